@@ -1,0 +1,8 @@
+"""pymoo operators for blocks of permutations. They work in the stock GA and NSGA2."""
+
+from selective_assembly.operators.crossover import BlockCrossover
+from selective_assembly.operators.duplicates import BlockDuplicateElimination
+from selective_assembly.operators.mutation import SwapMutation, SwapPitchAdjustment
+from selective_assembly.operators.sampling import BlockSampling
+
+__all__ = ["BlockCrossover", "BlockDuplicateElimination", "BlockSampling", "SwapMutation", "SwapPitchAdjustment"]

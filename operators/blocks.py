@@ -1,0 +1,73 @@
+"""Permutations laid end to end."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Integers = NDArray[np.int64]
+
+
+class Blocks:
+    """The layout of a candidate: one 0-based permutation after another."""
+
+    def __init__(self, sizes: Sequence[int]) -> None:
+        self.sizes = np.array(sizes, dtype=np.int64)
+        self.starts = np.cumsum(self.sizes) - self.sizes
+        self.owner = np.repeat(np.arange(len(sizes)), self.sizes)  # the block of each position
+        self.offsets = self.starts[self.owner]
+        self.positions = np.arange(len(self.owner))
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def random(self, count: int, random_state: np.random.Generator) -> Integers:
+        keys = random_state.random((count, len(self.owner))) + self.owner
+        candidates: Integers = keys.argsort(axis=1, kind="stable") - self.offsets
+        return candidates
+
+    def checked(self, candidates: Any) -> Integers:
+        """The candidates as integers; pymoo may hand them back as floats."""
+        given = np.atleast_2d(np.asarray(candidates))
+        if given.ndim != 2 or given.shape[1] != len(self.owner) or given.dtype.kind not in "iuf":
+            raise ValueError(
+                f"Candidates must be permutations of {self.sizes.tolist()} items end to end, {len(self.owner)} "
+                f"numbers in all, not an array of {given.dtype} with shape {given.shape}."
+            )
+        valid = (given >= 0) & (given < self.sizes[self.owner])
+        valid &= np.sort(given + self.offsets, axis=1) == self.positions
+        if not valid.all():
+            row, position = np.argwhere(~valid)[0]
+            block = self.owner[position]
+            raise ValueError(
+                f"Block {block} of candidate {row} is {given[row, self.owner == block].tolist()}, not a "
+                f"permutation of 0 to {self.sizes[block] - 1}. Use the operators in selective_assembly.operators."
+            )
+        return given.astype(np.int64, copy=False)
+
+
+_layout = lru_cache(maxsize=64)(Blocks)
+
+
+def blocks_of(problem: Any) -> Blocks:
+    """A problem's ``blocks``, else one permutation. Bounds are no guide: the flow shop's are its machines."""
+    sizes = getattr(problem, "blocks", None)
+    sizes = (problem.n_var,) if sizes is None else tuple(sizes)
+    if sum(sizes) != problem.n_var or min(sizes) < 1:
+        raise ValueError(f"blocks {sizes} must be positive and add up to n_var, which is {problem.n_var}.")
+    return _layout(sizes)
+
+
+def canonical(problem: Any, candidates: Integers) -> Integers:
+    """One form for candidates that mean the same, if the problem has a ``canonical`` method to give it."""
+    method = getattr(problem, "canonical", None)
+    return candidates if method is None else np.asarray(method(candidates))
+
+
+def check_rate(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise ValueError(f"{name} must be a number from 0 to 1, not {value!r}.")
+    return float(value)

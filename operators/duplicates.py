@@ -1,0 +1,34 @@
+"""Find candidates that repeat."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pymoo.core.duplicate import DuplicateElimination
+
+from selective_assembly.operators.blocks import Integers, canonical
+
+
+def repeats(candidates: Integers, known: Integers | None = None) -> NDArray[np.bool_]:
+    """Which candidates equal a ``known`` one or an earlier one."""
+    seen = set() if known is None else {row.tobytes() for row in known}
+    repeated = np.zeros(len(candidates), dtype=bool)
+    for index, row in enumerate(candidates):
+        key = row.tobytes()
+        repeated[index] = key in seen
+        seen.add(key)
+    return repeated
+
+
+class BlockDuplicateElimination(DuplicateElimination):  # type: ignore[misc]
+    """Drops equal candidates. Given the ``problem``, also those that list the same rows in another order."""
+
+    def __init__(self, problem: Any = None) -> None:
+        super().__init__()
+        self.problem = problem
+
+    def _do(self, pop: Any, other: Any, is_duplicate: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        def forms(population: Any) -> Integers:
+            return canonical(self.problem, population.get("X").astype(np.int64))
+
+        return is_duplicate | repeats(forms(pop), None if other is None else forms(other))

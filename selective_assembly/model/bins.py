@@ -1,0 +1,59 @@
+"""A lot sorted into bins."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+
+from selective_assembly.model.arrays import Array
+from selective_assembly.model.lot import Lot, usable_parts
+from selective_assembly.model.study import Study
+
+
+def bin_numbers(edges: Sequence[float] | Array, readings: Array) -> Array:
+    """Each reading's bin, from 1, or 0 outside the edges. An inner edge belongs to the upper bin."""
+    numbers = np.searchsorted(edges[1:-1], readings, side="right") + 1
+    return np.where((readings >= edges[0]) & (readings <= edges[-1]), numbers, 0)
+
+
+class Bins:
+    """Each component's parts in ascending order, and where its bins start.
+
+    A *combination* is one 0-based bin for each component, along an array's last axis. ``padded`` adds empty
+    bins until all components have as many, which permutations need.
+    """
+
+    def __init__(self, study: Study, lot: Lot, edges: Sequence[Array], *, padded: bool = False) -> None:
+        self.study, self.lot, self.edges = study, lot, list(edges)
+        self.values = [parts.ascending for parts in usable_parts(study, lot)]
+        self.starts: list[Array] = []
+        self.sizes: list[Array] = []
+        most = max(map(len, edges))
+        for component, values, own in zip(study.components, self.values, edges, strict=True):
+            readings = values[component.sort_index]
+            cuts = np.searchsorted(readings, own)
+            cuts[-1] = np.searchsorted(readings, own[-1], side="right")
+            if padded:
+                cuts = np.append(cuts, np.full(most - len(own), cuts[-1]))
+            self.starts.append(cuts[:-1])
+            self.sizes.append(np.diff(cuts))
+        self.shape = tuple(map(len, self.sizes))
+        # The assemblies that each bin can feed.
+        self.capacities = [
+            sizes // each.per_assembly for sizes, each in zip(self.sizes, study.components, strict=True)
+        ]
+
+    def quantities(self, combinations: Array) -> Array:
+        """The assemblies that each combination makes on its own: what its smallest bin holds."""
+        held = (capacity[combinations[..., index]] for index, capacity in enumerate(self.capacities))
+        smallest: Array = reduce(np.minimum, held)
+        return smallest
+
+    def contents(self, component: int) -> list[Array]:
+        """The values in each of a component's bins."""
+        spans = zip(self.starts[component], self.sizes[component], strict=True)
+        return [self.values[component][:, start : start + size] for start, size in spans]
+
+    def take(self, component: int, numbers: Array, ranks: Array) -> Array:
+        """The values of the parts of these ranks within these bins. Past a bin's end they mean nothing."""
+        return self.values[component].take(self.starts[component][numbers] + ranks, axis=1, mode="clip")

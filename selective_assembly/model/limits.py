@@ -1,0 +1,15 @@
+"""Limits on input, far above real use, so that a wrong file is refused before it fills the memory."""
+
+MAX_FILE_BYTES = 256 * 2**20  # a parts file; for a workbook, unpacked
+MAX_DOCUMENT_BYTES = 8 * 2**20  # a plan
+MAX_STUDY_BYTES = 2**20
+MAX_CELLS = 40_000_000
+MAX_COLUMNS = 16_384
+MAX_PARTS = 5_000_000  # of one component
+MAX_COMPONENTS = 50
+MAX_DIMENSIONS = 50  # of one component
+MAX_CHARACTERISTICS = 50
+MAX_PER_ASSEMBLY = 100
+MAX_BINS = 100
+MAX_FORMULA_LENGTH = 5_000
+MAX_FORMULA_DEPTH = 100

@@ -1,0 +1,180 @@
+"""The parts on hand."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from selective_assembly.model.arrays import Array
+from selective_assembly.model.component import Component
+from selective_assembly.model.errors import InputError, listing, quote, suggest
+from selective_assembly.model.limits import MAX_PARTS
+from selective_assembly.model.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """Parts of one component."""
+
+    keys: Array  # ids, or row numbers that stand for them: a million strings are made only on demand
+    values: Array  # dimension by part
+    sort_index: int
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def __getitem__(self, chosen: Array) -> "Parts":
+        return Parts(self.keys[chosen], self.values[:, chosen], self.sort_index)
+
+    @property
+    def ids(self) -> list[str]:
+        return list(map(str, self.keys.tolist()))
+
+    @property
+    def readings(self) -> Array:
+        """The dimension that the parts are sorted by."""
+        readings: Array = self.values[self.sort_index]
+        return readings
+
+    @cached_property
+    def ascending(self) -> Array:
+        """``values`` in the order of ``readings``."""
+        if len(self.values) == 1:
+            return np.sort(self.values, axis=1)
+        return self.values[:, np.argsort(self.readings, kind="stable")]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Lot:
+    """Each component's usable parts and rejects. Get one from ``read_lot``, ``simulate_lot`` or arrays."""
+
+    parts: dict[str, Parts]
+    rejects: dict[str, Parts]
+    simulated: bool = False
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def from_arrays(
+        cls, study: Study, readings: Mapping[str, Any], ids: Mapping[str, Sequence[object]] | None = None
+    ) -> Self:
+        """Build a lot from an array for each dimension ("hub", "piston.groove") and ids for each component."""
+        labels = [dimension.label for component in study.components for dimension in component.dimensions]
+        for label in readings:
+            if label not in labels:
+                raise InputError(f"The study has no dimension {quote(label)}. {suggest(label, labels)}")
+        ids = ids or {}
+        for name in ids:
+            study.index(name)
+        return cls.screened(study, [_gather(each, readings, ids.get(each.name)) for each in study.components])
+
+    @classmethod
+    def screened(
+        cls, study: Study, measured: Sequence[Parts], *, simulated: bool = False, notes: Sequence[str] = ()
+    ) -> Self:
+        """Set the rejects aside."""
+        parts, rejects, remarks = {}, {}, list(notes)
+        for component, candidates in zip(study.components, measured, strict=True):
+            if len(candidates) > MAX_PARTS:
+                raise InputError(
+                    f"{component.name} has {len(candidates):,} parts; the limit is {MAX_PARTS:,}. Divide the lot."
+                )
+            usable = within_tolerance(component, candidates.values)
+            parts[component.name], rejects[component.name] = candidates[usable], candidates[~usable]
+            remarks += _far_from_nominal(component, candidates)
+        return cls(parts, rejects, simulated, tuple(remarks))
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """Usable parts of each component."""
+        return {name: len(parts) for name, parts in self.parts.items()}
+
+    @property
+    def reject_counts(self) -> dict[str, int]:
+        return {name: len(parts) for name, parts in self.rejects.items()}
+
+    def __repr__(self) -> str:
+        kind = "simulated" if self.simulated else "measured"
+        return f"Lot({kind}, parts={self.counts}, rejects={self.reject_counts})"
+
+
+def within_tolerance(component: Component, values: Array) -> Array:
+    usable = np.ones(values.shape[1], dtype=bool)
+    for index, readings in enumerate(values):
+        if band := component.band(index):
+            usable &= (readings >= band[0]) & (readings <= band[1])
+    return usable
+
+
+def usable_parts(study: Study, lot: Lot) -> list[Parts]:
+    """The lot's parts in the study's order, once it is clear that they make at least one assembly."""
+    for component in study.components:
+        parts = lot.parts.get(component.name)
+        if parts is None or (len(parts.values), parts.sort_index) != (
+            len(component.dimensions),
+            component.sort_index,
+        ):
+            raise InputError(f"The lot's {component.name} is not this study's. Read the lot with this study.")
+        if len(parts) < component.per_assembly:
+            rejects = lot.rejects[component.name]
+            doubts = _far_from_nominal(component, rejects) or ["Add parts, or check its tolerance and edges."]
+            raise InputError(
+                f"{component.name} has {len(parts):,} usable parts and {len(rejects):,} rejects, "
+                f"too few for one assembly. {doubts[0]}"
+            )
+    return [lot.parts[name] for name in study.names]
+
+
+def possible_assemblies(study: Study, lot: Lot) -> int:
+    return min(len(lot.parts[each.name]) // each.per_assembly for each in study.components)
+
+
+def _gather(component: Component, readings: Mapping[str, Any], ids: Sequence[object] | None) -> Parts:
+    columns = []
+    for dimension in component.dimensions:
+        label = dimension.label
+        if label not in readings:
+            raise InputError(f"There are no readings of {quote(label)}. Add an array under that name.")
+        try:
+            column = np.array(readings[label], dtype=float)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{label}: {error}. Give numbers.") from None
+        if column.ndim != 1:
+            raise InputError(f"{label} has shape {column.shape}. Give a flat array, one reading a part.")
+        if not np.isfinite(column).all():
+            position = int(np.argmin(np.isfinite(column)))
+            raise InputError(f"{label}[{position}] is {column[position]}. Leave that part out.")
+        columns.append(column)
+    keys = np.arange(1, len(columns[0]) + 1) if ids is None else np.array(list(map(str, ids)), dtype=object)
+    if any(len(column) != len(keys) for column in columns):
+        raise InputError(f"{component.name}: its arrays and ids differ in length. Give one entry a part.")
+    if ids is not None and len(set(keys)) < len(keys):
+        repeated = [key for key, count in Counter(keys).items() if count > 1]
+        raise InputError(f"{component.name}: the ids {listing(repeated)} occur twice. Give each part its own.")
+    return Parts(keys, np.stack(columns), component.sort_index)
+
+
+def _far_from_nominal(component: Component, parts: Parts) -> list[str]:
+    remarks = []
+    for index, dimension in enumerate(component.dimensions):
+        band = component.band(index)
+        nominal = sum(band) / 2 if dimension.nominal is None and band else dimension.nominal
+        if nominal is None or not len(parts):
+            continue
+        typical = float(np.median(parts.values[index, :: len(parts) // 1000 + 1]))
+        if band:
+            far = abs(typical - sum(band) / 2) > band[1] - band[0]
+        else:
+            far = nominal != 0 and abs(typical - nominal) > abs(nominal) / 4
+        if far:
+            ratio = typical / nominal if nominal else 0.0
+            causes = {1 / 25.4: "inches for millimetres", 25.4: "millimetres for inches"}
+            causes |= dict.fromkeys((1e-3, 1e3), "a factor of 1,000")
+            cause = next((text for factor, text in causes.items() if abs(ratio / factor - 1) < 0.1), None)
+            remarks.append(
+                f"{dimension.label} reads about {typical:.6g}, far from its nominal {nominal:.6g}"
+                f"{f', which looks like {cause}' if cause else ''}. Check the units and the column."
+            )
+    return remarks

@@ -1,0 +1,1 @@
+"""Process choice, bin plans, part matching and line design."""

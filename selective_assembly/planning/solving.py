@@ -1,0 +1,143 @@
+"""Find the rows for one set of edges."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from pymoo.optimize import minimize
+
+from selective_assembly.algorithms import ALGORITHMS, HybridHarmonySearch
+from selective_assembly.model.acceptance import Acceptance
+from selective_assembly.model.arrays import Array
+from selective_assembly.model.bins import Bins
+from selective_assembly.model.lot import Lot
+from selective_assembly.model.objectives import POINTS, Objective, Spread, build_objective
+from selective_assembly.model.plan import Plan, plan_cost
+from selective_assembly.model.scoring import score_plan
+from selective_assembly.model.shares import Shares
+from selective_assembly.model.study import Study
+from selective_assembly.planning.least_spread import Windows
+from selective_assembly.planning.programme import FINE_POINTS, Programme, Solution
+from selective_assembly.planning.starting_plans import starting_plans
+from selective_assembly.problems.bin_combination import ObjectiveProblem
+
+_EASY_PROOF = 100  # contenders that HiGHS settles in a moment
+_EXACT_WORK = 2**26  # assemblies spent on the contenders before a proof
+_ON_DEMAND_WORK = 2**31  # readings that a search without a table may draw
+
+
+@dataclass(frozen=True)
+class Settings:
+    algorithm: str = "hybrid"
+    mating: str = "random"
+    objective: str = "yield"
+    split: bool = False
+    seed: int = 1
+    time_limit: float = 60.0
+
+
+def set_up(study: Study, lot: Lot, edges: Sequence[Array], settings: Settings) -> Objective:
+    shares = Shares(Bins(study, lot, edges, padded=not settings.split), settings.mating)
+    return build_objective(settings.objective, shares, Acceptance.for_lot(study, lot), POINTS)
+
+
+def plan_for_edges(study: Study, lot: Lot, edges: Sequence[Array], settings: Settings) -> Plan:
+    objective = set_up(study, lot, edges, settings)
+    return finish(objective, solve(objective, settings), settings)
+
+
+def solve(objective: Objective, settings: Settings) -> Solution:
+    deadline = time.monotonic() + settings.time_limit
+    if not all(capacity.any() for capacity in objective.bins.capacities):
+        rows = np.repeat(np.arange(min(objective.bins.shape))[:, None], len(objective.bins.shape), axis=1)
+        return Solution(rows, np.zeros(len(rows), dtype=int) if settings.split else None, 0.0, 0.0)
+    if not objective.fits:
+        return _search_on_demand(objective, settings)
+    programme = Programme(objective, split=settings.split)
+    programme.sharpen_contenders(min(max(len(programme.indices) // 8, 100 * max(objective.bins.shape)), 20_000))
+    known = None if settings.split else _search_table(programme, settings)
+    exact = settings.split or settings.algorithm == "exact"
+    if isinstance(objective, Spread):
+        windows = Windows(programme)
+        return windows.bounded(known) if known and not exact else windows.narrowest(known, deadline)
+    if known is None:
+        programme.sharpen_contenders(8 * sum(objective.bins.shape), FINE_POINTS)
+        return programme.solve(None, deadline)
+    contenders, bound = programme.contenders(known)
+    known = replace(known, bound=bound)
+    if known.optimal or not (exact or len(contenders) <= _EASY_PROOF):
+        return known
+    if exact and (points := min(_EXACT_WORK // max(len(contenders), 1), FINE_POINTS)) >= POINTS:
+        programme.sharpen(contenders, 2 ** (points.bit_length() - 1))
+    best = programme.solve(known, deadline)
+    # A baseline's plan stays its own, however it compares.
+    return best if exact or settings.algorithm == "hybrid" else replace(known, bound=best.bound)
+
+
+def finish(objective: Objective, solution: Solution, settings: Settings) -> Plan:
+    combinations, quantities = solution.combinations, solution.quantities
+    if quantities is not None and objective.name == "yield" and objective.fits:
+        # Parts are worth more on the shelf than in a row that makes nothing good.
+        useful = objective.figures(combinations)[:, 1] > 0
+        combinations, quantities = combinations[useful], quantities[useful]
+    plan = replace(
+        score_plan(objective.shares, objective.acceptance, combinations, quantities),
+        objective=objective.name,
+        algorithm="exact" if settings.split else settings.algorithm,
+        seed=settings.seed,
+    )
+    if solution.bound is None or not np.isfinite(cost := plan_cost(plan)):
+        return plan
+    # The gap is the table's; it is carried over to the fresh score.
+    bound = cost if solution.optimal else cost - (solution.cost - solution.bound)
+    bound = min(abs(bound), plan.possible) if objective.name == "yield" else max(bound, 0.0)
+    return replace(plan, bound=bound, optimal=solution.optimal)
+
+
+def _rows(candidates: Array, objective: Objective) -> Array:
+    return candidates.reshape(len(candidates), len(objective.bins.shape), -1).transpose(0, 2, 1)
+
+
+def _search_table(programme: Programme, settings: Settings) -> Solution:
+    objective = programme.objective
+    problem, size = ObjectiveProblem([objective]), objective.bins.shape[0]
+    hybrid = settings.algorithm in ("hybrid", "exact")
+    if hybrid:
+        evaluations = 40 if len(objective.bins.shape) <= 2 and objective.name != "spread" else min(10 * size**2, 800)
+        result = minimize(problem, HybridHarmonySearch(memory_size=40), ("n_eval", evaluations), seed=settings.seed)
+    else:
+        result = minimize(problem, ALGORITHMS[settings.algorithm](), seed=settings.seed)
+    candidates = np.vstack([result.algorithm.opt.get("X"), result.pop.get("X")])
+    for again in range(1, 6):
+        rows = _rows(candidates, objective)
+        changed = programme.sharpen(objective.ravel(rows).ravel(), POINTS)
+        ranked = np.argsort(objective.cost(objective.figures(rows)), kind="stable")
+        if not (changed and hybrid) or again == 5:
+            break
+        # Some of the memory owed its place to rough shares, so look around once more.
+        search = HybridHarmonySearch(memory_size=40, sampling=candidates[ranked])
+        candidates = minimize(problem, search, ("n_eval", 120), seed=settings.seed + again).pop.get("X")
+    finalists = rows[ranked[:8]]
+    programme.sharpen(objective.ravel(finalists).ravel(), FINE_POINTS)
+    return _best(objective, finalists)
+
+
+def _search_on_demand(objective: Objective, settings: Settings) -> Solution:
+    problem, size = ObjectiveProblem([objective]), objective.bins.shape[0]
+    starts = starting_plans(objective, settings.seed)
+    if settings.algorithm == "hybrid":
+        points = min(objective.points, objective.shares.assemblies) if objective.sampled else 256
+        rows = min(_ON_DEMAND_WORK // (max(points, 256) * len(objective.bins.study.places)), 400 * size**2)
+        search = HybridHarmonySearch(memory_size=2, hmcr=1.0, par=0.2, charge_lookups=True, sampling=starts)
+        result = minimize(problem, search, ("n_eval", max(rows // size, 2)), seed=settings.seed)
+    else:
+        result = minimize(problem, ALGORITHMS[settings.algorithm](sampling=starts), seed=settings.seed)
+    return _best(objective, _rows(np.vstack([result.algorithm.opt.get("X"), starts]), objective))
+
+
+def _best(objective: Objective, plans: Array) -> Solution:
+    figures = objective.figures(plans)
+    costs = objective.cost(figures)
+    best = np.lexsort((costs, objective.idle_rows(figures) * (objective.name != "yield")))[0]
+    return Solution(plans[best], None, float(costs[best]))
