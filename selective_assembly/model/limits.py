@@ -3,6 +3,7 @@
 MAX_FILE_BYTES = 256 * 2**20  # a parts file; for a workbook, unpacked
 MAX_DOCUMENT_BYTES = 8 * 2**20  # a plan
 MAX_STUDY_BYTES = 2**20
+MAX_STUDY_KEY_DEPTH = 32
 MAX_CELLS = 40_000_000
 MAX_COLUMNS = 16_384
 MAX_PARTS = 5_000_000  # of one component

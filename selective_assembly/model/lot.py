@@ -27,7 +27,11 @@ class Parts:
         return len(self.keys)
 
     def __getitem__(self, chosen: Array) -> "Parts":
-        return Parts(self.keys[chosen], self.values[:, chosen], self.sort_index)
+        if chosen.dtype == bool:
+            if chosen.all():
+                return self
+            chosen = np.flatnonzero(chosen)
+        return Parts(self.keys[chosen], self.values.take(chosen, axis=1), self.sort_index)
 
     @property
     def ids(self) -> list[str]:
@@ -77,10 +81,7 @@ class Lot:
         """Set the rejects aside."""
         parts, rejects, remarks = {}, {}, list(notes)
         for component, candidates in zip(study.components, measured, strict=True):
-            if len(candidates) > MAX_PARTS:
-                raise InputError(
-                    f"{component.name} has {len(candidates):,} parts; the limit is {MAX_PARTS:,}. Divide the lot."
-                )
+            check_part_count(component.name, len(candidates))
             usable = within_tolerance(component, candidates.values)
             parts[component.name], rejects[component.name] = candidates[usable], candidates[~usable]
             remarks += _far_from_nominal(component, candidates)
@@ -98,6 +99,11 @@ class Lot:
     def __repr__(self) -> str:
         kind = "simulated" if self.simulated else "measured"
         return f"Lot({kind}, parts={self.counts}, rejects={self.reject_counts})"
+
+
+def check_part_count(name: str, count: int) -> None:
+    if count > MAX_PARTS:
+        raise InputError(f"{name} has {count:,} parts; the limit is {MAX_PARTS:,}. Divide the lot.")
 
 
 def within_tolerance(component: Component, values: Array) -> Array:

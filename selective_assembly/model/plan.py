@@ -1,9 +1,30 @@
 """A plan: edges, and which bins go together."""
 
 from dataclasses import dataclass, field
-from typing import Any
+
+from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
 from selective_assembly.model.study import Study
+
+
+class ComponentRecord(TypedDict):
+    nominals: dict[str, float | None]
+    sort_by: str
+    per_assembly: int
+
+
+class CharacteristicRecord(TypedDict):
+    formula: str | None
+    lower: float | None
+    upper: float | None
+
+
+class StudyRecord(TypedDict):
+    """What a plan records of its study, to recognise it later."""
+
+    name: str
+    components: dict[str, ComponentRecord]
+    characteristics: dict[str, CharacteristicRecord]
 
 
 @dataclass(frozen=True)
@@ -36,7 +57,7 @@ class HeldOut:
 class Plan:
     """Edges and rows, with what to expect of them on one lot. docs/formats.md explains each field."""
 
-    study: dict[str, Any]
+    study: StudyRecord
     edges: dict[str, list[float]]
     rows: list[Row]
     assemblies: float
@@ -83,8 +104,7 @@ def plan_cost(plan: Plan) -> float:
     return float("inf") if value is None else value
 
 
-def describe_study(study: Study) -> dict[str, Any]:
-    """What a plan records of its study, to recognise it later."""
+def describe_study(study: Study) -> StudyRecord:
     return {
         "name": study.name,
         "components": {

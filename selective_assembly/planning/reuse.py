@@ -2,7 +2,6 @@
 
 import time
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from selective_assembly.model.arrays import Array
 from selective_assembly.model.bins import Bins
 from selective_assembly.model.errors import InputError, listing, quote
 from selective_assembly.model.lot import Lot
-from selective_assembly.model.plan import Plan, SweepPoint, describe_study
+from selective_assembly.model.plan import Plan, StudyRecord, SweepPoint, describe_study
 from selective_assembly.model.scoring import score_plan
 from selective_assembly.model.shares import Shares
 from selective_assembly.model.study import Study
@@ -52,7 +51,7 @@ def _share_out(bins: Bins, rows: Array, worth: Array) -> Array:
     return quantities
 
 
-def _compare_studies(saved: dict[str, Any], given: dict[str, Any]) -> list[str]:
+def _compare_studies(saved: StudyRecord, given: StudyRecord) -> list[str]:
     """Refuse another study; remark on a new name or new limits."""
 
     def refuse(difference: str) -> InputError:
@@ -61,14 +60,14 @@ def _compare_studies(saved: dict[str, Any], given: dict[str, Any]) -> list[str]:
             "Give that study, or plan afresh for this one."
         )
 
-    def formulas(study: dict[str, Any]) -> dict[str, str]:
+    def formulas(study: StudyRecord) -> dict[str, str]:
         return {name: "".join((each["formula"] or "").split()) for name, each in study["characteristics"].items()}
 
     if saved["components"].keys() != given["components"].keys():
         raise refuse(f"its components are {listing(saved['components'])}")
     for name, old in saved["components"].items():
         new = given["components"][name]
-        if old | {"nominals": set(old["nominals"])} != new | {"nominals": set(new["nominals"])}:
+        if {**old, "nominals": set(old["nominals"])} != {**new, "nominals": set(new["nominals"])}:
             raise refuse(f"its {name} has other dimensions, sort_by or per_assembly")
         for label, nominal in old["nominals"].items():
             if nominal is not None and new["nominals"][label] not in (None, nominal):
@@ -76,10 +75,11 @@ def _compare_studies(saved: dict[str, Any], given: dict[str, Any]) -> list[str]:
     if formulas(saved) != formulas(given):
         raise refuse("its characteristics have other names or formulas")
     notes = [f"The plan was made for a study named {quote(saved['name'])}."] if saved["name"] != given["name"] else []
-    for name, old in saved["characteristics"].items():
-        if any(old[end] != given["characteristics"][name][end] for end in ("lower", "upper")):
+    for name, then in saved["characteristics"].items():
+        now = given["characteristics"][name]
+        if (then["lower"], then["upper"]) != (now["lower"], now["upper"]):
             notes.append(
-                f"The plan was made for other limits of {quote(name)} (lower {old['lower']}, upper {old['upper']}). "
+                f"The plan was made for other limits of {quote(name)} (lower {then['lower']}, upper {then['upper']}). "
                 "It is scored against the present ones."
             )
     return notes

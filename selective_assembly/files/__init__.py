@@ -1,0 +1,1 @@
+"""Studies, lots and plans in; plans and sheets out."""

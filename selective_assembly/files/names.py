@@ -1,0 +1,71 @@
+"""Match the names in a file to a study's, whatever their letter case, spacing and units."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+# Each role's usual column names, the most telling first.
+ROLES = {
+    "component": ("component", "component name", "part type", "part name", "part", "item", "type", "name"),
+    "dimension": (
+        *("dimension", "dimension name", "characteristic", "characteristic name", "feature", "feature name"),
+        *("name", "parameter", "dim", "char", "description", "measurement"),
+    ),
+    "id": (
+        *("id", "serial", "serial number", "serial no", "serial #", "s/n", "sn", "part id", "part serial"),
+        *("part no", "part number", "part #", "piece", "piece no", "identifier", "part"),
+    ),
+    "value": (
+        *("value", "actual", "actual value", "measured", "measured value", "reading", "measurement", "meas"),
+        *("act", "result"),
+    ),
+}
+
+_LENGTHS = "mm|cm|μm|um|nm|m|inch|inches|in|thou|mil|microns?"
+_UNITS = f"{_LENGTHS}|deg|°|rad|k?ohms?|k?ω|m?v|m?ah|kg|g"
+_UNIT_SUFFIX = re.compile(rf"(?:\(([^()]*)\)|\[([^\[\]]*)\]|(?:\sin\s|[\s_,/])\s?({_UNITS}))$")
+_SEPARATORS = re.compile(r"(?<!\d)[\s_.:-]|[\s_.:-](?!\d)")
+_LONGEST = 300
+
+
+def _lower(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text[:_LONGEST]).replace("\u200b", "").casefold().split())
+
+
+@lru_cache(maxsize=2**16)
+def fold(text: str) -> str:
+    """ "Roller A" and "roller_a" fold alike; "D1.1" and "D11" do not."""
+    return _SEPARATORS.sub("", _lower(text).removeprefix("# "))
+
+
+@lru_cache(maxsize=2**16)
+def without_unit(text: str) -> str:
+    return fold(_UNIT_SUFFIX.sub("", _lower(text)).rstrip(" ,/"))
+
+
+def length_unit(text: str) -> str | None:
+    suffix = _UNIT_SUFFIX.search(_lower(text))
+    unit = next(filter(None, suffix.groups()), "").strip() if suffix else ""
+    if not re.fullmatch(_LENGTHS, unit):
+        return None
+    return "in" if unit.startswith("in") else "μm" if unit in ("um", "micron", "microns") else unit
+
+
+def is_unit(text: str) -> bool:
+    return re.fullmatch(rf"[(\[]?(?:{_UNITS})[)\]]?", _lower(text)) is not None
+
+
+def find(names: Iterable[str | None], cells: Sequence[str], *, exact_first: bool = True) -> list[int]:
+    """Which cells hold the first name that any holds. A closer spelling shuts out a looser one."""
+    for name in filter(None, names):
+        exact = [index for index, cell in enumerate(cells) if exact_first and cell.strip() == name]
+        wanted = fold(name)
+        found = (
+            exact
+            or [index for index, cell in enumerate(cells) if wanted and fold(cell) == wanted]
+            or [index for index, cell in enumerate(cells) if wanted and without_unit(cell) == wanted]
+        )
+        if found:
+            return found
+    return []

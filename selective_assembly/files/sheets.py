@@ -1,0 +1,1 @@
+ESCAPED_COLUMN="id_escaped"
