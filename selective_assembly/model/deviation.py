@@ -1,5 +1,7 @@
 """Deviations from the targets, on one scale."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from selective_assembly.model.arrays import Array, Assemblies
@@ -27,6 +29,14 @@ def squared_deviation(study: Study, assemblies: Assemblies) -> Array:
         for each, scale in zip(study.characteristics, scales(study) or (), strict=True):
             total = total + ((evaluate(each.formula, assemblies) - (each.target or 0.0)) / scale) ** 2
     return total
+
+
+def target_distance(study: Study, assemblies: Assemblies) -> Array:
+    """``squared_deviation`` for any study: a characteristic without a target plays no part."""
+    aimed = tuple(each for each in study.characteristics if each.target is not None)
+    if len(aimed) > 1:
+        aimed = tuple(each for each in aimed if each.tolerance) or aimed[:1]
+    return squared_deviation(replace(study, characteristics=aimed), assemblies)
 
 
 def extreme_deviations(worst_case: WorstCase, combinations: Array) -> tuple[Array, Array]:

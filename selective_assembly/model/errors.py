@@ -50,3 +50,8 @@ def check_count(name: str, value: object, least: int, most: int | None = None) -
             return count
     allowed = f"of at least {least:,}" if most is None else f"from {least:,} to {most:,}"
     raise InputError(f"{name} must be a whole number {allowed}, not {quote(value)}.")
+
+
+def check_seconds(time_limit: float) -> None:
+    if not time_limit > 0:
+        raise InputError(f"The time limit must be above 0 seconds, not {time_limit}.")

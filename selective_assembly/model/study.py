@@ -76,6 +76,15 @@ class Study:
         """The component's index at each place in an assembly; ``per_assembly`` repeats one."""
         return tuple(index for index, each in enumerate(self.components) for _ in range(each.per_assembly))
 
+    @property
+    def place_names(self) -> list[str]:
+        """Each place as a formula names it: "hub", or "roller[1]" and "roller[2]"."""
+        return [
+            each.name if each.per_assembly == 1 else f"{each.name}[{copy + 1}]"
+            for each in self.components
+            for copy in range(each.per_assembly)
+        ]
+
     def index(self, component: str) -> int:
         if component not in self.names:
             raise InputError(f"The study has no component {quote(component)}. {suggest(component, self.names)}")

@@ -46,7 +46,9 @@ class Packing:
     def matrix(self, columns: Array) -> Any:
         uses = self.uses[columns]
         layout = (np.ones(uses.size), uses.ravel(), np.arange(0, uses.size + 1, uses.shape[1]))
-        return csc_array(layout, shape=(len(self.capacities), len(columns)))
+        matrix = csc_array(layout, shape=(len(self.capacities), len(columns)), copy=True)
+        matrix.sum_duplicates()  # a column may list a resource twice
+        return matrix
 
     def relax(self, costs: Array) -> Relaxation:
         """The linear relaxation, by column generation: few columns matter, and pricing the rest is cheap."""

@@ -11,7 +11,7 @@ import numpy as np
 from selective_assembly.algorithms import ALGORITHMS
 from selective_assembly.model.arrays import Array
 from selective_assembly.model.edges import BINNINGS, place_edges
-from selective_assembly.model.errors import InputError, check_choice, check_count
+from selective_assembly.model.errors import InputError, check_choice, check_count, check_seconds
 from selective_assembly.model.limits import MAX_BINS
 from selective_assembly.model.lot import Lot, possible_assemblies
 from selective_assembly.model.objectives import MAX_TABLE, OBJECTIVES
@@ -55,8 +55,7 @@ def plan_bins(
     check_choice("algorithm", algorithm, (*ALGORITHMS, "exact"))
     check_choice("mating", mating, MATINGS)
     check_choice("objective", objective, OBJECTIVES)
-    if not time_limit > 0:
-        raise InputError(f"The time limit must be above 0 seconds, not {time_limit}.")
+    check_seconds(time_limit)
     if split and mating == "rank":
         raise InputError("A split plan draws from shared bins at random. Use random mating, or do not split.")
     settings = Settings(algorithm, mating, objective, split, check_count("seed", seed, 0), time_limit)

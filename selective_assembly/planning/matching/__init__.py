@@ -1,0 +1,1 @@
+"""Match parts one by one."""
