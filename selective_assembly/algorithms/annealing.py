@@ -28,7 +28,7 @@ class SimulatedAnnealing(PermutationAlgorithm):
         self,
         *,
         initial_acceptance: float = 0.1,
-        cooling: float = 0.1,
+        cooling: float = 0.05,
         sampling: Any = None,
         **options: Unpack[Options],
     ) -> None:

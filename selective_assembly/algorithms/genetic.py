@@ -25,9 +25,9 @@ class PermutationGA(PermutationAlgorithm):
     def __init__(
         self,
         *,
-        pop_size: int = 30,
+        pop_size: int = 50,
         crossover_rate: float = 0.9,
-        mutation_rate: float = 0.5,
+        mutation_rate: float = 0.1,
         sampling: Any = None,
         **options: Unpack[Options],
     ) -> None:

@@ -84,6 +84,6 @@ def score_plan(
 def _unsorted(shares: Shares, acceptance: Acceptance) -> float:
     study, lot = shares.bins.study, shares.bins.lot
     whole = Shares(Bins(study, lot, [np.array([-np.inf, np.inf])] * len(study.names)), "random", shares.gauge)
-    points = int(whole.assemblies) if whole.assemblies <= 2**20 else 2 * _POINTS
+    points = int(whole.assemblies) if whole.assemblies <= 2**20 else 4 * _POINTS
     share = whole.average(acceptance.good, np.zeros((1, len(study.names)), dtype=int), points, _FRESH)
     return float(share[0]) * possible_assemblies(study, lot)

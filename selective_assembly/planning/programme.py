@@ -35,13 +35,15 @@ class Programme:
     assemblies; for spread and loss it stops a plan from improving by making less.
     """
 
-    def __init__(self, objective: Objective, *, split: bool = False) -> None:
+    def __init__(self, objective: Objective, *, split: bool = False, settled: bool = False) -> None:
+        """``settled`` takes the objective's table as it stands."""
         self.objective, self.split = objective, split
         everything = np.arange(objective.combinations)
         # A table that can be counted outright, or needs no points, is never sharpened.
-        self._settled = not objective.sampled or objective.points >= objective.shares.assemblies
+        self._settled = settled or not objective.sampled or objective.points >= objective.shares.assemblies
         coarse = objective.points if self._settled else min(max(_COARSE_WORK // len(everything), 64), 256)
-        objective.refine(everything, coarse)
+        if not self._settled:
+            objective.refine(everything, coarse)
         self._points = np.full(len(everything), min(coarse, objective.shares.assemblies))
         self.indices = np.flatnonzero(objective.table()[:, 0])
         capacities = [each if split else np.minimum(each, 1) for each in objective.bins.capacities]

@@ -75,6 +75,13 @@ def solve(objective: Objective, settings: Settings) -> Solution:
     return best if exact or settings.algorithm == "hybrid" else replace(known, bound=best.bound)
 
 
+def quick_rows(objective: Objective, seed: int) -> Array:
+    """Nearly the best one-to-one rows, from rough shares and with no bound, for comparing many options."""
+    if not objective.fits:
+        return _search_on_demand(objective, Settings(seed=seed)).combinations
+    return _search_table(Programme(objective), Settings(seed=seed)).combinations
+
+
 def finish(objective: Objective, solution: Solution, settings: Settings) -> Plan:
     combinations, quantities = solution.combinations, solution.quantities
     if quantities is not None and objective.name == "yield" and objective.fits:
@@ -104,8 +111,11 @@ def _search_table(programme: Programme, settings: Settings) -> Solution:
     problem, size = ObjectiveProblem([objective]), objective.bins.shape[0]
     hybrid = settings.algorithm in ("hybrid", "exact")
     if hybrid:
-        evaluations = 40 if len(objective.bins.shape) <= 2 and objective.name != "spread" else min(10 * size**2, 800)
-        result = minimize(problem, HybridHarmonySearch(memory_size=40), ("n_eval", evaluations), seed=settings.seed)
+        # One assignment settles two components, unless the objective is not a sum.
+        easy = len(objective.bins.shape) <= 2 and objective.name != "spread"
+        evaluations = 20 if easy else min(max(8 * size**2, 100), 800)
+        search = HybridHarmonySearch(memory_size=min(evaluations // 4, 80))
+        result = minimize(problem, search, ("n_eval", evaluations), seed=settings.seed)
     else:
         result = minimize(problem, ALGORITHMS[settings.algorithm](), seed=settings.seed)
     candidates = np.vstack([result.algorithm.opt.get("X"), result.pop.get("X")])
@@ -116,8 +126,8 @@ def _search_table(programme: Programme, settings: Settings) -> Solution:
         if not (changed and hybrid) or again == 5:
             break
         # Some of the memory owed its place to rough shares, so look around once more.
-        search = HybridHarmonySearch(memory_size=40, sampling=candidates[ranked])
-        candidates = minimize(problem, search, ("n_eval", 120), seed=settings.seed + again).pop.get("X")
+        search = HybridHarmonySearch(sampling=candidates[ranked])
+        candidates = minimize(problem, search, ("n_eval", 40), seed=settings.seed + again).pop.get("X")
     finalists = rows[ranked[:8]]
     programme.sharpen(objective.ravel(finalists).ravel(), FINE_POINTS)
     return _best(objective, finalists)

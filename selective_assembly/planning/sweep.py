@@ -1,7 +1,7 @@
 """Plan a lot for several bin counts and keep the best."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import replace
 from itertools import islice
 from typing import TypeAlias
@@ -75,8 +75,8 @@ def plan_bins(
     )
     if best.binning == "optimal":
         best = replace(best, held_out=_held_out(study, lot, counts[index], settings))
-    if not split and sum(row.quantity for row in best.rows) < best.possible:
-        best = replace(best, split_assemblies=split_assemblies(study, lot, best))
+    if not split and sum(row.quantity for row in best.rows) < best.possible and can_split(best):
+        best = replace(best, split_assemblies=replan(study, lot, replace(best, split=True)).assemblies)
     return best
 
 
@@ -97,13 +97,15 @@ def apply_plan(study: Study, lot: Lot, plan: Plan) -> Plan:
     return replace(reused, afresh_assemblies=afresh.assemblies)
 
 
-def split_assemblies(study: Study, lot: Lot, plan: Plan, *, split: bool = True) -> float | None:
-    """The good assemblies of the best split (or one-to-one) plan on the same edges; None if there is none."""
-    edges = [np.array(plan.edges[name]) for name in study.names]
-    if split and (plan.mating == "rank" or _combinations(edges, split) > MAX_TABLE):
-        return None
-    settings = Settings(mating=plan.mating, objective=plan.objective, split=split, time_limit=_SIDE_LIMIT)
-    return plan_for_edges(study, lot, edges, settings).assemblies
+def replan(study: Study, lot: Lot, plan: Plan) -> Plan:
+    """New rows for a plan's edges, with its settings."""
+    seed = DEFAULT_SEED if plan.seed is None else plan.seed
+    settings = Settings("hybrid", plan.mating, plan.objective, plan.split, seed, _SIDE_LIMIT)
+    return plan_for_edges(study, lot, [np.array(plan.edges[name]) for name in study.names], settings)
+
+
+def can_split(plan: Plan) -> bool:
+    return plan.mating != "rank" and _combinations(list(plan.edges.values()), split=True) <= MAX_TABLE
 
 
 def bin_counts(study: Study, bins: BinCounts) -> list[int | Mapping[str, int]]:
@@ -117,7 +119,7 @@ def bin_counts(study: Study, bins: BinCounts) -> list[int | Mapping[str, int]]:
     return list(counts[:1] if all(each.edges for each in study.components) else counts)
 
 
-def _combinations(edges: list[Array], split: bool) -> int:
+def _combinations(edges: Sequence[Sized], split: bool) -> int:
     counts = [len(each) - 1 for each in edges]
     return math.prod(counts) if split else int(max(counts) ** len(counts))
 

@@ -44,6 +44,10 @@ class Picks:
         return self.assemblies == self.bound
 
     @property
+    def expected_good(self) -> float:
+        return self.assemblies - (self.false_accepts or 0.0)
+
+    @property
     def rows(self) -> list[dict[str, str]]:
         """Each assembly's ids."""
         columns = [parts.ids for parts in self.parts.values()]
