@@ -14,8 +14,32 @@ from selective_assembly.model.errors import InputError, listing, quote
 from selective_assembly.model.study import Study
 
 _SUMMARIES = {
-    *("mean", "average", "avg", "median", "total", "totals", "grandtotal", "sum", "count", "range", "std", "stdev"),
-    *("stddev", "standarddeviation", "min", "max", "minimum", "maximum", "nominal", "tolerance", "usl", "lsl"),
+    *(
+        "mean",
+        "average",
+        "avg",
+        "median",
+        "total",
+        "totals",
+        "grandtotal",
+        "sum",
+        "count",
+        "range",
+        "std",
+        "stdev",
+    ),
+    *(
+        "stddev",
+        "standarddeviation",
+        "min",
+        "max",
+        "minimum",
+        "maximum",
+        "nominal",
+        "tolerance",
+        "usl",
+        "lsl",
+    ),
     *("upperlimit", "lowerlimit", "cp", "cpk"),
 }
 _END_ROWS = 20  # where summaries are looked for, at either end
@@ -67,7 +91,9 @@ class Wanted:
         """The columns that could play a role, the likeliest first."""
         if role == "id" and self.columns.get(role) == "":
             return []
-        found = [index for name in self.role_names(role) for index in find([name], table.header, exact_first=False)]
+        found = [
+            index for name in self.role_names(role) for index in find([name], table.header, exact_first=False)
+        ]
         if role in self.columns and not found and not find(ROLES[role][:1], table.header):
             raise InputError(
                 f"it has no column {quote(self.columns[role])}, which --{role}-column names. "
@@ -76,7 +102,9 @@ class Wanted:
         # Our own leftovers, pooled with a gauge's file, keep their usual names.
         return list(dict.fromkeys(found)) or find(ROLES[role][:1], table.header)
 
-    def role_column(self, table: Table, role: str, taken: Sequence[int | None], notes: list[str]) -> int | None:
+    def role_column(
+        self, table: Table, role: str, taken: Sequence[int | None], notes: list[str]
+    ) -> int | None:
         found = [index for index in self.role_columns(table, role) if index not in taken]
         if not found:
             return None
@@ -84,9 +112,13 @@ class Wanted:
         if len({fold(name) for name in names}) < len(names) or len(find(names[:1], names)) > 1:
             raise InputError(f"the columns {listing(names)} could each be the {role}. Rename all but one.")
         if len(found) > 1 and without_unit(names[0]) == without_unit(names[1]):
-            raise InputError(f"the columns {listing(names)} could each be the {role}. Choose with --{role}-column.")
+            raise InputError(
+                f"the columns {listing(names)} could each be the {role}. Choose with --{role}-column."
+            )
         if len(found) > 1 and fold(names[0]) != role:
-            notes.append(f"The {role} is taken from {quote(names[0])}, not {listing(names[1:])}; see --{role}-column.")
+            notes.append(
+                f"The {role} is taken from {quote(names[0])}, not {listing(names[1:])}; see --{role}-column."
+            )
         return found[0]
 
 
@@ -116,7 +148,10 @@ def without_remarks(table: Table, notes: list[str]) -> Table:
         if index == 0 and all(map(is_unit, filled)):
             kept[index] = False
         elif fold(cells[0]) in _SUMMARIES or (
-            index == count - 1 and filled == cells[:1] and (after_gap or len(cells[0].split()) > 2) and cells[0][0].isalpha()
+            index == count - 1
+            and filled == cells[:1]
+            and (after_gap or len(cells[0].split()) > 2)
+            and cells[0][0].isalpha()
         ):
             kept[index] = False
             remarks.append(f"{table.rows[index]} ({quote(cells[0])})")

@@ -59,7 +59,9 @@ def load_plan(path: PathLike) -> Plan:
             plan = TypeAdapter(Plan).validate_json(json.dumps(document), strict=True)
         except ValidationError as failure:
             error = failure.errors()[0]
-            raise InputError(f"{quote('.'.join(map(str, error['loc'])))}: {error['msg']}. {_REMEDY}") from None
+            raise InputError(
+                f"{quote('.'.join(map(str, error['loc'])))}: {error['msg']}. {_REMEDY}"
+            ) from None
         check_choice("mating", plan.mating, MATINGS)
         check_choice("objective", plan.objective, OBJECTIVES)
         check_choice("binning", plan.binning, (*BINNINGS, "optimal", "fixed"))
@@ -74,8 +76,10 @@ def _fault(plan: Plan) -> str | None:
     if plan.split and plan.mating == "rank":
         return "a split plan cannot mate by rank"
     for name, edges in plan.edges.items():
-        if not 2 <= len(edges) <= MAX_BINS + 1 or not all(map(math.isfinite, edges)) or any(
-            low > high for low, high in pairwise(edges)
+        if (
+            not 2 <= len(edges) <= MAX_BINS + 1
+            or not all(map(math.isfinite, edges))
+            or any(low > high for low, high in pairwise(edges))
         ):
             return f"the edges of {quote(name)} are not 2 to {MAX_BINS + 1} ascending numbers"
     used = set()

@@ -23,7 +23,9 @@ class Readings:
     rows: Array
 
 
-def pool(component: Component, readings: Sequence[Sequence[Readings]], duplicates: str | None, notes: list[str]) -> Parts:
+def pool(
+    component: Component, readings: Sequence[Sequence[Readings]], duplicates: str | None, notes: list[str]
+) -> Parts:
     """``readings`` holds, for each of the component's dimensions, what each file gave."""
     joined = [
         _one_each(dimension.label, own, duplicates, notes)
@@ -43,7 +45,9 @@ def pool(component: Component, readings: Sequence[Sequence[Readings]], duplicate
     return Parts(np.array(whole, dtype=object), values, component.sort_index)
 
 
-def _one_each(label: str, readings: Sequence[Readings], duplicates: str | None, notes: list[str]) -> tuple[Array, Array]:
+def _one_each(
+    label: str, readings: Sequence[Readings], duplicates: str | None, notes: list[str]
+) -> tuple[Array, Array]:
     if len(readings) == 1:
         keys, values = readings[0].keys, readings[0].values
         if keys.dtype != object:
@@ -67,18 +71,29 @@ def _one_each(label: str, readings: Sequence[Readings], duplicates: str | None, 
             f"The {duplicates} is used."
         )
     if duplicates == "mean":
-        chosen = np.array([values[own[0]] if len(own) == 1 else float(f"{values[own].mean():.14g}") for own in places.values()])
+        chosen = np.array(
+            [
+                values[own[0]] if len(own) == 1 else float(f"{values[own].mean():.14g}")
+                for own in places.values()
+            ]
+        )
     else:
         chosen = values[[own[-1 if duplicates == "last" else 0] for own in places.values()]]
     return np.array(list(places), dtype=object), chosen
 
 
-def _met_twice(label: str, repeated: list[str], positions: list[int], readings: Sequence[Readings]) -> InputError:
+def _met_twice(
+    label: str, repeated: list[str], positions: list[int], readings: Sequence[Readings]
+) -> InputError:
     files = np.repeat(np.arange(len(readings)), [len(each.rows) for each in readings])[positions[:2]]
     rows = np.concatenate([each.rows for each in readings])[positions[:2]]
     first, second = (f"{readings[file].source}, row {row}" for file, row in zip(files, rows, strict=True))
     more = f", as do {len(repeated) - 1:,} more ids" if len(repeated) > 1 else ""
-    apart = "keep the files' ids apart with --prefix-ids" if files[0] != files[1] else "name the column of ids with --id-column"
+    apart = (
+        "keep the files' ids apart with --prefix-ids"
+        if files[0] != files[1]
+        else "name the column of ids with --id-column"
+    )
     return InputError(
         f"{second}: the id {quote(repeated[0])} of {label} already has a reading ({first}){more}. "
         f"For a part measured twice, choose with --duplicates first, last or mean. For different parts, {apart}."

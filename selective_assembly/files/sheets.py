@@ -1,1 +1,1 @@
-ESCAPED_COLUMN="id_escaped"
+ESCAPED_COLUMN = "id_escaped"

@@ -24,7 +24,9 @@ from selective_assembly.model.errors import InputError, listing, quote, suggest
 from selective_assembly.model.limits import MAX_FILE_BYTES
 
 
-def read_workbook(data: bytes, find_header: HeaderFinder, sheet: str | None, component: str | None) -> tuple[Table, str]:
+def read_workbook(
+    data: bytes, find_header: HeaderFinder, sheet: str | None, component: str | None
+) -> tuple[Table, str]:
     """The table and its sheet's name: ``sheet``, or the only one with parts, or the one named ``component``."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -44,7 +46,9 @@ def read_workbook(data: bytes, find_header: HeaderFinder, sheet: str | None, com
         ) from None
 
 
-def _read(data: bytes, find_header: HeaderFinder, sheet: str | None, component: str | None) -> tuple[Table, str]:
+def _read(
+    data: bytes, find_header: HeaderFinder, sheet: str | None, component: str | None
+) -> tuple[Table, str]:
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     names = [each.title for each in book.worksheets]
     if sheet is not None:
@@ -75,7 +79,11 @@ def _rows(data: bytes, sheet: Any) -> Iterator[NumberedRow]:
         check_size(seen, 1)
         cells = [_value(cell) for cell in row]
         # A formula that was never calculated looks like an empty cell, and must not pass for one.
-        if blank := [index for index, cell in enumerate(row) if cell.value is None and cell.data_type == "n" and hasattr(cell, "row")]:
+        if blank := [
+            index
+            for index, cell in enumerate(row)
+            if cell.value is None and cell.data_type == "n" and hasattr(cell, "row")
+        ]:
             if formulas is None:
                 twin: Any = load_workbook(io.BytesIO(data), read_only=True)[sheet.title]
                 twin.reset_dimensions()

@@ -158,7 +158,9 @@ def _gather(component: Component, readings: Mapping[str, Any], ids: Sequence[obj
         raise InputError(f"{component.name}: its arrays and ids differ in length. Give one entry a part.")
     if ids is not None and len(set(keys)) < len(keys):
         repeated = [key for key, count in Counter(keys).items() if count > 1]
-        raise InputError(f"{component.name}: the ids {listing(repeated)} occur twice. Give each part its own.")
+        raise InputError(
+            f"{component.name}: the ids {listing(repeated)} occur twice. Give each part its own."
+        )
     return Parts(keys, np.stack(columns), component.sort_index)
 
 

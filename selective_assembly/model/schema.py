@@ -80,7 +80,9 @@ class CharacteristicKeys(_Keys):
 class StudyKeys(_Keys):
     name: str = "Unnamed study"
     components: dict[str, ComponentKeys] = Field(min_length=1, max_length=limits.MAX_COMPONENTS)
-    characteristics: dict[str, CharacteristicKeys] = Field(min_length=1, max_length=limits.MAX_CHARACTERISTICS)
+    characteristics: dict[str, CharacteristicKeys] = Field(
+        min_length=1, max_length=limits.MAX_CHARACTERISTICS
+    )
 
 
 _TABLES: dict[str, type[_Keys]] = {

@@ -39,7 +39,9 @@ def score_plan(
     loss = spread = None
     if has_loss(study) and quantities.any():
         defined = totals(lambda _, sizes: np.isfinite(squared_deviation(study, sizes)), _LOSS_POINTS).sum()
-        squares = totals(lambda _, sizes: np.nan_to_num(squared_deviation(study, sizes), posinf=0), _LOSS_POINTS)
+        squares = totals(
+            lambda _, sizes: np.nan_to_num(squared_deviation(study, sizes), posinf=0), _LOSS_POINTS
+        )
         loss = float(squares.sum() / defined) if defined else None
         if (undefined := quantities.sum() - defined) >= 0.05:
             notes.append(
@@ -57,14 +59,20 @@ def score_plan(
         study=describe_study(study),
         edges={name: edges.tolist() for name, edges in zip(study.names, bins.edges, strict=True)},
         rows=[
-            Row(dict(zip(study.names, (combination + 1).tolist(), strict=True)), int(quantity), float(expected))
+            Row(
+                dict(zip(study.names, (combination + 1).tolist(), strict=True)),
+                int(quantity),
+                float(expected),
+            )
             for combination, quantity, expected in zip(combinations, quantities, good, strict=True)
         ],
         assemblies=float(good.sum()),
         possible=possible_assemblies(study, lot),
         unsorted=_unsorted(shares, acceptance),
         counted=counted,
-        counts={name: held[name][: len(edges) - 1].tolist() for name, edges in zip(held, bins.edges, strict=True)},
+        counts={
+            name: held[name][: len(edges) - 1].tolist() for name, edges in zip(held, bins.edges, strict=True)
+        },
         surplus={
             each.name: int(held[each.name].sum() - quantities.sum() * each.per_assembly)
             for each in study.components

@@ -87,7 +87,9 @@ class Study:
 
     def index(self, component: str) -> int:
         if component not in self.names:
-            raise InputError(f"The study has no component {quote(component)}. {suggest(component, self.names)}")
+            raise InputError(
+                f"The study has no component {quote(component)}. {suggest(component, self.names)}"
+            )
         return self.names.index(component)
 
     def with_tolerance(self, tolerance: float) -> Self:

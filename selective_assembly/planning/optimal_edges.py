@@ -71,7 +71,9 @@ class _EdgeSearch:
         bins = self._rebinned(sizes)
         return [
             edges if each.edges else edges_at(each, values[each.sort_index], starts[1 : len(edges) - 1])
-            for each, edges, values, starts in zip(self.components, bins.edges, bins.values, bins.starts, strict=True)
+            for each, edges, values, starts in zip(
+                self.components, bins.edges, bins.values, bins.starts, strict=True
+            )
         ]
 
     def _moves(self) -> list[Array]:
@@ -85,7 +87,12 @@ class _EdgeSearch:
             moves.append(move)
         if self.objective.name == "yield":
             # Only yield pays for the parts that a single edge strands; the others would gain by it.
-            singles = [(c, edge, sign) for c in np.flatnonzero(self.free) for edge in range(self.counts[c] - 1) for sign in (-1, 1)]
+            singles = [
+                (c, edge, sign)
+                for c in np.flatnonzero(self.free)
+                for edge in range(self.counts[c] - 1)
+                for sign in (-1, 1)
+            ]
             for choice in self.generator.permutation(len(singles))[:_MOVES]:
                 component, edge, sign = singles[choice]
                 move = np.zeros((len(components), len(self.rows)), dtype=int)

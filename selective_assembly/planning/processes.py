@@ -59,7 +59,9 @@ def choose_processes(study: Study) -> ProcessChoice:
 def costed_components(study: Study) -> list[Component]:
     components = [each for each in study.components if each.processes]
     if not components:
-        raise InputError("No component has processes to choose from. Add `processes`, as `init clutch` shows.")
+        raise InputError(
+            "No component has processes to choose from. Add `processes`, as `init clutch` shows."
+        )
     return components
 
 

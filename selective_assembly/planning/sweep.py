@@ -65,7 +65,9 @@ def plan_bins(
         _require_table(layouts[-1], split)
     planner = plan_with_optimal_edges if binning == "optimal" else plan_for_edges
     # The largest first, so that the jobs end together.
-    plans = run_all(planner, [(study, lot, edges, settings) for edges in layouts[::-1]], n_jobs, progress)[::-1]
+    plans = run_all(planner, [(study, lot, edges, settings) for edges in layouts[::-1]], n_jobs, progress)[
+        ::-1
+    ]
     least = min(map(plan_cost, plans))
     index = next(index for index, plan in enumerate(plans) if plan_cost(plan) <= least + 1e-9 * abs(least))
     best = replace(
@@ -146,5 +148,9 @@ def _held_out(study: Study, lot: Lot, bins: int | Mapping[str, int], settings: S
     )
     edges = place_edges(study, fit, bins, "equal-count")
     optimal = plan_with_optimal_edges(study, fit, edges, settings)
-    plans = optimal, reuse_plan(study, rest, optimal), reuse_plan(study, rest, plan_for_edges(study, fit, edges, settings))
+    plans = (
+        optimal,
+        reuse_plan(study, rest, optimal),
+        reuse_plan(study, rest, plan_for_edges(study, fit, edges, settings)),
+    )
     return HeldOut(*(plan.assemblies / plan.possible for plan in plans))

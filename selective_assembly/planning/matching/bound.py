@@ -30,7 +30,9 @@ def upper_bound(stock: Stock) -> int:
         room = sum(each.max() for each in terms.values()) + _rounding(terms)
         for component, places in enumerate(stock.places_of):
             if all(place in terms for place in places):
-                usable[component] &= np.any([terms[each] - terms[each].max() + room >= 0 for each in places], axis=0)
+                usable[component] &= np.any(
+                    [terms[each] - terms[each].max() + room >= 0 for each in places], axis=0
+                )
     bound = min(int(own.sum()) // len(places) for own, places in zip(usable, stock.places_of, strict=True))
     for terms in sums:
         bound = _most(terms, stock, usable, bound) if bound else 0
@@ -84,7 +86,11 @@ def _half_spaces(condition: Condition, stock: Stock) -> Iterator[Terms]:
         else:
             top = None
     if top is None and upper > 0:
-        top, lower, upper = _as_logarithm(formula, stock), math.log(lower) if lower > 0 else -math.inf, math.log(upper)
+        top, lower, upper = (
+            _as_logarithm(formula, stock),
+            math.log(lower) if lower > 0 else -math.inf,
+            math.log(upper),
+        )
     if top is not None:
         if math.isfinite(lower):
             yield _mix((1.0, top), (-lower, bottom))

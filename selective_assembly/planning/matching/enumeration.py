@@ -24,7 +24,9 @@ class Enumeration:
     @classmethod
     def of(cls, stock: Stock) -> Self | None:
         """None where the lot is too large."""
-        fewest = [np.count_nonzero(np.diff(values[0])) + 1 if len(values) == 1 else 1 for values in stock.values]
+        fewest = [
+            np.count_nonzero(np.diff(values[0])) + 1 if len(values) == 1 else 1 for values in stock.values
+        ]
         if len(stock.places) > 22 or math.prod(int(fewest[index]) for index in stock.places) > _MAX_TUPLES:
             return None
         distinct = [np.unique(values, axis=1, return_inverse=True) for values in stock.values]
@@ -35,13 +37,17 @@ class Enumeration:
         offsets = np.cumsum([0, *sizes[:-1]])
         kinds = [inverse.ravel() + offset for (_, inverse), offset in zip(distinct, offsets, strict=True)]
         axes = np.ix_(*map(np.arange, shape))
-        good = stock.acceptance.passes([distinct[index][0][:, axis] for index, axis in zip(stock.places, axes, strict=True)])
+        good = stock.acceptance.passes(
+            [distinct[index][0][:, axis] for index, axis in zip(stock.places, axes, strict=True)]
+        )
         good = np.broadcast_to(good, shape)
         orders = math.prod(math.factorial(len(places)) for places in stock.places_of)
         if np.count_nonzero(good) > _MAX_COLUMNS * min(orders, 4):
             return None
         columns = np.argwhere(good)
-        distances = stock.distance([distinct[index][0][:, own] for index, own in zip(stock.places, columns.T, strict=True)])
+        distances = stock.distance(
+            [distinct[index][0][:, own] for index, own in zip(stock.places, columns.T, strict=True)]
+        )
         distances = np.broadcast_to(distances, len(columns))
         columns = columns + offsets[list(stock.places)]
         if orders > 1:
@@ -70,7 +76,11 @@ class Enumeration:
         packing = Packing(uses, np.append(self.capacities, len(known)), np.arange(tally + 1) == tally)
         found, _ = packing.integer(self.distances, np.arange(len(uses)), deadline)
         before = self.stock.distance(self.stock.assemblies(known)).sum()
-        return known if found is None or self.distances[found.columns] @ found.amounts > before else self._rows(found)
+        return (
+            known
+            if found is None or self.distances[found.columns] @ found.amounts > before
+            else self._rows(found)
+        )
 
     def _rows(self, packed: Packed) -> Array:
         wanted = np.repeat(self.columns[packed.columns], packed.amounts, axis=0)

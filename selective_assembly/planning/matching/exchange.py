@@ -78,7 +78,9 @@ class Exchange:
         drawn = np.empty((0, len(places)), dtype=int)
         if component == stock.places[places[-1]]:
             sets = len(self.spare[component]) // len(places)
-            drawn = self.generator.choice(sets, min(sets, _BLOCK), replace=False)[:, None] * len(places) + np.arange(len(places))
+            drawn = self.generator.choice(sets, min(sets, _BLOCK), replace=False)[:, None] * len(
+                places
+            ) + np.arange(len(places))
             offered = np.vstack([offered, self.spare[component][drawn]])
         assemblies = [each[:, :, None] for each in stock.assemblies(self.rows[block])]
         for place, parts in zip(places, offered.T, strict=True):
@@ -90,7 +92,11 @@ class Exchange:
             # The count comes first. A concave cost then gathers the excess in few rows and brings the rest near,
             # and noise lets good rows wander, so that the next step finds something new.
             root = np.sqrt(violation)
-            costs = (violation > 0) * 2.0 * _BLOCK + root / (1 + root) + 1e-4 * self.generator.random((len(block), len(offered)))
+            costs = (
+                (violation > 0) * 2.0 * _BLOCK
+                + root / (1 + root)
+                + 1e-4 * self.generator.random((len(block), len(offered)))
+            )
         chosen = linear_sum_assignment(np.broadcast_to(costs, (len(block), len(offered))))[1]
         self.rows[block[:, None], places] = offered[chosen]
         self.spare[component][drawn] = np.delete(offered, chosen, axis=0)

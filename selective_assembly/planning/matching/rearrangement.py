@@ -40,7 +40,10 @@ def neighbouring_sets(stock: Stock, *, screen: bool = True) -> list[Pool]:
     pools = []
     for component, places in enumerate(stock.places_of):
         runs = np.arange(stock.counts[component] - len(places) + 1)[:, None] + np.arange(len(places))
-        assemblies = [stock.values[component].take(runs[:, (place - places[0]) % len(places)], axis=1) for place in range(len(stock.places))]
+        assemblies = [
+            stock.values[component].take(runs[:, (place - places[0]) % len(places)], axis=1)
+            for place in range(len(stock.places))
+        ]
         able = np.ones(len(runs), dtype=bool)
         for condition in stock.acceptance.guarded:
             if screen and all(each.place in places for each in variables(condition.formula)):
@@ -64,7 +67,10 @@ class Rearrangement:
         middle = [np.median(each, axis=1, keepdims=True) for each in stock.acceptance.typical]
         self.pools, self.effects, self.values = [], [], list(middle)
         for pool in pools:
-            own = {place: stock.values[stock.places[place]].take(parts, axis=1) for place, parts in zip(pool.places, pool.units.T, strict=True)}
+            own = {
+                place: stock.values[stock.places[place]].take(parts, axis=1)
+                for place, parts in zip(pool.places, pool.units.T, strict=True)
+            }
             effects = evaluate(condition.formula, [own.get(place, each) for place, each in enumerate(middle)])
             effects = _defined(np.broadcast_to(effects, len(pool.units)))
             order = np.argsort(effects, kind="stable")
@@ -73,7 +79,11 @@ class Rearrangement:
             for place, values in own.items():
                 self.values[place] = values.take(order, axis=1)
         ends = [end for end in (condition.lower, condition.upper) if math.isfinite(end)]
-        self.middle = sum(ends) / 2 if len(ends) == 2 else ends[0] + (4 if ends[0] == condition.lower else -4) * self.deviation
+        self.middle = (
+            sum(ends) / 2
+            if len(ends) == 2
+            else ends[0] + (4 if ends[0] == condition.lower else -4) * self.deviation
+        )
 
     def aim_of(self, target: Condition) -> float:
         """A characteristic's target on this formula's scale."""
@@ -91,7 +101,10 @@ class Rearrangement:
             rows = rows[np.broadcast_to(self.condition.holds(self.stock.assemblies(rows)), count)]
             best = max(best, rows, key=len)
             if len(rows) >= count - count // 500:
-                low, count = count, min(count + step, (count + high) // 2) if upwards or high <= self.most else count
+                low, count = (
+                    count,
+                    min(count + step, (count + high) // 2) if upwards or high <= self.most else count,
+                )
             else:
                 high, count = count, max(count - step, (count + low) // 2)
             step *= 3
@@ -122,7 +135,9 @@ class Rearrangement:
                 for place in self.pools[index].places:
                     current[place] = self.values[place].take(chosen[index], axis=1)
             after = float(misses.std()), abs(float(misses.mean()))
-            if all(new > 0.9 * old or new < 3e-4 * self.deviation for new, old in zip(after, before, strict=True)):
+            if all(
+                new > 0.9 * old or new < 3e-4 * self.deviation for new, old in zip(after, before, strict=True)
+            ):
                 break
             before = after
         for pool, own in zip(self.pools, chosen, strict=True):
@@ -132,7 +147,11 @@ class Rearrangement:
 
 def _defined(values: Array) -> Array:
     finite = np.abs(values) < 1e150
-    return values if finite.all() else np.where(finite, values, np.median(values[finite]) if finite.any() else 0.0)
+    return (
+        values
+        if finite.all()
+        else np.where(finite, values, np.median(values[finite]) if finite.any() else 0.0)
+    )
 
 
 def _nearest_in_order(effects: Array, wanted: Array, used: Array) -> Array:
@@ -145,8 +164,13 @@ def _nearest_in_order(effects: Array, wanted: Array, used: Array) -> Array:
     if len(wanted) == len(effects):
         return ranks
     slope = (effects[-1] - effects[0]) / len(effects)
-    ideal = np.interp(wanted, effects, np.arange(len(effects))) + (wanted - wanted.clip(effects[0], effects[-1])) / slope
+    ideal = (
+        np.interp(wanted, effects, np.arange(len(effects)))
+        + (wanted - wanted.clip(effects[0], effects[-1])) / slope
+    )
     weights = (np.abs(wanted - effects[used]) + slope) / (np.abs(ideal - used) + 1)
     skipped = isotonic_regression(ideal - ranks, weights=weights).x
-    chosen: Array = ranks + np.maximum.accumulate(skipped.round().clip(0, len(effects) - len(wanted)).astype(int))
+    chosen: Array = ranks + np.maximum.accumulate(
+        skipped.round().clip(0, len(effects) - len(wanted)).astype(int)
+    )
     return chosen
