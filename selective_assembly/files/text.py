@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from typing import TypeAlias
 
 from selective_assembly.model.errors import InputError, quote
@@ -16,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def read_bytes(path: PathLike, limit: int) -> bytes:
@@ -71,3 +73,8 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def visible(text: str) -> str:
+    """Spell out the characters that would steer a terminal, reorder a line or break a document."""
+    return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)

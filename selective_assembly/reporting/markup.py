@@ -1,0 +1,35 @@
+"""Lay a table out for a paper."""
+
+import re
+
+from selective_assembly.files.sheets import Sheet, to_csv
+from selective_assembly.files.text import visible
+from selective_assembly.reporting.summary import Table
+
+_LATEX = str.maketrans(
+    {each: "\\" + each for each in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "±": r"$\pm$"}
+    # After the end of a row, LaTeX reads [ and * as its options.
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
+)
+
+
+def table_files(name: str, table: Table) -> dict[str, str]:
+    sheet = Sheet([each.name for each in table.columns], [each.cells for each in table.columns])
+    return {f"{name}.csv": to_csv(sheet), f"{name}.md": to_markdown(table), f"{name}.tex": to_latex(table)}
+
+
+def to_markdown(table: Table) -> str:
+    rows = [[re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", cell) for cell in row] for row in _rows(table)]
+    rows.insert(1, ["--:" if each.numeric else "---" for each in table.columns])
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def to_latex(table: Table) -> str:
+    header, *rows = (" & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in _rows(table))
+    layout = "".join("r" if each.numeric else "l" for each in table.columns)
+    return "\n".join([rf"\begin{{tabular}}{{{layout}}}", r"\hline", header, r"\hline", *rows, r"\hline", "\\end{tabular}\n"])
+
+
+def _rows(table: Table) -> list[tuple[str, ...]]:
+    return [tuple(visible(each.name) for each in table.columns), *table.rows]

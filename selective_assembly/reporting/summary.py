@@ -1,0 +1,89 @@
+"""What a command has to say, before it is laid out for a terminal, a page or a paper."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from selective_assembly.files.text import visible
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    cells: Sequence[Any]
+    form: str = ""  # for the numbers among the cells
+
+    @property
+    def numeric(self) -> bool:
+        return bool(self.form)
+
+    @property
+    def texts(self) -> list[str]:
+        return [
+            "-" if cell is None else visible(cell) if isinstance(cell, str) else format(cell, self.form)
+            for cell in self.cells
+        ]
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: list[Column]
+
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*(column.texts for column in self.columns), strict=True))
+
+    def pieces(self, width: int) -> Iterator["Table"]:
+        """Tables of about ``width`` characters that each repeat the first column, so that no number is cut."""
+        widths = [max(map(len, [column.name, *column.texts])) + 2 for column in self.columns]
+        piece, used = self.columns[:1], widths[0]
+        for column, own in zip(self.columns[1:], widths[1:], strict=True):
+            if used + own > width + 2 and len(piece) > 1:
+                yield Table(piece)
+                piece, used = self.columns[:1], widths[0]
+            piece, used = [*piece, column], used + own
+        yield Table(piece)
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Drawn only when a page is made."""
+
+    caption: str
+    draw: Callable[["Axes"], object]
+    height: float = 2.5  # inches, at half a page's width
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    lines: Sequence[str] = ()
+    table: Table | None = None
+    pictures: Sequence[Picture] = ()
+    page_only: bool = False
+
+
+@dataclass(frozen=True)
+class Summary:
+    title: str
+    answer: str
+    lines: Sequence[str] = ()
+    sections: list[Section] = field(default_factory=list)
+
+
+def exactly(number: float) -> str:
+    """Every digit that the number has, and no exponent."""
+    return format(Decimal(repr(float(number))).normalize(), "f")
+
+
+def percent(part: float, whole: float = 1.0, digits: int = 1) -> str:
+    return f"{100 * part / whole:.{digits}f} %"
+
+
+def counted(count: int, noun: str) -> str:
+    plural = noun.removesuffix("y") + "ies" if noun.endswith("y") else noun + "s"
+    return f"{count:,} {noun if count == 1 else plural}"

@@ -1,0 +1,45 @@
+"""Lay a summary out for a terminal."""
+
+from typing import TextIO
+
+import rich.table
+from rich.console import Console
+from rich.text import Text
+
+from selective_assembly.files.text import visible
+from selective_assembly.reporting.summary import Summary, Table
+
+_FILE_WIDTH = 110
+
+
+def print_summary(summary: Summary, file: TextIO) -> None:
+    console = Console(file=file, soft_wrap=not file.isatty(), width=None if file.isatty() else _FILE_WIDTH)
+
+    def say(line: str = "", style: str = "") -> None:
+        # Text, or rich would read brackets in a name as markup.
+        console.print(Text(visible(line), style))
+
+    say(summary.title)
+    say(summary.answer, "bold")
+    for line in summary.lines:
+        say(line)
+    for section in summary.sections:
+        if section.page_only or not (section.lines or section.table):
+            continue
+        say()
+        say(section.title, "bold")
+        for line in section.lines:
+            say(line)
+        for number, piece in enumerate(section.table.pieces(console.width) if section.table else ()):
+            if number:
+                say()
+            console.print(_laid_out(piece), soft_wrap=False)
+
+
+def _laid_out(table: Table) -> rich.table.Table:
+    grid = rich.table.Table(box=None, pad_edge=False, header_style="underline")
+    for column in table.columns:
+        grid.add_column(Text(visible(column.name)), justify="right" if column.numeric else "left", overflow="fold")
+    for row in table.rows:
+        grid.add_row(*map(Text, row))
+    return grid
