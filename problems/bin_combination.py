@@ -93,16 +93,22 @@ class BinCombinationProblem(ObjectiveProblem):
         names = [objective] if isinstance(objective, str) else list(objective)
         if not names:
             raise InputError("objective is empty. Give yield, spread, loss or several of them.")
-        shares = Shares(Bins(study, lot, place_edges(study, lot, bins, binning), padded=True), mating)
-        acceptance = Acceptance.for_lot(study, lot)
-        super().__init__([build_objective(name, shares, acceptance) for name in names])
+        super().__init__(build_objectives(study, lot, bins, mating, binning, names))
         self._binning = binning
         for each in self._objectives:
-            if each.fits and each.combinations * min(each.points, shares.assemblies) <= _EAGER_WORK:
+            if each.fits and each.combinations * min(each.points, each.shares.assemblies) <= _EAGER_WORK:
                 each.table()
 
     def decode(self, X: Any) -> Plan:
         return replace(super().decode(X), binning=self._binning)
+
+
+def build_objectives(
+    study: Study, lot: Lot, bins: int | Mapping[str, int], mating: str, binning: str, names: Sequence[str]
+) -> list[Objective]:
+    shares = Shares(Bins(study, lot, place_edges(study, lot, bins, binning), padded=True), mating)
+    acceptance = Acceptance.for_lot(study, lot)
+    return [build_objective(name, shares, acceptance) for name in names]
 
 
 def objective_of(problem: ObjectiveProblem) -> Objective:

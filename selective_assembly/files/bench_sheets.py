@@ -39,6 +39,20 @@ def picks_sheets(study: Study, lot: Lot, picks: Picks) -> dict[str, Sheet]:
     }
 
 
+def simulated_sheet(study: Study, lot: Lot) -> Sheet:
+    """All parts in the order they were made, rejects among them, as a gauge would list them."""
+    made = {}
+    for name, usable in lot.parts.items():
+        rejects = lot.rejects[name]
+        parts = Parts(
+            np.append(usable.keys, rejects.keys),
+            np.hstack([usable.values, rejects.values]),
+            usable.sort_index,
+        )
+        made[name] = parts[np.argsort(parts.keys)]
+    return parts_sheet(study, made)
+
+
 def parts_sheet(study: Study, parts: Mapping[str, Parts]) -> Sheet:
     """A long parts file."""
     columns: dict[str, list[Any]] = {"component": [], "id": [], "dimension": [], "value": []}
@@ -66,7 +80,9 @@ def _edges_sheet(study: Study, plan: Plan) -> Sheet:
         for row in plan.rows:
             used[row.bins[name]] += row.quantity * component.per_assembly
         spans = zip(pairwise(plan.edges[name]), plan.counts[name], strict=True)
-        rows += [[name, number, *span, held, held - used[number]] for number, (span, held) in enumerate(spans, 1)]
+        rows += [
+            [name, number, *span, held, held - used[number]] for number, (span, held) in enumerate(spans, 1)
+        ]
     return Sheet.of_rows(["component", "bin", "from", "to", "parts", "surplus"], rows)
 
 

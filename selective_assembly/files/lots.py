@@ -1,6 +1,7 @@
 """Read a lot from the files that gauges and spreadsheets save."""
 
 import os
+import re
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -72,9 +73,10 @@ def read_lot(
     }
     notes: list[str] = []
     headers = {}
-    for name, path in _sources(parts):
+    sources = list(_sources(parts))
+    for name, path in sources:
         wanted = Wanted(study, None if name is None else study.components[study.index(name)], columns)
-        headers[path], found = _read_file(path, wanted, form, notes)
+        headers[path], found = _read_file(path, wanted, form, notes, pooled=len(sources) > 1)
         for label, own in found.items():
             if prefix_ids and readings[label]:
                 own = replace(
@@ -111,8 +113,13 @@ def _not_found(labels: list[str], headers: Mapping[str, list[str]]) -> InputErro
     )
 
 
-def _open_table(path: str, wanted: Wanted, form: _Format, notes: list[str]) -> tuple[Table, str]:
-    data = read_bytes(path, MAX_FILE_BYTES)
+def _is_our_own(data: bytes) -> bool:
+    if not re.match(rb"component,id,(dimension,)?value(,id_escaped)?\r\n", data) or b'"\r\n' in data:
+        return False
+    return data.isascii() or data.decode(errors="ignore").encode() == data
+
+
+def _open_table(path: str, data: bytes, wanted: Wanted, form: _Format, notes: list[str]) -> tuple[Table, str]:
     if data.startswith(b"PK\x03\x04"):
         from selective_assembly.files.workbooks import read_workbook  # openpyxl is slow to import
 
@@ -129,11 +136,15 @@ def _open_table(path: str, wanted: Wanted, form: _Format, notes: list[str]) -> t
 
 
 def _read_file(
-    path: str, wanted: Wanted, form: _Format, all_notes: list[str]
+    path: str, wanted: Wanted, form: _Format, all_notes: list[str], *, pooled: bool
 ) -> tuple[list[str], dict[str, Readings]]:
     notes: list[str] = []
     with located(path):
-        table, source = _open_table(path, wanted, form, notes)
+        data = read_bytes(path, MAX_FILE_BYTES)
+        if pooled and _is_our_own(data):
+            # The options describe the gauge's files, not the leftovers pooled with them.
+            form = replace(form, encoding=None, decimal=None)
+        table, source = _open_table(path, data, wanted, form, notes)
     with located(source):
         table = without_remarks(table, notes)
         selections = select(table, wanted, notes)

@@ -1,6 +1,5 @@
 """Save and load plan.json."""
 
-import json
 import math
 import os
 from dataclasses import asdict
@@ -8,13 +7,12 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
-
+from selective_assembly.files.documents import read_document, to_json
 from selective_assembly.files.output import write_files
-from selective_assembly.files.text import PathLike, decode, read_bytes
+from selective_assembly.files.text import PathLike
 from selective_assembly.model.edges import BINNINGS
 from selective_assembly.model.errors import InputError, check_choice, located, quote
-from selective_assembly.model.limits import MAX_BINS, MAX_DOCUMENT_BYTES
+from selective_assembly.model.limits import MAX_BINS
 from selective_assembly.model.objectives import OBJECTIVES
 from selective_assembly.model.plan import Plan
 from selective_assembly.model.shares import MATINGS
@@ -27,41 +25,13 @@ def plan_document(plan: Plan) -> dict[str, Any]:
     return {"format": FORMAT, **asdict(plan)}
 
 
-def to_json(document: dict[str, Any]) -> str:
-    return json.dumps(document, indent=2, allow_nan=False) + "\n"
-
-
 def save_plan(plan: Plan, path: PathLike) -> None:
     write_files({Path(path): to_json(plan_document(plan))})
 
 
-def read_document(path: PathLike, current: int, remedy: str) -> dict[str, Any]:
-    """A stored JSON object of a format that this version knows."""
-    text, _ = decode(read_bytes(path, MAX_DOCUMENT_BYTES))
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"it is not valid JSON ({str(error)[:100]}). {remedy}") from None
-    version = document.get("format") if isinstance(document, dict) else None
-    if type(version) is not int or version < 1:
-        raise InputError(f'it has no "format" number. {remedy}')
-    if version > current:
-        raise InputError(
-            f"it has format {quote(version)}, which is newer than this version's {current}. Upgrade selective-assembly."
-        )
-    return dict(document)
-
-
 def load_plan(path: PathLike) -> Plan:
     with located(os.fspath(path)):
-        document = read_document(path, FORMAT, _REMEDY)
-        try:
-            plan = TypeAdapter(Plan).validate_json(json.dumps(document), strict=True)
-        except ValidationError as failure:
-            error = failure.errors()[0]
-            raise InputError(
-                f"{quote('.'.join(map(str, error['loc'])))}: {error['msg']}. {_REMEDY}"
-            ) from None
+        plan = read_document(path, Plan, FORMAT, _REMEDY)
         check_choice("mating", plan.mating, MATINGS)
         check_choice("objective", plan.objective, OBJECTIVES)
         check_choice("binning", plan.binning, (*BINNINGS, "optimal", "fixed"))

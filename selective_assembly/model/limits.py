@@ -1,7 +1,7 @@
 """Limits on input, far above real use, so that a wrong file is refused before it fills the memory."""
 
 MAX_FILE_BYTES = 256 * 2**20  # a parts file; for a workbook, unpacked
-MAX_DOCUMENT_BYTES = 8 * 2**20  # a plan
+MAX_DOCUMENT_BYTES = 8 * 2**20  # a plan, or one file of a run store
 MAX_STUDY_BYTES = 2**20
 MAX_STUDY_KEY_DEPTH = 32
 MAX_CELLS = 40_000_000
@@ -12,5 +12,6 @@ MAX_DIMENSIONS = 50  # of one component
 MAX_CHARACTERISTICS = 50
 MAX_PER_ASSEMBLY = 100
 MAX_BINS = 100
+MAX_SEEDS = 10_000  # of a comparison
 MAX_FORMULA_LENGTH = 5_000
 MAX_FORMULA_DEPTH = 100

@@ -106,17 +106,22 @@ class Objective(ABC):
             self.refine(np.unique(unknown), self.points)
         return self._table.take(indices, axis=0)
 
+    def forget(self) -> None:
+        """Empty the cache that stands in for a table."""
+        self._cache = {}
+
     def _cached(self, combinations: Array) -> Array:
         count = combinations.shape[-1]
         keys = np.ascontiguousarray(combinations, dtype=np.uint8).view(f"V{count}").ravel().tolist()
+        cache = self._cache  # held, because a run in another thread may forget it
         # An entry costs about 200 bytes beside its key. Starting again is safe: figures come out the same.
-        if len(self._cache) * (200 + count) > _MAX_CACHE_BYTES:
-            self._cache.clear()
-        if unknown := [key for key in dict.fromkeys(keys) if key not in self._cache]:
+        if len(cache) * (200 + count) > _MAX_CACHE_BYTES:
+            cache = self._cache = {}
+        if unknown := [key for key in dict.fromkeys(keys) if key not in cache]:
             wanted = np.frombuffer(b"".join(unknown), dtype=np.uint8).reshape(-1, count).astype(int)
             rows = np.ascontiguousarray(self.work_out(wanted, self.points))
-            self._cache.update(zip(unknown, rows.view(f"V{8 * self.width}").ravel().tolist(), strict=True))
-        found = np.frombuffer(b"".join(map(self._cache.__getitem__, keys)))
+            cache.update(zip(unknown, rows.view(f"V{8 * self.width}").ravel().tolist(), strict=True))
+        found = np.frombuffer(b"".join(map(cache.__getitem__, keys)))
         return found.reshape(*combinations.shape[:-1], self.width)
 
 

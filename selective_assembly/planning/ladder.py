@@ -22,8 +22,10 @@ class Ladder:
     part_by_part: float
 
 
-def climb_ladder(study: Study, lot: Lot, result: Plan | Picks, seed: int) -> Ladder:
-    """``result`` stands on its own rung, and the others are worked out."""
+def climb_ladder(study: Study, lot: Lot, result: Plan | Picks, seed: int) -> Ladder | None:
+    """``result`` stands on its own rung, and the others are worked out. None where limits are lacking."""
+    if any(each.lower is None and each.upper is None for each in study.characteristics):
+        return None
     if isinstance(result, Picks):
         quick = [count for count in DEFAULT_BINS if count ** len(study.names) <= _QUICK_TABLE]
         picks, plan = result, plan_bins(study, lot, max(quick, default=DEFAULT_BINS[0]), seed=seed)

@@ -20,7 +20,7 @@ from selective_assembly.planning.programme import FINE_POINTS
 
 def reuse_plan(study: Study, lot: Lot, plan: Plan) -> Plan:
     """The plan's edges and rows, with the quantities that this lot allows."""
-    notes = _compare_studies(plan.study, describe_study(study))
+    notes = compare_studies(plan.study, describe_study(study))
     shares = Shares(Bins(study, lot, [np.array(plan.edges[name]) for name in study.names]), plan.mating)
     acceptance = Acceptance.for_lot(study, lot)
     rows = np.array([[row.bins[name] - 1 for name in study.names] for row in plan.rows], dtype=int)
@@ -55,7 +55,7 @@ def _share_out(bins: Bins, rows: Array, worth: Array) -> Array:
     return quantities
 
 
-def _compare_studies(saved: StudyRecord, given: StudyRecord) -> list[str]:
+def compare_studies(saved: StudyRecord, given: StudyRecord) -> list[str]:
     """Refuse another study; remark on a new name or new limits."""
 
     def refuse(difference: str) -> InputError:

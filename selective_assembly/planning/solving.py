@@ -47,14 +47,15 @@ def plan_for_edges(study: Study, lot: Lot, edges: Sequence[Array], settings: Set
     return finish(objective, solve(objective, settings), settings)
 
 
-def solve(objective: Objective, settings: Settings) -> Solution:
+def solve(objective: Objective, settings: Settings, *, settled: bool = False) -> Solution:
+    """``settled`` takes the table of shares as it stands."""
     deadline = time.monotonic() + settings.time_limit
     if not all(capacity.any() for capacity in objective.bins.capacities):
         rows = np.repeat(np.arange(min(objective.bins.shape))[:, None], len(objective.bins.shape), axis=1)
         return Solution(rows, np.zeros(len(rows), dtype=int) if settings.split else None, 0.0, 0.0)
     if not objective.fits:
         return _search_on_demand(objective, settings)
-    programme = Programme(objective, split=settings.split)
+    programme = Programme(objective, split=settings.split, settled=settled)
     programme.sharpen_contenders(
         min(max(len(programme.indices) // 8, 100 * max(objective.bins.shape)), 20_000)
     )

@@ -15,8 +15,11 @@ _LATEX = str.maketrans(
 
 
 def table_files(name: str, table: Table) -> dict[str, str]:
-    sheet = Sheet([each.name for each in table.columns], [each.cells for each in table.columns])
-    return {f"{name}.csv": to_csv(sheet), f"{name}.md": to_markdown(table), f"{name}.tex": to_latex(table)}
+    return {f"{name}.csv": table_csv(table), f"{name}.md": to_markdown(table), f"{name}.tex": to_latex(table)}
+
+
+def table_csv(table: Table) -> str:
+    return to_csv(Sheet([each.name for each in table.columns], [each.cells for each in table.columns]))
 
 
 def to_markdown(table: Table) -> str:
@@ -28,7 +31,17 @@ def to_markdown(table: Table) -> str:
 def to_latex(table: Table) -> str:
     header, *rows = (" & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in _rows(table))
     layout = "".join("r" if each.numeric else "l" for each in table.columns)
-    return "\n".join([rf"\begin{{tabular}}{{{layout}}}", r"\hline", header, r"\hline", *rows, r"\hline", "\\end{tabular}\n"])
+    return "\n".join(
+        [
+            rf"\begin{{tabular}}{{{layout}}}",
+            r"\hline",
+            header,
+            r"\hline",
+            *rows,
+            r"\hline",
+            "\\end{tabular}\n",
+        ]
+    )
 
 
 def _rows(table: Table) -> list[tuple[str, ...]]:

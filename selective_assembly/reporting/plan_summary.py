@@ -23,7 +23,9 @@ _MATINGS = {
 }
 
 
-def summarise_plan(study: Study, lot: Lot, plan: Plan, advice: Sequence[Advice], ladder: Ladder | None) -> Summary:
+def summarise_plan(
+    study: Study, lot: Lot, plan: Plan, advice: Sequence[Advice], ladder: Ladder | None
+) -> Summary:
     unused = {"surplus": plan.surplus}
     if plan.afresh_assemblies is not None:
         unused["outside the edges"] = plan.outside
@@ -130,6 +132,8 @@ def _sweep(plan: Plan) -> Section:
     ]
     if plan.objective != "yield":
         columns.append(Column(plan.objective, [getattr(each, plan.objective) for each in plan.sweep], ".6g"))
-    picture = Picture("The best plan found for each bin count that was tried.", partial(plot_sweep, plan), 2.1)
+    picture = Picture(
+        "The best plan found for each bin count that was tried.", partial(plot_sweep, plan), 2.1
+    )
     several = len(plan.sweep) > 1
     return Section("Yield against bins", table=Table(columns) if several else None, pictures=[picture])

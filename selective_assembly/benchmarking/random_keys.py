@@ -1,0 +1,28 @@
+"""Let an algorithm for real numbers search permutations."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+from selective_assembly.operators.blocks import blocks_of
+
+
+@dataclass(frozen=True)
+class RandomKeys:
+    """Enters DE, PSO or the stock GA: it searches numbers from 0 to 1, whose order in each block is the permutation."""
+
+    algorithm: Any
+
+
+class KeyedProblem(Problem):  # type: ignore[misc]
+    def __init__(self, problem: Any) -> None:
+        constraints = {"n_ieq_constr": problem.n_ieq_constr, "n_eq_constr": problem.n_eq_constr}
+        super().__init__(n_var=problem.n_var, n_obj=1, xl=0.0, xu=1.0, **constraints)
+        self.problem = problem
+
+    def _evaluate(self, X: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
+        blocks = blocks_of(self.problem)
+        candidates = np.lexsort((X, np.broadcast_to(blocks.owner, X.shape))) - blocks.offsets
+        out.update(self.problem.evaluate(candidates, return_as_dictionary=True))

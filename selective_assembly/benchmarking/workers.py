@@ -1,0 +1,76 @@
+"""Where a grid's tasks run: on this machine's cores, or on a Dask cluster."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from joblib import Parallel, delayed, effective_n_jobs, parallel_config
+
+from selective_assembly.model.errors import InputError, quote
+
+_WAIT = 4  # seconds, for a scheduler and for its first worker
+
+
+@dataclass(frozen=True)
+class Workers:
+    n_jobs: int
+    client: Any = None
+
+    def run(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+        """Each task's index and result, as it ends. A task that fails or kills its worker gives the exception."""
+        waiting = dict(enumerate(tasks))
+        alone = 0
+        while waiting:
+            # A crash does not say which task caused it, so those that may have been running go one by one.
+            batch = dict([next(iter(waiting.items()))]) if alone else dict(waiting)
+            alone = max(alone - 1, 0)
+            parallel = Parallel(self.n_jobs, return_as="generator_unordered", batch_size=1, mmap_mode="c")
+            try:
+                for index, result in parallel(delayed(_numbered)(function, *each) for each in batch.items()):
+                    del waiting[index]
+                    yield index, result
+            except Exception as error:
+                self._check_cluster()
+                if len(batch) > 1:
+                    alone = 2 * effective_n_jobs(self.n_jobs)
+                elif (index := next(iter(batch))) in waiting:
+                    del waiting[index]
+                    yield index, error
+
+    def _check_cluster(self) -> None:
+        if self.client is not None and (self.client.status != "running" or not self.client.nthreads()):
+            raise InputError("The scheduler or all of its workers went away. Start them, and run this again.")
+
+
+def _numbered(function: Callable[[Any], Any], index: int, task: Any) -> tuple[int, Any]:
+    return index, function(task)
+
+
+@contextmanager
+def workers_at(scheduler: str | None, n_jobs: int) -> Iterator[Workers]:
+    if scheduler is None:
+        yield Workers(n_jobs)
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "A scheduler needs Dask. Install selective-assembly with its extra: [dask]."
+        ) from None
+    try:
+        client = Client(scheduler, timeout=_WAIT)
+    except Exception as error:  # a bad address fails in the parser, the resolver or the protocol
+        raise InputError(
+            f"The scheduler at {quote(scheduler)} cannot be reached ({quote(error)}). "
+            "Check that it runs and that its address is like tcp://host:8786, or leave --scheduler out."
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_WAIT)
+        except TimeoutError:
+            raise InputError(
+                f"The scheduler at {quote(scheduler)} has no workers. Start some with `dask worker`."
+            ) from None
+        with parallel_config(backend="dask"):
+            yield Workers(-1, client)

@@ -1,0 +1,92 @@
+"""How a command runs, and where its results go."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import rich.progress
+from rich.console import Console
+from typer import Option
+
+from selective_assembly import __version__
+from selective_assembly.files.documents import to_json
+from selective_assembly.files.output import check_targets, write_files
+from selective_assembly.files.text import visible
+from selective_assembly.model.errors import check_count
+from selective_assembly.model.simulation import DEFAULT_SEED
+from selective_assembly.planning.parallel import Progress, check_jobs
+from selective_assembly.reporting.summary import Section, Summary
+from selective_assembly.reporting.terminal import print_summary
+
+
+@dataclass(frozen=True)
+class Job:
+    seed: Annotated[int, Option(metavar="N", help="One seed gives one result.")] = DEFAULT_SEED
+    jobs: Annotated[
+        int | None,
+        Option(metavar="N", help="Processes; -1 is all cores. [default: -1 in design and compare, else 1]"),
+    ] = None
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write the results' files here.")] = None
+    json: Annotated[
+        bool, Option("--json", help="Print one JSON object; all else goes to standard error.")
+    ] = False
+
+    def __post_init__(self) -> None:
+        check_count("--seed", self.seed, 0)
+        if self.jobs is not None:
+            check_jobs(self.jobs)
+
+    def reserve(self, names: Iterable[str], inputs: Iterable[str]) -> None:
+        """Fail before the work, not after it."""
+        if self.out is not None:
+            check_targets([self.out / name for name in names], inputs)
+
+    def with_inputs(
+        self, summary: Summary, inputs: Mapping[str, object], notes: Iterable[str] = ()
+    ) -> Summary:
+        """A page ends with what it would take to make it again."""
+        given = {**inputs, "Seed": self.seed, "Version": f"selective-assembly {__version__}"}
+        lines = [*notes, *(f"{name}: {value}" for name, value in given.items())]
+        return replace(summary, sections=[*summary.sections, Section("Inputs", lines, page_only=True)])
+
+    def finish(
+        self, summary: Summary, document: dict[str, Any], make_files: Callable[[], Mapping[str, str | bytes]]
+    ) -> None:
+        files = (
+            {} if self.out is None else {self.out / name: content for name, content in make_files().items()}
+        )
+        write_files(files)
+        text = sys.stderr if self.json else sys.stdout
+        print_summary(summary, text)
+        if files:
+            print(
+                "\n" + visible(f"Written to {self.out}: {', '.join(path.name for path in files)}"), file=text
+            )
+        if self.json:
+            sys.stdout.write(to_json(document))
+        sys.stdout.flush()
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Progress]:
+    """Shown only on a terminal."""
+    bar = rich.progress.Progress(
+        description,
+        rich.progress.BarColumn(),
+        rich.progress.MofNCompleteColumn(),
+        rich.progress.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        disable=not sys.stderr.isatty(),
+    )
+    task = bar.add_task(description, total=None)
+    if not bar.disable:
+        bar.start()
+    try:
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+    finally:
+        if not bar.disable:
+            bar.stop()

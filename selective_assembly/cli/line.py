@@ -1,0 +1,78 @@
+"""Commands that need no parts."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+from typer import Option
+
+from selective_assembly.cli.job import Job, progress_bar
+from selective_assembly.cli.options import DEFAULT_SIZE, Bins, Size, StudyOptions, parse_bins
+from selective_assembly.model.errors import located
+from selective_assembly.planning.chart import select_fit_chart
+from selective_assembly.planning.design import design_line
+from selective_assembly.planning.processes import choose_processes
+from selective_assembly.reporting.line_summaries import (
+    summarise_chart,
+    summarise_design,
+    summarise_processes,
+    trace_table,
+)
+from selective_assembly.reporting.markup import table_csv
+from selective_assembly.reporting.page import to_page
+
+
+def processes(given: StudyOptions, job: Job) -> None:
+    """Choose each component's cheapest process."""
+    study = given.load()
+    job.reserve(["trace.csv"], [given.study])
+    with located(given.study):
+        choice = choose_processes(study)
+    job.finish(
+        summarise_processes(study, choice),
+        asdict(choice),
+        lambda: {"trace.csv": table_csv(trace_table(choice))},
+    )
+
+
+def design(
+    given: StudyOptions,
+    job: Job,
+    bins: Bins = "3-9",
+    size: Size = DEFAULT_SIZE,
+    sorting_cost: Annotated[float, Option(metavar="COST", help="For each part that is sorted.")] = 0.0,
+    bin_cost: Annotated[
+        float, Option(metavar="COST", help="For each bin of each component, in each lot.")
+    ] = 0.0,
+) -> None:
+    """Choose processes and bins by the cost per good assembly."""
+    study, counts = given.load(), parse_bins(bins)
+    job.reserve(["report.html"], [given.study])
+    with progress_bar("Designing") as progress:
+        found = design_line(
+            study,
+            counts,
+            size=size,
+            sorting_cost=sorting_cost,
+            bin_cost=bin_cost,
+            seed=job.seed,
+            n_jobs=job.jobs or -1,
+            progress=progress,
+        )
+    settings = f"bins {bins}, sorting cost {sorting_cost:g}, bin cost {bin_cost:g}"
+    summary = job.with_inputs(summarise_design(study, found), {"Study": given.study, "Settings": settings})
+    document = asdict(found) | {"saving": found.saving(found.options[0])}
+    job.finish(summary, document, lambda: {"report.html": to_page(summary)})
+
+
+def chart(
+    given: StudyOptions,
+    job: Job,
+    choose: Annotated[str, Option(metavar="COMPONENT", help="The component whose bin is looked up.")],
+) -> None:
+    """Make a select-fit table from fixed edges."""
+    study = given.load()
+    job.reserve(["chart.html"], [given.study])
+    with located(given.study):
+        found = select_fit_chart(study, choose)
+    summary = job.with_inputs(summarise_chart(study, found), {"Study": given.study})
+    job.finish(summary, asdict(found), lambda: {"chart.html": to_page(summary)})

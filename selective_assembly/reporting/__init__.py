@@ -1,0 +1,21 @@
+"""Plots and reports. matplotlib is loaded only when something is drawn."""
+
+from selective_assembly.reporting.comparison_plots import (
+    plot_convergence,
+    plot_ecdf,
+    plot_gaps,
+    plot_yield_against_bins,
+    plot_yield_against_limit,
+)
+from selective_assembly.reporting.comparison_summary import write_comparison
+from selective_assembly.reporting.line_plots import plot_cost_against_yield
+
+__all__ = [
+    "plot_convergence",
+    "plot_cost_against_yield",
+    "plot_ecdf",
+    "plot_gaps",
+    "plot_yield_against_bins",
+    "plot_yield_against_limit",
+    "write_comparison",
+]

@@ -1,0 +1,173 @@
+"""Plots of a comparison. Each draws on ``ax``, or on a new figure, and returns the axes."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from selective_assembly.benchmarking.results import CaseRecord, Comparison, Run
+from selective_assembly.benchmarking.statistics import quartiles
+from selective_assembly.model.errors import InputError, check_choice, listing
+from selective_assembly.reporting.style import label, legend_above, prepared, series
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_STEPS = 120
+
+
+def plot_convergence(comparison: Comparison, case: str | None = None, ax: "Axes | None" = None) -> "Axes":
+    """The median gap of the best so far, in a band between the quartiles, for one case or all."""
+    groups = _by_algorithm(comparison, case)
+    ax = prepared(ax, _unit(comparison), _gap_label(comparison, case))
+    axis, steps = _steps(comparison, groups)
+    for index, (name, runs) in enumerate(groups.items()):
+        curves = []
+        for run in runs:
+            gaps = np.array([np.inf, *(comparison.gap(run.case, point[2]) for point in run.curve)])
+            curves.append(gaps[np.searchsorted([point[axis] for point in run.curve], steps, side="right")])
+        if curves:
+            found = 100 * quartiles(np.array(curves))
+            lower, median, upper = np.where(np.isfinite(found), found, np.nan)
+            ax.fill_between(steps, lower, upper, color=series(index)["color"], alpha=0.18, linewidth=0)
+            ax.plot(
+                steps,
+                median,
+                label=label(name),
+                markevery=slice(_STEPS - 1 - 3 * index, 0, -15),
+                **series(index),
+            )
+    ax.set_xscale("log")
+    legend_above(ax)
+    return ax
+
+
+def plot_gaps(comparison: Comparison, case: str | None = None, ax: "Axes | None" = None) -> "Axes":
+    """Box plots of the final gaps. Runs that found nothing feasible are left out."""
+    groups = _by_algorithm(comparison, case)
+    ax = prepared(ax, _gap_label(comparison, case), "")
+    gaps = [
+        [100 * comparison.gap(run.case, run.value) for run in runs if run.value is not None]
+        for runs in groups.values()
+    ]
+    ax.boxplot(
+        gaps,
+        orientation="horizontal",
+        tick_labels=list(map(label, groups)),
+        widths=0.55,
+        medianprops={"color": series(0)["color"], "linewidth": 2},
+        flierprops={"markersize": 3},
+    )
+    ax.invert_yaxis()
+    return ax
+
+
+def plot_ecdf(
+    comparison: Comparison, case: str | None = None, target: float = 0.01, ax: "Axes | None" = None
+) -> "Axes":
+    """The share of runs whose gap is at most ``target`` (a fraction), against the budget spent."""
+    groups = _by_algorithm(comparison, case)
+    ax = prepared(ax, _unit(comparison), f"% of runs within {100 * target:g} %")
+    axis, steps = _steps(comparison, groups)
+    for index, (name, runs) in enumerate(groups.items()):
+        hits = [
+            next((point[axis] for point in run.curve if comparison.gap(run.case, point[2]) <= target), np.inf)
+            for run in runs
+        ]
+        shares = 100 * np.searchsorted(np.sort(hits), steps, side="right") / max(len(runs), 1)
+        marks = slice(_STEPS - 1 - 3 * index, 0, -15)
+        ax.step(steps, shares, where="post", label=label(name), markevery=marks, **series(index))
+    ax.set(xscale="log", ylim=(-3, 103))
+    legend_above(ax)
+    return ax
+
+
+def plot_yield_against_bins(
+    comparison: Comparison, study: str | None = None, tolerance: float | None = None, ax: "Axes | None" = None
+) -> "Axes":
+    """Median good assemblies. ``study`` (its name) and ``tolerance`` may be left out if the grid has only one."""
+    cases = [
+        each
+        for each in yield_cases(comparison)
+        if study in (None, each.study) and tolerance in (None, each.tolerance)
+    ]
+    ax = _plot_yield(comparison, cases, "bins", lambda case: case.bins, ax)
+    ax.locator_params(axis="x", integer=True)
+    return ax
+
+
+def plot_yield_against_limit(
+    comparison: Comparison, study: str | None = None, bins: int | None = None, ax: "Axes | None" = None
+) -> "Axes":
+    """Median good assemblies. ``study`` (its name) and ``bins`` may be left out if the grid has only one."""
+    cases = [
+        each for each in yield_cases(comparison) if study in (None, each.study) and bins in (None, each.bins)
+    ]
+    return _plot_yield(
+        comparison, [each for each in cases if each.tolerance], "limit, ±", lambda case: case.tolerance, ax
+    )
+
+
+def yield_cases(comparison: Comparison) -> list[CaseRecord]:
+    return [each for each in comparison.grid.cases if each.objective == "yield"]
+
+
+def reference_name(comparison: Comparison, cases: Sequence[str]) -> str:
+    names = {"proven": "optimum", "given": "optimum"}
+    kinds = (comparison.references[case].kind for case in cases)
+    return " or ".join(dict.fromkeys(names.get(kind, kind) for kind in kinds))
+
+
+def _plot_yield(
+    comparison: Comparison,
+    cases: list[CaseRecord],
+    name: str,
+    position: Callable[[CaseRecord], float | None],
+    ax: "Axes | None",
+) -> "Axes":
+    cases = sorted(cases, key=lambda case: position(case) or 0)
+    positions = [position(case) or 0 for case in cases]
+    if not cases or len(set(positions)) < len(cases) or len({case.study for case in cases}) > 1:
+        raise InputError(
+            f"The plot needs one case of yield at each position, and found {listing(case.name for case in cases) or 'none'}. "
+            "Choose the study, and the tolerance or the bins."
+        )
+    ax = prepared(ax, name, "good assemblies, expected")
+    for index, algorithm in enumerate(comparison.grid.algorithms):
+        values = [
+            [abs(run.value or 0) for run in comparison.select(case.name, algorithm.name)] for case in cases
+        ]
+        ax.plot(
+            positions,
+            [np.median(own) if own else np.nan for own in values],
+            label=label(algorithm.name),
+            **series(index),
+        )
+    best = [abs(comparison.references[case.name].value or 0) for case in cases]
+    shown = reference_name(comparison, [case.name for case in cases])
+    ax.plot(positions, best, "_", color="black", markersize=12, markeredgewidth=1.5, label=shown)
+    legend_above(ax, 5)
+    return ax
+
+
+def _by_algorithm(comparison: Comparison, case: str | None) -> dict[str, list[Run]]:
+    if case is not None:
+        check_choice("case", case, comparison.references)
+    return {each.name: comparison.select(case, each.name) for each in comparison.grid.algorithms}
+
+
+def _unit(comparison: Comparison) -> str:
+    return "evaluations" if comparison.grid.budget else "seconds"
+
+
+def _gap_label(comparison: Comparison, case: str | None) -> str:
+    return f"gap to {reference_name(comparison, list(comparison.references) if case is None else [case])}, %"
+
+
+def _steps(comparison: Comparison, groups: dict[str, list[Run]]) -> tuple[int, list[float]]:
+    """Which entry of a curve's points is the budget, and where to read the curves."""
+    axis, end = (0, comparison.grid.budget) if comparison.grid.budget else (1, comparison.grid.seconds or 1.0)
+    start = min(
+        (run.curve[0][axis] for runs in groups.values() for run in runs if run.curve), default=end / 100
+    )
+    return axis, np.geomspace(min(max(start, end / 1e4), end / 2), end, _STEPS).tolist()
