@@ -5,10 +5,4 @@ from selective_assembly.operators.duplicates import BlockDuplicateElimination
 from selective_assembly.operators.mutation import SwapMutation, SwapPitchAdjustment
 from selective_assembly.operators.sampling import BlockSampling
 
-__all__ = [
-    "BlockCrossover",
-    "BlockDuplicateElimination",
-    "BlockSampling",
-    "SwapMutation",
-    "SwapPitchAdjustment",
-]
+__all__ = ["BlockCrossover", "BlockDuplicateElimination", "BlockSampling", "SwapMutation", "SwapPitchAdjustment"]

@@ -45,6 +45,4 @@ class BlockCrossover(Crossover):  # type: ignore[misc]
     def _do(self, problem: Any, X: Any, *_: Any, random_state: np.random.Generator, **__: Any) -> Integers:
         blocks = blocks_of(problem)
         first, second = (canonical(problem, blocks.checked(parents)) for parents in X)
-        return np.stack(
-            [cross(first, second, blocks, random_state), cross(second, first, blocks, random_state)]
-        )
+        return np.stack([cross(first, second, blocks, random_state), cross(second, first, blocks, random_state)])

@@ -15,9 +15,7 @@ def swap(candidates: Integers, rows: Integers, first: Integers, second: Integers
     return swapped
 
 
-def adjust_pitch(
-    candidates: Integers, blocks: Blocks, chosen: NDArray[np.bool_], positions: Integers
-) -> Integers:
+def adjust_pitch(candidates: Integers, blocks: Blocks, chosen: NDArray[np.bool_], positions: Integers) -> Integers:
     """In each ``chosen`` block (candidate by block), swap its two ``positions``, which may coincide."""
     first, second = (positions + blocks.starts)[:, chosen]
     return swap(candidates, np.nonzero(chosen)[0], first, second)
@@ -40,9 +38,7 @@ def neighbours(
         return moved
     low, high = (np.sort([first, second], axis=0) + offset)[..., None]
     inside = (kind < reversal_rate)[:, None] & (blocks.positions > low) & (blocks.positions < high)
-    return np.take_along_axis(
-        moved, np.where(inside, low + high - blocks.positions, blocks.positions), axis=1
-    )
+    return np.take_along_axis(moved, np.where(inside, low + high - blocks.positions, blocks.positions), axis=1)
 
 
 class SwapPitchAdjustment(Mutation):  # type: ignore[misc]
@@ -58,9 +54,7 @@ class SwapPitchAdjustment(Mutation):  # type: ignore[misc]
     def _do(self, problem: Any, X: Any, *_: Any, random_state: np.random.Generator, **__: Any) -> Integers:
         blocks = blocks_of(problem)
         draws = random_state.random((3, len(X), len(blocks)))
-        return adjust_pitch(
-            blocks.checked(X), blocks, draws[0] < self.par, (draws[1:] * blocks.sizes).astype(int)
-        )
+        return adjust_pitch(blocks.checked(X), blocks, draws[0] < self.par, (draws[1:] * blocks.sizes).astype(int))
 
 
 class SwapMutation(Mutation):  # type: ignore[misc]

@@ -11,7 +11,5 @@ from selective_assembly.operators.blocks import Integers, blocks_of
 class BlockSampling(Sampling):  # type: ignore[misc]
     """A uniformly random permutation in every block."""
 
-    def _do(
-        self, problem: Any, n_samples: int, *_: Any, random_state: np.random.Generator, **__: Any
-    ) -> Integers:
+    def _do(self, problem: Any, n_samples: int, *_: Any, random_state: np.random.Generator, **__: Any) -> Integers:
         return blocks_of(problem).random(n_samples, random_state)

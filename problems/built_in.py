@@ -9,9 +9,7 @@ _FOLDER = files("selective_assembly.problems") / "studies"
 
 def built_in_studies() -> list[str]:
     """The names that ``load_study`` knows."""
-    return sorted(
-        entry.name.removesuffix(".toml") for entry in _FOLDER.iterdir() if entry.name.endswith(".toml")
-    )
+    return sorted(entry.name.removesuffix(".toml") for entry in _FOLDER.iterdir() if entry.name.endswith(".toml"))
 
 
 def built_in_text(name: str) -> str:

@@ -1,11 +1,6 @@
 """Bin plans and part matching for selective assembly, as a pymoo plugin."""
 
-from selective_assembly.algorithms import (
-    HarmonySearch,
-    HybridHarmonySearch,
-    PermutationGA,
-    SimulatedAnnealing,
-)
+from selective_assembly.algorithms import HarmonySearch, HybridHarmonySearch, PermutationGA, SimulatedAnnealing
 from selective_assembly.files.lots import read_lot
 from selective_assembly.files.plans import load_plan, save_plan
 from selective_assembly.files.studies import load_study

@@ -41,9 +41,7 @@ class PermutationGA(PermutationAlgorithm):
     def propose(self, count: int) -> Integers:
         random_state, blocks = self.random_state, self.blocks
         # The population is ranked, so the lower index wins a tournament.
-        first, second = self.candidates[
-            random_state.integers(len(self.candidates), size=(2, 2, count)).min(0)
-        ]
+        first, second = self.candidates[random_state.integers(len(self.candidates), size=(2, 2, count)).min(0)]
         crossed = random_state.random((count, 1)) < self.crossover_rate
         children = np.where(crossed, cross(first, second, blocks, random_state), first)
         mutated = random_state.random(count) < self.mutation_rate

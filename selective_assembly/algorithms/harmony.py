@@ -48,9 +48,7 @@ class HarmonySearch(PermutationAlgorithm):
         draws = self.random_state.random((5, count, len(blocks)))
         recalled = draws[0] < self.hmcr
         sources = np.where(recalled, (draws[1] * len(memory)).astype(int), -1)
-        own = (
-            blocks.random(count, self.random_state) if self.fresh else memory[np.arange(count) % len(memory)]
-        )
+        own = blocks.random(count, self.random_state) if self.fresh else memory[np.arange(count) % len(memory)]
         harmonies = recall(memory, blocks, sources, own)
         adjusted = recalled & (draws[2] < self.par)
         return adjust_pitch(harmonies, blocks, adjusted, (draws[3:] * blocks.sizes).astype(int))

@@ -38,9 +38,7 @@ class HybridHarmonySearch(HarmonySearch):
         sampling: Any = None,
         **options: Unpack[Options],
     ) -> None:
-        super().__init__(
-            memory_size=memory_size, hmcr=hmcr, par=par, fresh=fresh, sampling=sampling, **options
-        )
+        super().__init__(memory_size=memory_size, hmcr=hmcr, par=par, fresh=fresh, sampling=sampling, **options)
         self.charge_lookups = charge_lookups
         self.lookups = 0
 

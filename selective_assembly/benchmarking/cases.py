@@ -23,9 +23,7 @@ class Case:
 
     def __post_init__(self) -> None:
         if getattr(self.problem, "n_obj", None) != 1:
-            raise InputError(
-                f"The case {quote(self.name)} needs a pymoo problem with one objective. Give it one."
-            )
+            raise InputError(f"The case {quote(self.name)} needs a pymoo problem with one objective. Give it one.")
 
 
 def study_cases(
@@ -43,12 +41,8 @@ def study_cases(
     for suffix, limited in limits.items():
         for count in bin_counts(study, bins):
             # Unlike BinCombinationProblem, this leaves the shares to the jobs.
-            problem = ObjectiveProblem(
-                build_objectives(limited, lot, count, mating, "equal-count", [objective])
-            )
-            shown = (
-                problem.blocks[0] if not isinstance(count, Mapping) else "/".join(map(str, count.values()))
-            )
+            problem = ObjectiveProblem(build_objectives(limited, lot, count, mating, "equal-count", [objective]))
+            shown = problem.blocks[0] if not isinstance(count, Mapping) else "/".join(map(str, count.values()))
             cases.append(Case(f"{study.name}{suffix}, {shown} bins", problem))
     return cases
 

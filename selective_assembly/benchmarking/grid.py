@@ -57,7 +57,10 @@ def compare(
         report = progress or (lambda done, total: None)
         report(len(ended), len(keys))
         problems = _prepare(needed, references, time_limit, workers, kept)
-        tasks = [Task(*key, problems[key[0]], entries[key[1]], grid.budget, grid.seconds) for key in missing]
+        tasks = [
+            Task(case, name, seed, problems[case], entries[name], grid.budget, grid.seconds)
+            for case, name, seed in missing
+        ]
         for index, result in workers.run(perform, tasks):
             ended[missing[index]] = tasks[index].failed(result) if isinstance(result, Exception) else result
             if kept and isinstance(result, Run):
@@ -69,11 +72,7 @@ def compare(
 
 
 def _prepare(
-    cases: Sequence[Case],
-    references: dict[str, Reference],
-    time_limit: float,
-    workers: Workers,
-    kept: Store | None,
+    cases: Sequence[Case], references: dict[str, Reference], time_limit: float, workers: Workers, kept: Store | None
 ) -> dict[str, Any]:
     """Each case's problem, ready to run. New references are added to ``references``."""
     problems = {case.name: case.problem for case in cases}
@@ -81,9 +80,7 @@ def _prepare(
     for index, result in workers.run(prepare, tasks):
         name = cases[index].name
         if isinstance(result, Exception):
-            warnings.warn(
-                f"{name}: no optimum was worked out ({type(result).__name__}: {result}).", stacklevel=3
-            )
+            warnings.warn(f"{name}: no optimum was worked out ({type(result).__name__}: {result}).", stacklevel=3)
             continue
         problems[name], references[name] = result
         if kept and tasks[index].known is None:
@@ -96,14 +93,10 @@ def _entries(algorithms: Mapping[str, Any] | Iterable[str]) -> dict[str, Any]:
         algorithms = {name: name for name in ([algorithms] if isinstance(algorithms, str) else algorithms)}
     for name, entry in algorithms.items():
         if not isinstance(name, str):
-            raise InputError(
-                'Your own algorithms need names. Give a mapping, such as {"mine": algorithm, "hs": "hs"}.'
-            )
+            raise InputError('Your own algorithms need names. Give a mapping, such as {"mine": algorithm, "hs": "hs"}.')
         if isinstance(entry, str):
             check_choice("algorithm", entry, ALGORITHMS)
-    return {
-        name: ALGORITHMS[entry] if isinstance(entry, str) else entry for name, entry in algorithms.items()
-    }
+    return {name: ALGORITHMS[entry] if isinstance(entry, str) else entry for name, entry in algorithms.items()}
 
 
 def _grid(
@@ -119,9 +112,7 @@ def _grid(
     if not (cases and entries and seeds):
         raise InputError("The grid is empty. Give at least one case, one algorithm and one seed.")
     if repeated := [name for name, count in Counter(case.name for case in cases).items() if count > 1]:
-        raise InputError(
-            f"Several cases are named {listing(repeated)}. Give each case, or study, its own name."
-        )
+        raise InputError(f"Several cases are named {listing(repeated)}. Give each case, or study, its own name.")
     if seconds is None:
         budget = check_count("budget", PAPER_BUDGET if budget is None else budget, 1)
     elif budget is not None:

@@ -21,17 +21,7 @@ from selective_assembly.problems.bin_combination import ObjectiveProblem, object
 
 _DEPTH = 4
 # A run sets these, or they change nothing in it.
-_IGNORED = {
-    "callback",
-    "display",
-    "evaluator",
-    "output",
-    "problem",
-    "seed",
-    "termination",
-    "verbose",
-    "save_history",
-}
+_IGNORED = {"callback", "display", "evaluator", "output", "problem", "seed", "termination", "verbose", "save_history"}
 
 
 def describe_case(case: Case) -> CaseRecord:
@@ -42,9 +32,7 @@ def describe_case(case: Case) -> CaseRecord:
     study = objective.bins.study
     tolerance = study.characteristics[0].tolerance if len(study.characteristics) == 1 else None
     bins = max(objective.bins.shape)
-    return CaseRecord(
-        case.name, study.name, tolerance, bins, objective.name, given | _bin_plan_settings(objective)
-    )
+    return CaseRecord(case.name, study.name, tolerance, bins, objective.name, given | _bin_plan_settings(objective))
 
 
 def describe_algorithm(name: str, entry: Any, problem: Any) -> AlgorithmRecord:

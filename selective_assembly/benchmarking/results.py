@@ -132,6 +132,4 @@ class Comparison:
         return rows
 
     def __repr__(self) -> str:
-        return (
-            f"Comparison({len(self.grid.cases)} cases, {len(self.runs)} runs, {len(self.failures)} failures)"
-        )
+        return f"Comparison({len(self.grid.cases)} cases, {len(self.runs)} runs, {len(self.failures)} failures)"

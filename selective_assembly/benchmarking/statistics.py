@@ -66,37 +66,26 @@ def analyse(comparison: Comparison) -> Analysis:
     for case in comparison.grid.cases:
         own = [gaps.get((case.name, name), {}) for name in names]
         if rows := [
-            [each[seed] for each in own]
-            for seed in comparison.grid.seeds
-            if all(seed in each for each in own)
+            [each[seed] for each in own] for seed in comparison.grid.seeds if all(seed in each for each in own)
         ]:
             cases.append(np.array(rows))
     if len(names) < 2 or not cases:
         return Analysis(
-            descriptions,
-            0,
-            {},
-            None,
-            [],
-            ["No two algorithms share a case and a seed, so none are compared."],
+            descriptions, 0, {}, None, [], ["No two algorithms share a case and a seed, so none are compared."]
         )
     table = np.vstack(cases)
     remarks = []
     if left_out := len(comparison.runs) - table.size:
         remarks.append(f"The tests leave out {left_out:,} runs whose case and seed another algorithm lacks.")
     if infeasible := int(np.isinf(table).sum()):
-        remarks.append(
-            f"{infeasible:,} runs found nothing feasible within the budget, and count as the worst."
-        )
+        remarks.append(f"{infeasible:,} runs found nothing feasible within the budget, and count as the worst.")
         table[np.isinf(table)] = np.max(table, where=np.isfinite(table), initial=0.0) + 1
     testable = len(table) >= MIN_BLOCKS
     friedman_p = None
     if (table == table[:, :1]).all():
         remarks.append("All algorithms tie in every block, so there is nothing to test.")
     elif not testable:
-        remarks.append(
-            f"Too few seeds to test: cases times seeds is {len(table)}, and must be at least {MIN_BLOCKS}."
-        )
+        remarks.append(f"Too few seeds to test: cases times seeds is {len(table)}, and must be at least {MIN_BLOCKS}.")
     elif len(names) == 2:
         remarks.append("Friedman's test needs three algorithms; for two, Wilcoxon's stands alone.")
     else:
@@ -104,9 +93,7 @@ def analyse(comparison: Comparison) -> Analysis:
     columns = list(combinations(range(len(names)), 2))
     # Rounded, so that equal differences tie.
     differences = [np.round(table[:, first] - table[:, second], 9) for first, second in columns]
-    raw = [
-        float(stats.wilcoxon(own[own != 0]).pvalue) if testable and own.any() else None for own in differences
-    ]
+    raw = [float(stats.wilcoxon(own[own != 0]).pvalue) if testable and own.any() else None for own in differences]
     pairs = [
         Pair(
             first=names[first],
@@ -130,9 +117,7 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
     """The k-th least of m is multiplied by m - k + 1, and none may fall below an earlier one (Holm 1979)."""
     corrected = list(p_values)
     highest = 0.0
-    for step, (p, index) in enumerate(
-        sorted((p, index) for index, p in enumerate(p_values) if p is not None)
-    ):
+    for step, (p, index) in enumerate(sorted((p, index) for index, p in enumerate(p_values) if p is not None)):
         corrected[index] = highest = min(max(highest, p * (len(p_values) - step)), 1.0)
     return corrected
 

@@ -55,9 +55,7 @@ def workers_at(scheduler: str | None, n_jobs: int) -> Iterator[Workers]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            "A scheduler needs Dask. Install selective-assembly with its extra: [dask]."
-        ) from None
+        raise InputError("A scheduler needs Dask. Install selective-assembly with its extra: [dask].") from None
     try:
         client = Client(scheduler, timeout=_WAIT)
     except Exception as error:  # a bad address fails in the parser, the resolver or the protocol

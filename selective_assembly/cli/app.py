@@ -15,9 +15,7 @@ from selective_assembly.cli import comparing, line, lots, starting
 from selective_assembly.files.text import visible
 from selective_assembly.model.errors import InputError
 
-app = typer.Typer(
-    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 def _show_version(wanted: bool) -> None:
@@ -28,9 +26,7 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Find which bins, or which parts, to put together. Try: selective-assembly plan clutch --tolerance 0.5"""
 
@@ -38,15 +34,11 @@ def _root(
 def _register(command: Callable[..., None]) -> None:
     """A parameter that is a dataclass stands for its fields, so that commands can share options."""
     declared = inspect.signature(command).parameters.values()
-    groups: dict[str, Any] = {
-        each.name: each.annotation for each in declared if is_dataclass(each.annotation)
-    }
+    groups: dict[str, Any] = {each.name: each.annotation for each in declared if is_dataclass(each.annotation)}
     parameters = [
         own.replace(kind=own.KEYWORD_ONLY)
         for each in declared
-        for own in (
-            inspect.signature(groups[each.name]).parameters.values() if each.name in groups else [each]
-        )
+        for own in (inspect.signature(groups[each.name]).parameters.values() if each.name in groups else [each])
     ]
     # A command's own options come first in its help.
     parameters.sort(key=lambda each: each.name not in inspect.signature(command).parameters)

@@ -7,15 +7,7 @@ from typer import Argument, Exit, Option
 
 from selective_assembly import benchmarking
 from selective_assembly.cli.job import Job, progress_bar
-from selective_assembly.cli.options import (
-    Bins,
-    LotOptions,
-    Mating,
-    Objective,
-    TimeLimit,
-    parse_bins,
-    parse_numbers,
-)
+from selective_assembly.cli.options import Bins, LotOptions, Mating, Objective, TimeLimit, parse_bins, parse_numbers
 from selective_assembly.files.studies import load_study
 from selective_assembly.model.errors import check_count, located
 from selective_assembly.model.limits import MAX_SEEDS
@@ -29,9 +21,7 @@ def compare(
     algorithms: Annotated[str, Option(metavar="NAMES", help="Between commas.")] = "hs,ga,sa,hybrid",
     bins: Bins = "3-9",
     tolerance: Annotated[str | None, Option(metavar="T,T", help="Limits to try, such as 0.25,0.5.")] = None,
-    seeds: Annotated[
-        int, Option(metavar="N", help="Runs of each algorithm on each case, from --seed up.")
-    ] = 10,
+    seeds: Annotated[int, Option(metavar="N", help="Runs of each algorithm on each case, from --seed up.")] = 10,
     budget: Annotated[int | None, Option(metavar="N", help="Evaluations a run. [default: 3020]")] = None,
     seconds: Annotated[float | None, Option(metavar="S", help="Seconds a run, in place of --budget.")] = None,
     mating: Mating = "random",
@@ -50,9 +40,7 @@ def compare(
         study = load_study(name)
         lot = source.load(study, job.seed)
         with located(name):
-            cases += benchmarking.study_cases(
-                study, lot, counts, tolerances, mating=mating, objective=objective
-            )
+            cases += benchmarking.study_cases(study, lot, counts, tolerances, mating=mating, objective=objective)
     with progress_bar("Comparing") as progress:
         comparison = benchmarking.compare(
             cases,
@@ -68,9 +56,7 @@ def compare(
         )
     analysis = benchmarking.analyse(comparison)
     summary = summarise_comparison(comparison, analysis)
-    summary = replace(
-        summary, lines=[*summary.lines, f"The parts are {'measured' if source.parts else 'simulated'}."]
-    )
+    summary = replace(summary, lines=[*summary.lines, f"The parts are {'measured' if source.parts else 'simulated'}."])
     inputs = {"Studies": ", ".join(studies), "Parts": ", ".join(source.parts or ["simulated"])}
     summary = job.with_inputs(summary, inputs | {"Settings": f"{mating} mating, objective {objective}"})
     document = {key: value for key, value in asdict(analysis).items() if key != "descriptions"}

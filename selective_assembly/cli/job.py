@@ -26,13 +26,10 @@ from selective_assembly.reporting.terminal import print_summary
 class Job:
     seed: Annotated[int, Option(metavar="N", help="One seed gives one result.")] = DEFAULT_SEED
     jobs: Annotated[
-        int | None,
-        Option(metavar="N", help="Processes; -1 is all cores. [default: -1 in design and compare, else 1]"),
+        int | None, Option(metavar="N", help="Processes; -1 is all cores. [default: -1 in design and compare, else 1]")
     ] = None
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the results' files here.")] = None
-    json: Annotated[
-        bool, Option("--json", help="Print one JSON object; all else goes to standard error.")
-    ] = False
+    json: Annotated[bool, Option("--json", help="Print one JSON object; all else goes to standard error.")] = False
 
     def __post_init__(self) -> None:
         check_count("--seed", self.seed, 0)
@@ -44,9 +41,7 @@ class Job:
         if self.out is not None:
             check_targets([self.out / name for name in names], inputs)
 
-    def with_inputs(
-        self, summary: Summary, inputs: Mapping[str, object], notes: Iterable[str] = ()
-    ) -> Summary:
+    def with_inputs(self, summary: Summary, inputs: Mapping[str, object], notes: Iterable[str] = ()) -> Summary:
         """A page ends with what it would take to make it again."""
         given = {**inputs, "Seed": self.seed, "Version": f"selective-assembly {__version__}"}
         lines = [*notes, *(f"{name}: {value}" for name, value in given.items())]
@@ -55,16 +50,12 @@ class Job:
     def finish(
         self, summary: Summary, document: dict[str, Any], make_files: Callable[[], Mapping[str, str | bytes]]
     ) -> None:
-        files = (
-            {} if self.out is None else {self.out / name: content for name, content in make_files().items()}
-        )
+        files = {} if self.out is None else {self.out / name: content for name, content in make_files().items()}
         write_files(files)
         text = sys.stderr if self.json else sys.stdout
         print_summary(summary, text)
         if files:
-            print(
-                "\n" + visible(f"Written to {self.out}: {', '.join(path.name for path in files)}"), file=text
-            )
+            print("\n" + visible(f"Written to {self.out}: {', '.join(path.name for path in files)}"), file=text)
         if self.json:
             sys.stdout.write(to_json(document))
         sys.stdout.flush()

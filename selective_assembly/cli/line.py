@@ -28,9 +28,7 @@ def processes(given: StudyOptions, job: Job) -> None:
     with located(given.study):
         choice = choose_processes(study)
     job.finish(
-        summarise_processes(study, choice),
-        asdict(choice),
-        lambda: {"trace.csv": table_csv(trace_table(choice))},
+        summarise_processes(study, choice), asdict(choice), lambda: {"trace.csv": table_csv(trace_table(choice))}
     )
 
 
@@ -40,9 +38,7 @@ def design(
     bins: Bins = "3-9",
     size: Size = DEFAULT_SIZE,
     sorting_cost: Annotated[float, Option(metavar="COST", help="For each part that is sorted.")] = 0.0,
-    bin_cost: Annotated[
-        float, Option(metavar="COST", help="For each bin of each component, in each lot.")
-    ] = 0.0,
+    bin_cost: Annotated[float, Option(metavar="COST", help="For each bin of each component, in each lot.")] = 0.0,
 ) -> None:
     """Choose processes and bins by the cost per good assembly."""
     study, counts = given.load(), parse_bins(bins)

@@ -7,15 +7,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from selective_assembly.cli.job import Job, progress_bar
-from selective_assembly.cli.options import (
-    Bins,
-    LotOptions,
-    Mating,
-    Objective,
-    StudyOptions,
-    TimeLimit,
-    parse_bins,
-)
+from selective_assembly.cli.options import Bins, LotOptions, Mating, Objective, StudyOptions, TimeLimit, parse_bins
 from selective_assembly.files.bench_sheets import picks_sheets, plan_sheets
 from selective_assembly.files.documents import to_json
 from selective_assembly.files.plans import load_plan, plan_document
@@ -46,9 +38,7 @@ def plan(
     binning: Annotated[
         str, Option(metavar="equal-count|equal-width|optimal", help="How edges are placed.")
     ] = "equal-count",
-    algorithm: Annotated[
-        str, Option(metavar="hybrid|hs|ga|sa|exact", help="What finds the rows.")
-    ] = "hybrid",
+    algorithm: Annotated[str, Option(metavar="hybrid|hs|ga|sa|exact", help="What finds the rows.")] = "hybrid",
     mating: Mating = "random",
     objective: Objective = "yield",
     split: Annotated[bool, Option("--split", help="Let a bin feed several rows.")] = False,
@@ -73,7 +63,9 @@ def plan(
             n_jobs=job.jobs or 1,
             progress=progress,
         )
-    settings = f"bins {bins}, {found.binning} edges, algorithm {found.algorithm}, {mating} mating, objective {objective}"
+    settings = (
+        f"bins {bins}, {found.binning} edges, algorithm {found.algorithm}, {mating} mating, objective {objective}"
+    )
     _finish_plan(study, lot, found, job, _inputs(given, source) | {"Settings": settings + ", split" * split})
 
 
@@ -103,12 +95,8 @@ def match(given: StudyOptions, source: LotOptions, job: Job, time_limit: TimeLim
         picks = match_parts(study, lot, seed=job.seed, time_limit=time_limit)
         advice = centring_advice(study, lot, picks)
         ladder = climb_ladder(study, lot, picks, job.seed) if job.out else None
-        summary = job.with_inputs(
-            summarise_picks(study, lot, picks, advice, ladder), _inputs(given, source), lot.notes
-        )
-    document = {
-        key: getattr(picks, key) for key in ("assemblies", "possible", "bound", "optimal", "false_accepts")
-    }
+        summary = job.with_inputs(summarise_picks(study, lot, picks, advice, ladder), _inputs(given, source), lot.notes)
+    document = {key: getattr(picks, key) for key in ("assemblies", "possible", "bound", "optimal", "false_accepts")}
     document |= {
         "leftovers": {name: len(parts) for name, parts in picks.leftovers.items()},
         "rejects": lot.reject_counts,
@@ -128,16 +116,9 @@ def _finish_plan(study: Study, lot: Lot, found: Plan, job: Job, inputs: Mapping[
     document: dict[str, Any] = plan_document(found)
 
     def files() -> dict[str, str | bytes]:
-        return {
-            "plan.json": to_json(document),
-            **_bench_files("plan", plan_sheets(study, lot, found), summary),
-        }
+        return {"plan.json": to_json(document), **_bench_files("plan", plan_sheets(study, lot, found), summary)}
 
-    job.finish(
-        summary,
-        document | {"notes": [*found.notes, *lot.notes], "centring": list(map(asdict, advice))},
-        files,
-    )
+    job.finish(summary, document | {"notes": [*found.notes, *lot.notes], "centring": list(map(asdict, advice))}, files)
 
 
 def _bench_files(book: str, sheets: Mapping[str, Sheet], summary: Summary) -> dict[str, str | bytes]:

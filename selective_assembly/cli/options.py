@@ -31,9 +31,7 @@ class StudyOptions:
     tolerance: Annotated[
         float | None, Option(metavar="T", help="Limits of +/- T about the only characteristic's target.")
     ] = None
-    guard_band: Annotated[
-        float | None, Option(metavar="G", help="Keep readings this far inside the limits.")
-    ] = None
+    guard_band: Annotated[float | None, Option(metavar="G", help="Keep readings this far inside the limits.")] = None
 
     def load(self) -> Study:
         study = load_study(self.study)
@@ -50,21 +48,15 @@ class LotOptions:
     parts: Annotated[
         list[str] | None, Option(metavar="[COMPONENT=]FILE", help="Measured parts. Repeat it to pool files.")
     ] = None
-    size: Annotated[
-        int | None, Option(metavar="N", help="Without --parts, simulate so many. [default: 1000]")
-    ] = None
+    size: Annotated[int | None, Option(metavar="N", help="Without --parts, simulate so many. [default: 1000]")] = None
     sheet: Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet, by name or number.")] = None
-    encoding: Annotated[
-        str | None, Option(metavar="NAME", help="A text file's code page, such as cp1250.")
-    ] = None
+    encoding: Annotated[str | None, Option(metavar="NAME", help="A text file's code page, such as cp1250.")] = None
     decimal: Annotated[str | None, Option(metavar="point|comma", help="The decimal mark.")] = None
     missing: Annotated[list[str] | None, Option(metavar="TEXT", help="A cell that means no reading.")] = None
     duplicates: Annotated[
         str | None, Option(metavar="first|last|mean", help="Which to use of one id's several readings.")
     ] = None
-    prefix_ids: Annotated[bool, Option("--prefix-ids", help="Put each later file's name before its ids.")] = (
-        False
-    )
+    prefix_ids: Annotated[bool, Option("--prefix-ids", help="Put each later file's name before its ids.")] = False
     component_column: Annotated[str | None, Option(metavar="NAME", help="The column of components.")] = None
     id_column: Annotated[str | None, Option(metavar="NAME", help="The column of ids.")] = None
     dimension_column: Annotated[str | None, Option(metavar="NAME", help="The column of dimensions.")] = None
@@ -83,14 +75,10 @@ class LotOptions:
         given = self.reading_options
         if not self.parts:
             if given:
-                raise InputError(
-                    f"--{next(iter(given)).replace('_', '-')} is for a parts file. Give one with --parts."
-                )
+                raise InputError(f"--{next(iter(given)).replace('_', '-')} is for a parts file. Give one with --parts.")
             return simulate_lot(study, DEFAULT_SIZE if self.size is None else self.size, seed)
         if self.size is not None:
-            raise InputError(
-                "--size is for a simulated lot, and --parts gives a measured one. Leave one out."
-            )
+            raise InputError("--size is for a simulated lot, and --parts gives a measured one. Leave one out.")
         lot = read_lot(study, list(map(_source, self.parts)), **given)
         with located(", ".join(self.paths)):
             usable_parts(study, lot)
@@ -121,6 +109,4 @@ def parse_numbers(option: str, text: str | None) -> list[float]:
     try:
         return [] if text is None else [float(each) for each in text.split(",")]
     except ValueError:
-        raise InputError(
-            f"{option} cannot be {quote(text)}. Give numbers between commas, such as 0.25,0.5."
-        ) from None
+        raise InputError(f"{option} cannot be {quote(text)}. Give numbers between commas, such as 0.25,0.5.") from None

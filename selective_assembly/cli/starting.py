@@ -28,14 +28,9 @@ def init(
     folder = job.out or Path()
     paths = [folder / "study.toml", folder / "parts.csv"]
     if taken := [path for path in paths if path.exists()]:
-        raise InputError(
-            f"{taken[0]} exists, and may hold your edits. Move it, or give another folder with --out."
-        )
+        raise InputError(f"{taken[0]} exists, and may hold your edits. Move it, or give another folder with --out.")
     loaded = parse_study(text)
-    files = {
-        "study.toml": text,
-        "parts.csv": to_csv(simulated_sheet(loaded, simulate_lot(loaded, size, job.seed))),
-    }
+    files = {"study.toml": text, "parts.csv": to_csv(simulated_sheet(loaded, simulate_lot(loaded, size, job.seed)))}
     summary = Summary(
         loaded.name,
         "The parts are simulated. Replace them with your readings and edit the study, then run:",

@@ -45,9 +45,7 @@ def simulated_sheet(study: Study, lot: Lot) -> Sheet:
     for name, usable in lot.parts.items():
         rejects = lot.rejects[name]
         parts = Parts(
-            np.append(usable.keys, rejects.keys),
-            np.hstack([usable.values, rejects.values]),
-            usable.sort_index,
+            np.append(usable.keys, rejects.keys), np.hstack([usable.values, rejects.values]), usable.sort_index
         )
         made[name] = parts[np.argsort(parts.keys)]
     return parts_sheet(study, made)
@@ -80,9 +78,7 @@ def _edges_sheet(study: Study, plan: Plan) -> Sheet:
         for row in plan.rows:
             used[row.bins[name]] += row.quantity * component.per_assembly
         spans = zip(pairwise(plan.edges[name]), plan.counts[name], strict=True)
-        rows += [
-            [name, number, *span, held, held - used[number]] for number, (span, held) in enumerate(spans, 1)
-        ]
+        rows += [[name, number, *span, held, held - used[number]] for number, (span, held) in enumerate(spans, 1)]
     return Sheet.of_rows(["component", "bin", "from", "to", "parts", "surplus"], rows)
 
 

@@ -39,9 +39,7 @@ def _add(page: Any, sheet: Sheet) -> None:
         return made
 
     # A workbook's ids need no apostrophe, and so no mark.
-    columns = {
-        name: own for name, own in zip(sheet.header, sheet.columns, strict=True) if name != ESCAPED_COLUMN
-    }
+    columns = {name: own for name, own in zip(sheet.header, sheet.columns, strict=True) if name != ESCAPED_COLUMN}
     for number, (name, own) in enumerate(columns.items(), 1):
         longest = max(len(str(value)) for value in [name, *own[:1000]])
         page.column_dimensions[get_column_letter(number)].width = min(longest, 60) + 3

@@ -29,14 +29,13 @@ def read_document(path: PathLike, kind: type[Record], current: int, remedy: str)
         raise InputError(f'it has no "format" number. {remedy}')
     if version > current:
         raise InputError(
-            f"it has format {quote(version)}, which is newer than this version's {current}. "
-            "Upgrade selective-assembly."
+            f"it has format {quote(version)}, which is newer than this version's {current}. Upgrade selective-assembly."
         )
     try:
         record: Record = _adapter(kind).validate_json(text, strict=True)
     except ValidationError as failure:
-        error = failure.errors()[0]
-        raise InputError(f"{quote('.'.join(map(str, error['loc'])))}: {error['msg']}. {remedy}") from None
+        first = failure.errors()[0]
+        raise InputError(f"{quote('.'.join(map(str, first['loc'])))}: {first['msg']}. {remedy}") from None
     return record
 
 

@@ -14,32 +14,8 @@ from selective_assembly.model.errors import InputError, listing, quote
 from selective_assembly.model.study import Study
 
 _SUMMARIES = {
-    *(
-        "mean",
-        "average",
-        "avg",
-        "median",
-        "total",
-        "totals",
-        "grandtotal",
-        "sum",
-        "count",
-        "range",
-        "std",
-        "stdev",
-    ),
-    *(
-        "stddev",
-        "standarddeviation",
-        "min",
-        "max",
-        "minimum",
-        "maximum",
-        "nominal",
-        "tolerance",
-        "usl",
-        "lsl",
-    ),
+    *("mean", "average", "avg", "median", "total", "totals", "grandtotal", "sum", "count", "range", "std", "stdev"),
+    *("stddev", "standarddeviation", "min", "max", "minimum", "maximum", "nominal", "tolerance", "usl", "lsl"),
     *("upperlimit", "lowerlimit", "cp", "cpk"),
 }
 _END_ROWS = 20  # where summaries are looked for, at either end
@@ -91,9 +67,7 @@ class Wanted:
         """The columns that could play a role, the likeliest first."""
         if role == "id" and self.columns.get(role) == "":
             return []
-        found = [
-            index for name in self.role_names(role) for index in find([name], table.header, exact_first=False)
-        ]
+        found = [index for name in self.role_names(role) for index in find([name], table.header, exact_first=False)]
         if role in self.columns and not found and not find(ROLES[role][:1], table.header):
             raise InputError(
                 f"it has no column {quote(self.columns[role])}, which --{role}-column names. "
@@ -102,9 +76,7 @@ class Wanted:
         # Our own leftovers, pooled with a gauge's file, keep their usual names.
         return list(dict.fromkeys(found)) or find(ROLES[role][:1], table.header)
 
-    def role_column(
-        self, table: Table, role: str, taken: Sequence[int | None], notes: list[str]
-    ) -> int | None:
+    def role_column(self, table: Table, role: str, taken: Sequence[int | None], notes: list[str]) -> int | None:
         found = [index for index in self.role_columns(table, role) if index not in taken]
         if not found:
             return None
@@ -112,13 +84,9 @@ class Wanted:
         if len({fold(name) for name in names}) < len(names) or len(find(names[:1], names)) > 1:
             raise InputError(f"the columns {listing(names)} could each be the {role}. Rename all but one.")
         if len(found) > 1 and without_unit(names[0]) == without_unit(names[1]):
-            raise InputError(
-                f"the columns {listing(names)} could each be the {role}. Choose with --{role}-column."
-            )
+            raise InputError(f"the columns {listing(names)} could each be the {role}. Choose with --{role}-column.")
         if len(found) > 1 and fold(names[0]) != role:
-            notes.append(
-                f"The {role} is taken from {quote(names[0])}, not {listing(names[1:])}; see --{role}-column."
-            )
+            notes.append(f"The {role} is taken from {quote(names[0])}, not {listing(names[1:])}; see --{role}-column.")
         return found[0]
 
 

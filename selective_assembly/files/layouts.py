@@ -30,25 +30,17 @@ def select(table: Table, wanted: Wanted, notes: list[str]) -> list[Selection]:
     wide = {each.label: find(wanted.names(each), table.header) for _, each in wanted.dimensions}
     named = [index for found in wide.values() for index in found]
     roles = {role: [each for each in wanted.role_columns(table, role) if each not in named] for role in ROLES}
-    if (
-        roles["value"]
-        and not all(wide.values())
-        and (wanted.only or roles["component"] or roles["dimension"])
-    ):
+    if roles["value"] and not all(wide.values()) and (wanted.only or roles["component"] or roles["dimension"]):
         return _LongTable(table, wanted, notes).select()
     if wanted.only and len(wide) == 1 and not named:
         rest = [index for index, name in enumerate(table.header) if name and index not in roles["id"]]
         if len(rest) == 1 and wanted.only.dimensions[0].column is None:
-            notes.append(
-                f"{wanted.only.name} is read from {quote(table.header[rest[0]])}, the only column left."
-            )
+            notes.append(f"{wanted.only.name} is read from {quote(table.header[rest[0]])}, the only column left.")
             wide = dict.fromkeys(wide, rest)
     return _select_wide(table, wanted, wide, notes)
 
 
-def _select_wide(
-    table: Table, wanted: Wanted, wide: dict[str, list[int]], notes: list[str]
-) -> list[Selection]:
+def _select_wide(table: Table, wanted: Wanted, wide: dict[str, list[int]], notes: list[str]) -> list[Selection]:
     taken: dict[int, str] = {}
     for label, found in wide.items():
         if len(found) > 1:
@@ -59,9 +51,7 @@ def _select_wide(
         if found and taken.setdefault(found[0], label) != label:
             raise _shared(f"the column {quote(table.header[found[0]])}", taken[found[0]], label)
     if len(units := {length_unit(table.header[index]) for index in taken} - {None}) > 1:
-        notes.append(
-            f"Its columns are in different units ({listing(sorted(map(str, units)))}). Nothing is converted."
-        )
+        notes.append(f"Its columns are in different units ({listing(sorted(map(str, units)))}). Nothing is converted.")
     shared_ids = wanted.role_column(table, "id", list(taken), notes)
     selections = []
     for component, dimension in wanted.dimensions:
@@ -88,9 +78,7 @@ def _shared(place: str, first: str, second: str) -> InputError:
 def _labels(cells: Sequence[Any]) -> tuple[list[str], Array]:
     """The distinct cells, and which of them each cell is."""
     codes = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
-    return [str(cell).strip() for cell in codes], np.fromiter(
-        map(codes.__getitem__, cells), np.int64, len(cells)
-    )
+    return [str(cell).strip() for cell in codes], np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
 
 
 class _LongTable:
@@ -105,24 +93,16 @@ class _LongTable:
         self.component_column, components, component_codes = self._by_content(
             "component", [*wanted.study.names, *names], None
         )
-        self.dimension_column, dimensions, dimension_codes = self._by_content(
-            "dimension", names, self.component_column
-        )
+        self.dimension_column, dimensions, dimension_codes = self._by_content("dimension", names, self.component_column)
         kinds, self.codes = np.arange(len(components)), component_codes
         if len(dimensions) > 1:
-            kinds, self.codes = np.unique(
-                component_codes * len(dimensions) + dimension_codes, return_inverse=True
-            )
+            kinds, self.codes = np.unique(component_codes * len(dimensions) + dimension_codes, return_inverse=True)
         if len(kinds) > _MAX_LABELS:
-            raise InputError(
-                f"it names over {_MAX_LABELS:,} components and dimensions. Check its columns' names."
-            )
+            raise InputError(f"it names over {_MAX_LABELS:,} components and dimensions. Check its columns' names.")
         self.components = [components[kind // len(dimensions)] for kind in kinds]
         self.dimensions = [dimensions[kind % len(dimensions)] for kind in kinds]
 
-    def _by_content(
-        self, role: str, names: list[str], taken: int | None
-    ) -> tuple[int | None, list[str], Array]:
+    def _by_content(self, role: str, names: list[str], taken: int | None) -> tuple[int | None, list[str], Array]:
         """Names such as "part" and "name" can be anything, so the column must also hold the study's names."""
         best: tuple[int | None, list[str], Array] = None, [""], np.zeros(len(self.table.rows), dtype=np.int64)
         most = 0.0
@@ -132,11 +112,7 @@ class _LongTable:
             labels, codes = _labels(self.table.columns[index])
             hits: float = sum(bool(find([name], labels[:_MAX_LABELS])) for name in names)
             header = fold(self.table.header[index])
-            if (
-                role == "component"
-                and header == "name"
-                and not find(self.wanted.study.names, labels[:_MAX_LABELS])
-            ):
+            if role == "component" and header == "name" and not find(self.wanted.study.names, labels[:_MAX_LABELS]):
                 continue
             if role in self.wanted.columns or header in (role, "characteristic", "feature"):
                 hits += 0.5
@@ -172,9 +148,7 @@ class _LongTable:
         return " ".join(filter(None, (self.components[kind], self.dimensions[kind])))
 
     def _find(self, names: Sequence[str | None], cells: list[str], among: Sequence[int]) -> list[int]:
-        return [
-            among[index] for index in find(names, [cells[kind] for kind in among], exact_first=self.exact)
-        ]
+        return [among[index] for index in find(names, [cells[kind] for kind in among], exact_first=self.exact)]
 
     def _kinds(self, component: Component, dimension: Dimension) -> list[int]:
         everything = range(len(self.components))
@@ -189,12 +163,8 @@ class _LongTable:
             if single and (dimension.column is None or not any(self.dimensions[kind] for kind in own)):
                 found = [*found, *(kind for kind in own if not self.dimensions[kind])] if found else own
         else:
-            strangers = [
-                kind for kind in everything if not find(self.wanted.study.names, [self.components[kind]])
-            ]
-            found = self._find(names, self.components, strangers) or self._find(
-                names, self.dimensions, strangers
-            )
+            strangers = [kind for kind in everything if not find(self.wanted.study.names, [self.components[kind]])]
+            found = self._find(names, self.components, strangers) or self._find(names, self.dimensions, strangers)
         different = {(fold(self.components[kind]), fold(self.dimensions[kind])) for kind in found}
         if len({each for each, _ in different}) > 1 or len({each for _, each in different} - {""}) > 1:
             raise InputError(
@@ -206,11 +176,7 @@ class _LongTable:
     def _account_for_others(self, owners: dict[int, str], values: int) -> None:
         others = np.flatnonzero(~np.isin(np.arange(len(self.components)), list(owners))[self.codes])
         cells = self.table.columns[values]
-        others = (
-            others[[not is_empty([cells[position]]) for position in others.tolist()]]
-            if others.size
-            else others
-        )
+        others = others[[not is_empty([cells[position]]) for position in others.tolist()]] if others.size else others
         if not others.size:
             return
         kinds, first = np.unique(self.codes[others], return_index=True)
@@ -221,6 +187,5 @@ class _LongTable:
                     "Name its component, or remove the row."
                 )
         self.notes.append(
-            f"Rows that are not of this study were left out: {len(others):,}, "
-            f"of {listing(map(self._name, kinds), 5)}."
+            f"Rows that are not of this study were left out: {len(others):,}, of {listing(map(self._name, kinds), 5)}."
         )

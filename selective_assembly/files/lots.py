@@ -61,16 +61,9 @@ def read_lot(
     if duplicates is not None:
         check_choice("rule for duplicates", duplicates, DUPLICATES)
     form = _Format(sheet, encoding, decimal, [missing] if isinstance(missing, str) else missing)
-    given = {
-        "component": component_column,
-        "id": id_column,
-        "dimension": dimension_column,
-        "value": value_column,
-    }
+    given = {"component": component_column, "id": id_column, "dimension": dimension_column, "value": value_column}
     columns = {role: name for role, name in given.items() if name is not None}
-    readings: dict[str, list[Readings]] = {
-        each.label: [] for own in study.components for each in own.dimensions
-    }
+    readings: dict[str, list[Readings]] = {each.label: [] for own in study.components for each in own.dimensions}
     notes: list[str] = []
     headers = {}
     sources = list(_sources(parts))
@@ -79,9 +72,7 @@ def read_lot(
         headers[path], found = _read_file(path, wanted, form, notes, pooled=len(sources) > 1)
         for label, own in found.items():
             if prefix_ids and readings[label]:
-                own = replace(
-                    own, keys=np.array([f"{Path(path).stem}:{key}" for key in own.keys], dtype=object)
-                )
+                own = replace(own, keys=np.array([f"{Path(path).stem}:{key}" for key in own.keys], dtype=object))
             readings[label].append(own)
     if absent := [label for label, own in readings.items() if not own]:
         raise _not_found(absent, headers)
@@ -123,9 +114,7 @@ def _open_table(path: str, data: bytes, wanted: Wanted, form: _Format, notes: li
     if data.startswith(b"PK\x03\x04"):
         from selective_assembly.files.workbooks import read_workbook  # openpyxl is slow to import
 
-        table, sheet = read_workbook(
-            data, wanted.find_header, form.sheet, wanted.only.name if wanted.only else None
-        )
+        table, sheet = read_workbook(data, wanted.find_header, form.sheet, wanted.only.name if wanted.only else None)
         return table, f"{path}, sheet {quote(sheet)}"
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old xls workbook, or has a password. Save it as xlsx or CSV, without one.")
@@ -172,9 +161,7 @@ def _read_file(
 
 
 def _values(numbers: Numbers, cells: list[Any], selection: Selection, column: str, rows: Array) -> Array:
-    return numbers.read(
-        cells, selection.dimension.nominal, lambda index: f"row {rows[index]}, column {quote(column)}"
-    )
+    return numbers.read(cells, selection.dimension.nominal, lambda index: f"row {rows[index]}, column {quote(column)}")
 
 
 def _cells(table: Table, selections: list[Selection]) -> list[list[Any]]:

@@ -22,9 +22,7 @@ _PATTERNS = {
     )
     for mark, other in (".,", ",.")
 }
-_TO_PLAIN = {
-    mark: str.maketrans({mark: "."} | dict.fromkeys(other + " '\u2019")) for mark, other in (".,", ",.")
-}
+_TO_PLAIN = {mark: str.maketrans({mark: "."} | dict.fromkeys(other + " '\u2019")) for mark, other in (".,", ",.")}
 _SURELY_DECIMAL = {
     mark: re.compile(rf"[{mark}](?![0-9]{{3}}(?![0-9]))|(?:(?<![0-9])0|[0-9]{{4}})[{mark}]") for mark in ".,"
 }
@@ -36,9 +34,7 @@ def interpretations(cell: Any) -> dict[str, float]:
         return dict.fromkeys(".,", float(cell)) if abs(cell) < _LARGEST else {}
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell) if "\u00b2" not in cell else ""
     text = text.replace("\u2212", "-").replace("\u200b", "").strip().removeprefix("'")
-    values = {
-        mark: float(text.translate(_TO_PLAIN[mark])) for mark in ".," if _PATTERNS[mark].fullmatch(text)
-    }
+    values = {mark: float(text.translate(_TO_PLAIN[mark])) for mark in ".," if _PATTERNS[mark].fullmatch(text)}
     return {mark: value for mark, value in values.items() if abs(value) < _LARGEST}
 
 
@@ -98,11 +94,7 @@ class Numbers:
         if self.missing or "_" in joined or "n" in joined or "N" in joined:
             return None
         if "," in joined:
-            if (
-                "." in joined
-                or self.decimal == "."
-                or not (self.decimal or _SURELY_DECIMAL[","].search(joined))
-            ):
+            if "." in joined or self.decimal == "." or not (self.decimal or _SURELY_DECIMAL[","].search(joined)):
                 return None
             cells = [cell.replace(",", ".") for cell in cells]
         elif "." in joined and (
@@ -129,10 +121,7 @@ class Numbers:
         elif typical and 1 / 2 < 1000 * size / abs(typical) < 2:
             chosen, reason = other, "as the size of the dimension suggests"
         elif not seen and self.delimiter == ";":
-            chosen, reason = (
-                mark,
-                "as is usual between semicolons" if mark == "," else "as no number has a comma",
-            )
+            chosen, reason = (mark, "as is usual between semicolons" if mark == "," else "as no number has a comma")
         else:
             raise InputError(
                 f"{cell} may be a decimal or a number of thousands. "

@@ -13,13 +13,9 @@ def check_targets(targets: Iterable[PathLike], inputs: Iterable[PathLike]) -> No
     sources = [each for each in inputs if os.path.exists(each)]
     for target in map(Path, targets):
         if target.exists() and any(target.samefile(source) for source in sources):
-            raise InputError(
-                f"{target} is an input, and would be overwritten. Give another folder with --out."
-            )
+            raise InputError(f"{target} is an input, and would be overwritten. Give another folder with --out.")
         if target.is_dir():
-            raise InputError(
-                f"{target} is a folder, where a file must go. Move it, or give another with --out."
-            )
+            raise InputError(f"{target} is a folder, where a file must go. Move it, or give another with --out.")
         if blocking := [each for each in target.parents if each.exists() and not each.is_dir()]:
             raise InputError(f"{blocking[0]} is a file, not a folder. Give a folder with --out.")
 

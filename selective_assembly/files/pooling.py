@@ -72,19 +72,14 @@ def _one_each(
         )
     if duplicates == "mean":
         chosen = np.array(
-            [
-                values[own[0]] if len(own) == 1 else float(f"{values[own].mean():.14g}")
-                for own in places.values()
-            ]
+            [values[own[0]] if len(own) == 1 else float(f"{values[own].mean():.14g}") for own in places.values()]
         )
     else:
         chosen = values[[own[-1 if duplicates == "last" else 0] for own in places.values()]]
     return np.array(list(places), dtype=object), chosen
 
 
-def _met_twice(
-    label: str, repeated: list[str], positions: list[int], readings: Sequence[Readings]
-) -> InputError:
+def _met_twice(label: str, repeated: list[str], positions: list[int], readings: Sequence[Readings]) -> InputError:
     files = np.repeat(np.arange(len(readings)), [len(each.rows) for each in readings])[positions[:2]]
     rows = np.concatenate([each.rows for each in readings])[positions[:2]]
     first, second = (f"{readings[file].source}, row {row}" for file, row in zip(files, rows, strict=True))

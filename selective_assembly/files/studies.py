@@ -23,14 +23,11 @@ def study_text(name: str) -> str:
     if name in built_in_studies() and not os.path.isfile(name):
         return built_in_text(name)
     if not os.path.exists(name):
-        raise InputError(
-            f"there is no such file or built-in study. Built in are {listing(built_in_studies())}."
-        )
+        raise InputError(f"there is no such file or built-in study. Built in are {listing(built_in_studies())}.")
     text, assumed = decode(read_bytes(name, MAX_STUDY_BYTES))
     if assumed:
         warnings.warn(
-            f"{name} is not UTF-8 and was read as cp1252. If letters look wrong, save it as UTF-8.",
-            stacklevel=3,
+            f"{name} is not UTF-8 and was read as cp1252. If letters look wrong, save it as UTF-8.", stacklevel=3
         )
     return text
 
@@ -38,9 +35,7 @@ def study_text(name: str) -> str:
 def parse_study(text: str) -> Study:
     text = re.sub(r"\r\n?|\r\r\n", "\n", text)
     # The TOML reader's time and memory grow with the square of a key's depth.
-    if re.search(
-        rf"""\.(?:[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.){{{MAX_STUDY_KEY_DEPTH}}}""", text
-    ):
+    if re.search(rf"""\.(?:[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.){{{MAX_STUDY_KEY_DEPTH}}}""", text):
         raise InputError(f"a key has more than {MAX_STUDY_KEY_DEPTH} dots. Shorten it.")
     try:
         return Study.from_mapping(tomllib.loads(text))

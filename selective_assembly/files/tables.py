@@ -63,9 +63,7 @@ def gather(header: Sequence[Any], rows: Iterable[NumberedRow], delimiter: str | 
             if len(cells) > MAX_CELLS:
                 check_size(len(numbers), width)
     names = [str(cell).strip() for cell in header]
-    return Table(
-        names, [cells[index::width] for index in range(width)], np.array(numbers, dtype=int), delimiter
-    )
+    return Table(names, [cells[index::width] for index in range(width)], np.array(numbers, dtype=int), delimiter)
 
 
 def read_table(text: str, find_header: HeaderFinder) -> Table:
@@ -77,9 +75,7 @@ def read_table(text: str, find_header: HeaderFinder) -> Table:
     for delimiter in [declared[1]] if declared else _DELIMITERS:
         head = [row for row in _head(lines, delimiter) if not (declared and "sep=" in str(row[1][0]).lower())]
         score, index = find_header([cells for _, cells in head])
-        if head and (
-            best is None or (score, score or len(head[0][1])) > (best[0], best[0] or len(best[2][0][1]))
-        ):
+        if head and (best is None or (score, score or len(head[0][1])) > (best[0], best[0] or len(best[2][0][1]))):
             best = score, delimiter, head, index
     if best is None:
         raise InputError("it is empty. Give a file with a header row and readings.")
@@ -91,9 +87,7 @@ def read_table(text: str, find_header: HeaderFinder) -> Table:
     if delimiter == " ":
         return gather(header, _spaced_rows(body, skipped, lines[skipped - 1]), delimiter)
     check_size(body.count(delimiter), 1)
-    return _read_regular(header, body, skipped, delimiter) or gather(
-        header, _rows(body, skipped, delimiter), delimiter
-    )
+    return _read_regular(header, body, skipped, delimiter) or gather(header, _rows(body, skipped, delimiter), delimiter)
 
 
 def _head(lines: list[str], delimiter: str) -> list[NumberedRow]:
@@ -104,9 +98,7 @@ def _head(lines: list[str], delimiter: str) -> list[NumberedRow]:
             cells, used = _words(lines[position]), 1
         else:
             # A name may run over a few lines, but a stray quote in a title must not swallow the header.
-            reader = csv.reader(
-                lines[position : position + 3], delimiter=delimiter, skipinitialspace=True, strict=True
-            )
+            reader = csv.reader(lines[position : position + 3], delimiter=delimiter, skipinitialspace=True, strict=True)
             try:
                 cells, used = next(reader), reader.line_num
             except csv.Error:
@@ -134,9 +126,7 @@ def _read_regular(header: Sequence[str], body: str, skipped: int, delimiter: str
         return None
     cells = body.replace("\n", delimiter).split(delimiter)
     columns = [cells[index::width] for index in range(width)]
-    table = Table(
-        [name.strip() for name in header], columns, np.arange(len(columns[0])) + skipped + 1, delimiter
-    )
+    table = Table([name.strip() for name in header], columns, np.arange(len(columns[0])) + skipped + 1, delimiter)
     if all(map(str.strip, columns[0])):
         return table
     return table.keep(np.array([not is_empty(row) for row in zip(*columns, strict=True)]))
@@ -147,9 +137,7 @@ def _rows(body: str, skipped: int, delimiter: str) -> Iterator[NumberedRow]:
     escaped = re.escape(delimiter)
     if '" ' in body:
         body = re.sub(rf'(?<![^{escaped}\r\n])( *+"(?:[^"]|"")*+") *+', r"\1", body)
-    reader = csv.reader(
-        io.StringIO(body, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
+    reader = csv.reader(io.StringIO(body, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = skipped + 1
     try:
         for row in reader:
@@ -183,9 +171,7 @@ def _place_by_position(line: str, names: list[tuple[int, int]], *, aligned: bool
         return cells if len(cells) == len(names) else None
     cells = [""] * len(names)
     for word in _WORD.finditer(line):
-        above = [
-            index for index, (start, end) in enumerate(names) if start == word.start() or end == word.end()
-        ]
+        above = [index for index, (start, end) in enumerate(names) if start == word.start() or end == word.end()]
         if len(above) != 1 or cells[above[0]]:
             return None
         cells[above[0]] = word[0].strip('"')

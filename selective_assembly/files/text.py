@@ -32,13 +32,9 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
         raise InputError("it is a folder. Name a file in it.") from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
-        raise InputError(
-            f"it cannot be opened ({reason}). Close it elsewhere, or check its rights."
-        ) from None
+        raise InputError(f"it cannot be opened ({reason}). Close it elsewhere, or check its rights.") from None
     if max(size, len(data)) > limit:
-        raise InputError(
-            f"it is larger than the limit of {limit // 2**20} MiB. Check the file, or divide it."
-        )
+        raise InputError(f"it is larger than the limit of {limit // 2**20} MiB. Check the file, or divide it.")
     return data
 
 

@@ -11,15 +11,7 @@ from typing import Any
 from openpyxl import load_workbook
 
 from selective_assembly.files.names import find
-from selective_assembly.files.tables import (
-    HEAD_ROWS,
-    HeaderFinder,
-    NumberedRow,
-    Table,
-    check_size,
-    gather,
-    is_empty,
-)
+from selective_assembly.files.tables import HEAD_ROWS, HeaderFinder, NumberedRow, Table, check_size, gather, is_empty
 from selective_assembly.model.errors import InputError, listing, quote, suggest
 from selective_assembly.model.limits import MAX_FILE_BYTES
 
@@ -46,9 +38,7 @@ def read_workbook(
         ) from None
 
 
-def _read(
-    data: bytes, find_header: HeaderFinder, sheet: str | None, component: str | None
-) -> tuple[Table, str]:
+def _read(data: bytes, find_header: HeaderFinder, sheet: str | None, component: str | None) -> tuple[Table, str]:
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     names = [each.title for each in book.worksheets]
     if sheet is not None:

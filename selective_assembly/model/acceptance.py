@@ -60,9 +60,7 @@ def random_assemblies(study: Study, lot: Lot, count: int) -> Assemblies:
     """A fixed sample of unsorted assemblies."""
     parts = usable_parts(study, lot)
     generator = np.random.default_rng(0)
-    return [
-        parts[index].values[:, generator.integers(len(parts[index]), size=count)] for index in study.places
-    ]
+    return [parts[index].values[:, generator.integers(len(parts[index]), size=count)] for index in study.places]
 
 
 def _all_hold(conditions: Sequence[Condition], assemblies: Assemblies) -> Array:

@@ -39,9 +39,7 @@ class Bins:
             self.sizes.append(np.diff(cuts))
         self.shape = tuple(map(len, self.sizes))
         # The assemblies that each bin can feed.
-        self.capacities = [
-            sizes // each.per_assembly for sizes, each in zip(self.sizes, study.components, strict=True)
-        ]
+        self.capacities = [sizes // each.per_assembly for sizes, each in zip(self.sizes, study.components, strict=True)]
 
     def quantities(self, combinations: Array) -> Array:
         """The assemblies that each combination makes on its own: what its smallest bin holds."""

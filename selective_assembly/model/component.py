@@ -20,9 +20,7 @@ class Process:
 
     def cost(self, tolerance: float | None = None) -> float:
         """A part's cost, A + B / t (Mahalingam et al. 2021, equation 2), by default at the widest t."""
-        return self.fixed_cost + self.tolerance_cost / (
-            self.max_tolerance if tolerance is None else tolerance
-        )
+        return self.fixed_cost + self.tolerance_cost / (self.max_tolerance if tolerance is None else tolerance)
 
 
 @dataclass(frozen=True)

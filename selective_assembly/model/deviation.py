@@ -45,9 +45,7 @@ def extreme_deviations(worst_case: WorstCase, combinations: Array) -> tuple[Arra
     ends = np.array(
         [
             (np.array(worst_case.extremes(index, combinations)) - (each.target or 0.0)) / scale
-            for index, (each, scale) in enumerate(
-                zip(study.characteristics, scales(study) or (), strict=True)
-            )
+            for index, (each, scale) in enumerate(zip(study.characteristics, scales(study) or (), strict=True))
         ]
     )
     return ends[:, 0].min(axis=0), ends[:, 1].max(axis=0)

@@ -30,12 +30,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "degrees": np.degrees,
     "radians": np.radians,
 }
-REDUCTIONS: dict[str, Callable[..., Any]] = {
-    "min": np.minimum,
-    "max": np.maximum,
-    "sum": np.add,
-    "hypot": np.hypot,
-}
+REDUCTIONS: dict[str, Callable[..., Any]] = {"min": np.minimum, "max": np.maximum, "sum": np.add, "hypot": np.hypot}
 
 
 @dataclass(frozen=True)

@@ -118,10 +118,7 @@ def usable_parts(study: Study, lot: Lot) -> list[Parts]:
     """The lot's parts in the study's order, once it is clear that they make at least one assembly."""
     for component in study.components:
         parts = lot.parts.get(component.name)
-        if parts is None or (len(parts.values), parts.sort_index) != (
-            len(component.dimensions),
-            component.sort_index,
-        ):
+        if parts is None or (len(parts.values), parts.sort_index) != (len(component.dimensions), component.sort_index):
             raise InputError(f"The lot's {component.name} is not this study's. Read the lot with this study.")
         if len(parts) < component.per_assembly:
             rejects = lot.rejects[component.name]
@@ -158,9 +155,7 @@ def _gather(component: Component, readings: Mapping[str, Any], ids: Sequence[obj
         raise InputError(f"{component.name}: its arrays and ids differ in length. Give one entry a part.")
     if ids is not None and len(set(keys)) < len(keys):
         repeated = [key for key, count in Counter(keys).items() if count > 1]
-        raise InputError(
-            f"{component.name}: the ids {listing(repeated)} occur twice. Give each part its own."
-        )
+        raise InputError(f"{component.name}: the ids {listing(repeated)} occur twice. Give each part its own.")
     return Parts(keys, np.stack(columns), component.sort_index)
 
 

@@ -186,9 +186,7 @@ class Spread(Objective):
 
     def measure(self, combinations: Array, points: int) -> Array:
         least, greatest = extreme_deviations(self.worst_case, combinations)
-        return np.array(
-            [np.nan_to_num(least, nan=-self.undefined), np.nan_to_num(greatest, nan=self.undefined)]
-        )
+        return np.array([np.nan_to_num(least, nan=-self.undefined), np.nan_to_num(greatest, nan=self.undefined)])
 
     def rebinned(self, shares: Shares) -> Self:
         other = super().rebinned(shares)
@@ -220,9 +218,7 @@ class Spread(Objective):
         least, greatest = (end[:, None, None] for end in self.ends(current))
         softness = np.abs(greatest - least) / 24 + np.finfo(float).tiny
         beyond = np.stack([least - figures[..., 1], figures[..., 2] - greatest])
-        return _shun_idle(
-            np.exp(np.clip(beyond, -30 * softness, 6 * softness) / softness).sum(axis=0), figures
-        )
+        return _shun_idle(np.exp(np.clip(beyond, -30 * softness, 6 * softness) / softness).sum(axis=0), figures)
 
 
 def _shun_idle(costs: Array, figures: Array) -> Array:
@@ -233,9 +229,7 @@ def _shun_idle(costs: Array, figures: Array) -> Array:
 OBJECTIVES: dict[str, type[Objective]] = {"yield": Yield, "spread": Spread, "loss": Loss}
 
 
-def build_objective(
-    name: str, shares: Shares, acceptance: Acceptance, points: int | None = None
-) -> Objective:
+def build_objective(name: str, shares: Shares, acceptance: Acceptance, points: int | None = None) -> Objective:
     check_choice("objective", name, OBJECTIVES)
     study = acceptance.study
     if name == "yield":

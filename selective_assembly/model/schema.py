@@ -13,7 +13,7 @@ from selective_assembly.model.errors import InputError, quote, suggest
 def _number(value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise ValueError("it must be a number, without quotes")
-    if not abs(value) < 1e100:
+    if not (value < 1e100 and -value < 1e100):
         raise ValueError("it must be a finite number")
     return float(value)
 
@@ -80,9 +80,7 @@ class CharacteristicKeys(_Keys):
 class StudyKeys(_Keys):
     name: str = "Unnamed study"
     components: dict[str, ComponentKeys] = Field(min_length=1, max_length=limits.MAX_COMPONENTS)
-    characteristics: dict[str, CharacteristicKeys] = Field(
-        min_length=1, max_length=limits.MAX_CHARACTERISTICS
-    )
+    characteristics: dict[str, CharacteristicKeys] = Field(min_length=1, max_length=limits.MAX_CHARACTERISTICS)
 
 
 _TABLES: dict[str, type[_Keys]] = {

@@ -17,9 +17,7 @@ _LOSS_POINTS = 2**13  # a smooth average needs fewer than a share does
 _COUNTED_WORK = 2**23
 
 
-def score_plan(
-    shares: Shares, acceptance: Acceptance, combinations: Array, quantities: Array | None = None
-) -> Plan:
+def score_plan(shares: Shares, acceptance: Acceptance, combinations: Array, quantities: Array | None = None) -> Plan:
     """The plan with these rows. Without ``quantities``, each makes what its smallest bin holds."""
     bins, study, lot = shares.bins, shares.bins.study, shares.bins.lot
     split = quantities is not None
@@ -39,9 +37,7 @@ def score_plan(
     loss = spread = None
     if has_loss(study) and quantities.any():
         defined = totals(lambda _, sizes: np.isfinite(squared_deviation(study, sizes)), _LOSS_POINTS).sum()
-        squares = totals(
-            lambda _, sizes: np.nan_to_num(squared_deviation(study, sizes), posinf=0), _LOSS_POINTS
-        )
+        squares = totals(lambda _, sizes: np.nan_to_num(squared_deviation(study, sizes), posinf=0), _LOSS_POINTS)
         loss = float(squares.sum() / defined) if defined else None
         if (undefined := quantities.sum() - defined) >= 0.05:
             notes.append(
@@ -59,23 +55,16 @@ def score_plan(
         study=describe_study(study),
         edges={name: edges.tolist() for name, edges in zip(study.names, bins.edges, strict=True)},
         rows=[
-            Row(
-                dict(zip(study.names, (combination + 1).tolist(), strict=True)),
-                int(quantity),
-                float(expected),
-            )
+            Row(dict(zip(study.names, (combination + 1).tolist(), strict=True)), int(quantity), float(expected))
             for combination, quantity, expected in zip(combinations, quantities, good, strict=True)
         ],
         assemblies=float(good.sum()),
         possible=possible_assemblies(study, lot),
         unsorted=_unsorted(shares, acceptance),
         counted=counted,
-        counts={
-            name: held[name][: len(edges) - 1].tolist() for name, edges in zip(held, bins.edges, strict=True)
-        },
+        counts={name: held[name][: len(edges) - 1].tolist() for name, edges in zip(held, bins.edges, strict=True)},
         surplus={
-            each.name: int(held[each.name].sum() - quantities.sum() * each.per_assembly)
-            for each in study.components
+            each.name: int(held[each.name].sum() - quantities.sum() * each.per_assembly) for each in study.components
         },
         rejects=lot.reject_counts,
         outside={name: lot.counts[name] - int(sizes.sum()) for name, sizes in held.items()},

@@ -38,9 +38,7 @@ def make_parts(component: Component, count: int, generator: np.random.Generator)
             )
         sigma = (band[1] - band[0]) / 6
         if sigma <= 0:
-            raise InputError(
-                f"{dimension.label}'s tolerance vanishes beside its nominal. Correct one of them."
-            )
+            raise InputError(f"{dimension.label}'s tolerance vanishes beside its nominal. Correct one of them.")
         size = generator.normal(sum(band) / 2, sigma, count)
         reading = size + generator.normal(0, dimension.gauge_sigma, count) if dimension.gauge_sigma else size
         if step := dimension.resolution:

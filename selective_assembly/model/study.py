@@ -87,9 +87,7 @@ class Study:
 
     def index(self, component: str) -> int:
         if component not in self.names:
-            raise InputError(
-                f"The study has no component {quote(component)}. {suggest(component, self.names)}"
-            )
+            raise InputError(f"The study has no component {quote(component)}. {suggest(component, self.names)}")
         return self.names.index(component)
 
     def with_tolerance(self, tolerance: float) -> Self:
@@ -148,9 +146,7 @@ def _build_characteristic(name: str, keys: CharacteristicKeys, names: Names) -> 
         raise InputError("it has no limits. Give `lower`, `upper`, or `target` and `tolerance`.")
     if target is None and lower is not None and upper is not None:
         target = add(lower, upper) / 2
-    elif target is not None and (
-        (lower is not None and target < lower) or (upper is not None and target > upper)
-    ):
+    elif target is not None and ((lower is not None and target < lower) or (upper is not None and target > upper)):
         raise InputError(f"the target ({target:g}) is outside the limits. Correct one of them.")
     with located("formula"):
         if isinstance(keys.formula, str):

@@ -59,16 +59,12 @@ def centring_advice(study: Study, lot: Lot, result: Plan | Picks | None = None) 
             variance += (moved(scatter[label] / math.sqrt(len(parts[index]))) - offset) ** 2
             if (shift := _root(moved, scatter[label])) is not None:
                 shifts[label] = float(f"{shift:.3g}")
-        if not shifts or not abs(offset) > max(
-            _NEGLIGIBLE * (characteristic.tolerance or 0), 2 * variance**0.5
-        ):
+        if not shifts or not abs(offset) > max(_NEGLIGIBLE * (characteristic.tolerance or 0), 2 * variance**0.5):
             continue
         shifts = dict(sorted(shifts.items(), key=lambda item: abs(item[1]) / scatter[item[0]]))
         label, shift = next(iter(shifts.items()))
         assemblies = None if result is None else _after(study, lot, result, *dimensions[label], shift)
-        advice.append(
-            Advice(characteristic.name, offset, _nominal_offset(study, characteristic), shifts, assemblies)
-        )
+        advice.append(Advice(characteristic.name, offset, _nominal_offset(study, characteristic), shifts, assemblies))
     return advice
 
 
@@ -79,9 +75,7 @@ def _offset(study: Study, characteristic: Characteristic, sizes: list[Array]) ->
 
 def _nominal_offset(study: Study, characteristic: Characteristic) -> float | None:
     middles = [
-        np.array(
-            [sum(each.band) / 2 if each.band else each.nominal for each in component.dimensions], dtype=float
-        )
+        np.array([sum(each.band) / 2 if each.band else each.nominal for each in component.dimensions], dtype=float)
         for component in study.components
     ]
     offset = _offset(study, characteristic, middles)
@@ -105,9 +99,7 @@ def _root(function: Callable[[float], float], scale: float) -> float | None:
     for distance in scale * 1.2 ** np.arange(-16, 32):
         for end in (distance, -distance):
             if function(end) * start <= 0:
-                root = float(
-                    brentq(lambda shift: np.nan_to_num(function(shift)), 0.0, end, xtol=scale * 1e-9)
-                )
+                root = float(brentq(lambda shift: np.nan_to_num(function(shift)), 0.0, end, xtol=scale * 1e-9))
                 # A change of sign may also be a pole.
                 return root if abs(function(root)) <= abs(start) / 1000 else None
     return None

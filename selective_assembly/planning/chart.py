@@ -40,9 +40,7 @@ def select_fit_chart(study: Study, choose: str) -> Chart:
     others = [index for index in range(len(boxes)) if index != chosen]
     shape = [counts[index] for index in others]
     if (cells := math.prod(shape)) > MAX_CHART_CELLS:
-        raise InputError(
-            f"The chart would have {cells:,} cells; the limit is {MAX_CHART_CELLS:,}. Use fewer bins."
-        )
+        raise InputError(f"The chart would have {cells:,} cells; the limit is {MAX_CHART_CELLS:,}. Use fewer bins.")
     combinations = np.empty((cells, counts[chosen], len(boxes)), dtype=int)
     combinations[..., others] = np.array(list(np.ndindex(*shape))).reshape(cells, 1, len(others))
     combinations[..., chosen] = np.arange(counts[chosen])
@@ -63,10 +61,7 @@ def select_fit_chart(study: Study, choose: str) -> Chart:
         component=choose,
         edges={each.name: list(_edges(each)) for each in study.components},
         cells=[
-            Cell(
-                {study.names[index]: int(own[index]) + 1 for index in others},
-                (np.flatnonzero(able) + 1).tolist(),
-            )
+            Cell({study.names[index]: int(own[index]) + 1 for index in others}, (np.flatnonzero(able) + 1).tolist())
             for own, able in zip(combinations[:, 0], fits, strict=True)
         ],
         notes=notes + worst_case.doubts,

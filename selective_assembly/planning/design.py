@@ -99,9 +99,7 @@ def design_line(
     for name, cost in (("sorting", sorting_cost), ("bin", bin_cost)):
         if not 0 <= cost < math.inf:
             raise InputError(f"The {name} cost must be a number of at least 0, not {cost}.")
-    size = check_count(
-        "size", size, 1, MAX_PARTS // 10 // max(each.per_assembly for each in study.components)
-    )
+    size = check_count("size", size, 1, MAX_PARTS // 10 // max(each.per_assembly for each in study.components))
     lots = min(max(_SCORED_ASSEMBLIES // size, 10), 2000)
     terms = _Terms(size, lots, check_count("seed", seed, 0), sorting_cost, bin_cost)
     counts = bin_counts(study, bins)
@@ -122,16 +120,10 @@ def design_line(
         beaten = tried < _MOST or part_cost(study, next(remaining)) >= best
         notes.append(
             f"The cheapest {tried:,} of {total:,} process combinations were tried. "
-            + (
-                "The parts alone of any other cost more than the best option."
-                if beaten
-                else "Another may be better."
-            )
+            + ("The parts alone of any other cost more than the best option." if beaten else "Another may be better.")
         )
     if free := [each.name for each in study.components if not each.processes]:
-        notes.append(
-            f"These components have no processes, so their parts cost nothing here: {', '.join(free)}."
-        )
+        notes.append(f"These components have no processes, so their parts cost nothing here: {', '.join(free)}.")
     return Design(sorted(options, key=_rank), baseline, size, lots, notes)
 
 
@@ -157,9 +149,7 @@ def _cheapest_first(study: Study) -> Iterator[dict[str, Process]]:
 
 
 def _made_to(study: Study, tolerances: Mapping[str, float]) -> Study:
-    components = (
-        each.made_to(tolerances[each.name]) if each.name in tolerances else each for each in study.components
-    )
+    components = (each.made_to(tolerances[each.name]) if each.name in tolerances else each for each in study.components)
     return replace(study, components=tuple(components))
 
 
@@ -167,9 +157,7 @@ def _baseline(study: Study, terms: _Terms) -> Option | None:
     if (cost := allocated_cost(study)) is None:
         return None
     made = _made_to(study, {each.name: each.allocated_tolerance or 0.0 for each in costed_components(study)})
-    line = Line(
-        Acceptance.for_lot(made, simulate_lot(made, seed=terms.seed)), terms.size, terms.lots, terms.seed
-    )
+    line = Line(Acceptance.for_lot(made, simulate_lot(made, seed=terms.seed)), terms.size, terms.lots, terms.seed)
     edges = [np.array(each.band(each.sort_index)) for each in made.components]
     return _score(line, {}, cost, edges, np.zeros((1, len(edges)), dtype=int), terms)
 
@@ -190,9 +178,7 @@ def _options_for(
                 own[[0, -1]] = component.sort_dimension.band
         rows = quick_rows(set_up(made, lot, edges, Settings()), terms.seed)
         rows = rows[(rows < [len(own) - 1 for own in edges]).all(axis=1)]
-        options.append(
-            _score(line, names, part_cost(study, processes), edges, rows[np.argsort(rows[:, 0])], terms)
-        )
+        options.append(_score(line, names, part_cost(study, processes), edges, rows[np.argsort(rows[:, 0])], terms))
     return options
 
 
@@ -208,9 +194,7 @@ def _score(
     )
     mean = float(good.mean())
     margin = float(stdtrit(len(good) - 1, 0.975) * good.std(ddof=1) / math.sqrt(len(good)))
-    low, middle, high = (
-        cost / count if count > 0 else None for count in (mean + margin, mean, mean - margin)
-    )
+    low, middle, high = (cost / count if count > 0 else None for count in (mean + margin, mean, mean - margin))
     return Option(
         processes=processes,
         bins=max(map(len, edges)) - 1,

@@ -30,9 +30,7 @@ class Windows:
         self._noise = 4 * unit
         self._top = len(self.highs) - 1
         # Fractional plans bracket the search, and give the bound.
-        self._least_high = bisect_left(
-            range(self._top), True, key=lambda high: self._relaxed(0, high) is not None
-        )
+        self._least_high = bisect_left(range(self._top), True, key=lambda high: self._relaxed(0, high) is not None)
         self._most_low = bisect_left(
             range(1, len(self.lows)), True, key=lambda low: self._relaxed(low, self._top) is None
         )
@@ -48,9 +46,7 @@ class Windows:
         low, high = 0, self._least_high
         try:
             while high <= self._top:
-                low = max(
-                    low, int(np.searchsorted(self.lows, self.highs[high] - self._best.cost + self._noise))
-                )
+                low = max(low, int(np.searchsorted(self.lows, self.highs[high] - self._best.cost + self._noise)))
                 if low > self._most_low:
                     break
                 if self._filled(low, high):

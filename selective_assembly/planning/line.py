@@ -23,9 +23,7 @@ class Line:
         """Each lot's good assemblies, and the mean surplus and rejects, for one-to-one rows of 0-based bins."""
         orders, starts, counts = [], [], []
         usable = rejects = 0
-        for component, (_, readings), own, used in zip(
-            self.components, self.made, edges, rows.T, strict=True
-        ):
+        for component, (_, readings), own, used in zip(self.components, self.made, edges, rows.T, strict=True):
             numbers = bin_numbers(own, readings[component.sort_index]) * within_tolerance(component, readings)
             keys = (numbers.reshape(self.lots, -1) + len(own) * np.arange(self.lots)[:, None]).ravel()
             sizes = np.bincount(keys, minlength=self.lots * len(own))

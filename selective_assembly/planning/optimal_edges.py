@@ -71,9 +71,7 @@ class _EdgeSearch:
         bins = self._rebinned(sizes)
         return [
             edges if each.edges else edges_at(each, values[each.sort_index], starts[1 : len(edges) - 1])
-            for each, edges, values, starts in zip(
-                self.components, bins.edges, bins.values, bins.starts, strict=True
-            )
+            for each, edges, values, starts in zip(self.components, bins.edges, bins.values, bins.starts, strict=True)
         ]
 
     def _moves(self) -> list[Array]:

@@ -123,11 +123,7 @@ class Packing:
             integrality=np.ones(len(columns)),
             bounds=Bounds(0, self.capacities[self.uses[columns]].min(axis=1)),
             constraints=LinearConstraint(self.matrix(columns), self.capacities * self.full, self.capacities),
-            options={
-                "presolve": False,
-                "mip_rel_gap": _GAP / 2,
-                "time_limit": max(deadline - time.monotonic(), 0.01),
-            },
+            options={"presolve": False, "mip_rel_gap": _GAP / 2, "time_limit": max(deadline - time.monotonic(), 0.01)},
         )
         if result.status == 2:
             return None, math.inf

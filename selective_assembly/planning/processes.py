@@ -59,16 +59,12 @@ def choose_processes(study: Study) -> ProcessChoice:
 def costed_components(study: Study) -> list[Component]:
     components = [each for each in study.components if each.processes]
     if not components:
-        raise InputError(
-            "No component has processes to choose from. Add `processes`, as `init clutch` shows."
-        )
+        raise InputError("No component has processes to choose from. Add `processes`, as `init clutch` shows.")
     return components
 
 
 def part_cost(study: Study, processes: Mapping[str, Process]) -> float:
-    return sum(
-        each.per_assembly * processes[each.name].cost() for each in study.components if each.name in processes
-    )
+    return sum(each.per_assembly * processes[each.name].cost() for each in study.components if each.name in processes)
 
 
 def allocated_cost(study: Study) -> float | None:

@@ -53,12 +53,8 @@ class Programme:
         # Like with like, until the scarcest runs out, is always a plan.
         turns = np.unique(np.concatenate([[0], *map(np.cumsum, capacities)]))
         turns = turns[turns < self.total]
-        first = np.stack(
-            [np.searchsorted(np.cumsum(each), turns, side="right") for each in capacities], axis=1
-        )
-        self.start = Packed(
-            np.searchsorted(self.indices, objective.ravel(first)), np.diff(turns, append=self.total)
-        )
+        first = np.stack([np.searchsorted(np.cumsum(each), turns, side="right") for each in capacities], axis=1)
+        self.start = Packed(np.searchsorted(self.indices, objective.ravel(first)), np.diff(turns, append=self.total))
         self.packing = Packing(
             (objective.unravel(self.indices) + np.cumsum([0, *sizes[:-1]])).astype(np.int32),
             np.concatenate(capacities),
@@ -93,9 +89,7 @@ class Programme:
         """Sharpen the combinations that the relaxation finds least costly to use."""
         if not self._settled:
             everything = count >= len(self.indices)
-            self.sharpen(
-                self.indices if everything else self.indices[least(self.relax().reduced, count)], points
-            )
+            self.sharpen(self.indices if everything else self.indices[least(self.relax().reduced, count)], points)
 
     def solution(self, packed: Packed, bound: float | None = None) -> Solution:
         combinations = self.objective.unravel(self.indices[packed.columns])
@@ -111,9 +105,7 @@ class Programme:
         figures = self.objective.figures(solution.combinations)
         if solution.quantities is not None:
             figures[:, 0] = solution.quantities
-        return Solution(
-            solution.combinations, solution.quantities, float(self.objective.cost(figures)), solution.bound
-        )
+        return Solution(solution.combinations, solution.quantities, float(self.objective.cost(figures)), solution.bound)
 
     def contenders(self, known: Solution) -> tuple[Array, float]:
         """The combinations that could be in a better plan than ``known``, and the relaxation's bound."""
@@ -131,12 +123,7 @@ class Programme:
             better = best if found is None else min(best, self.solution(found), key=lambda each: each.cost)
             bound = min(self._bound(best, linear - bound), better.cost)
             # A one-to-one loss is a ratio, so each better plan sets a new reference (Dinkelbach's method).
-            if (
-                proven(better.cost, bound)
-                or not self._reference
-                or better is best
-                or time.monotonic() > deadline
-            ):
+            if proven(better.cost, bound) or not self._reference or better is best or time.monotonic() > deadline:
                 return Solution(better.combinations, better.quantities, better.cost, bound)
             best = known = better
 

@@ -27,11 +27,7 @@ def reuse_plan(study: Study, lot: Lot, plan: Plan) -> Plan:
     rows = rows.reshape(-1, len(study.names))
     quantities = None
     if plan.split:
-        worth = (
-            shares.average(acceptance.good, rows, FINE_POINTS)
-            if plan.objective == "yield"
-            else np.ones(len(rows))
-        )
+        worth = shares.average(acceptance.good, rows, FINE_POINTS) if plan.objective == "yield" else np.ones(len(rows))
         quantities = _share_out(shares.bins, rows, worth)
     scored = score_plan(shares, acceptance, rows, quantities)
     return replace(
@@ -65,9 +61,7 @@ def compare_studies(saved: StudyRecord, given: StudyRecord) -> list[str]:
         )
 
     def formulas(study: StudyRecord) -> dict[str, str]:
-        return {
-            name: "".join((each["formula"] or "").split()) for name, each in study["characteristics"].items()
-        }
+        return {name: "".join((each["formula"] or "").split()) for name, each in study["characteristics"].items()}
 
     if saved["components"].keys() != given["components"].keys():
         raise refuse(f"its components are {listing(saved['components'])}")
@@ -80,11 +74,7 @@ def compare_studies(saved: StudyRecord, given: StudyRecord) -> list[str]:
                 raise refuse(f"its {label} has the nominal {nominal:g}")
     if formulas(saved) != formulas(given):
         raise refuse("its characteristics have other names or formulas")
-    notes = (
-        [f"The plan was made for a study named {quote(saved['name'])}."]
-        if saved["name"] != given["name"]
-        else []
-    )
+    notes = [f"The plan was made for a study named {quote(saved['name'])}."] if saved["name"] != given["name"] else []
     for name, then in saved["characteristics"].items():
         now = given["characteristics"][name]
         if (then["lower"], then["upper"]) != (now["lower"], now["upper"]):

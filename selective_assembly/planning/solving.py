@@ -56,9 +56,7 @@ def solve(objective: Objective, settings: Settings, *, settled: bool = False) ->
     if not objective.fits:
         return _search_on_demand(objective, settings)
     programme = Programme(objective, split=settings.split, settled=settled)
-    programme.sharpen_contenders(
-        min(max(len(programme.indices) // 8, 100 * max(objective.bins.shape)), 20_000)
-    )
+    programme.sharpen_contenders(min(max(len(programme.indices) // 8, 100 * max(objective.bins.shape)), 20_000))
     known = None if settings.split else _search_table(programme, settings)
     exact = settings.split or settings.algorithm == "exact"
     if isinstance(objective, Spread):

@@ -31,27 +31,19 @@ class _Approximation(Yield):
             place = study.places.index(index)
             contents = [values if values.size else middle[place] for values in self.bins.contents(index)]
             self._means.append(np.stack([values.mean(axis=1) for values in contents], axis=1))
-            effects = [
-                acceptance.values([*middle[:place], values, *middle[place + 1 :]]) for values in contents
-            ]
+            effects = [acceptance.values([*middle[:place], values, *middle[place + 1 :]]) for values in contents]
             variances = [[np.var(np.nan_to_num(each, posinf=0, neginf=0)) for each in own] for own in effects]
             self._variances.append(np.transpose(variances) * component.per_assembly)
 
     def figures(self, combinations: Array) -> Array:
         study = self.acceptance.study
         numbers = np.ascontiguousarray(np.moveaxis(combinations, -1, 0))
-        centres = self.acceptance.values(
-            [self._means[index].take(numbers[index], axis=1) for index in study.places]
-        )
-        variances = np.sum(
-            [each.take(own, axis=1) for each, own in zip(self._variances, numbers, strict=True)], 0
-        )
+        centres = self.acceptance.values([self._means[index].take(numbers[index], axis=1) for index in study.places])
+        variances = np.sum([each.take(own, axis=1) for each, own in zip(self._variances, numbers, strict=True)], 0)
         share = np.full(numbers.shape[1:], 0.0 if self._flatten else 1.0)
         weights = scales(study) or [1.0] * len(centres)
         with np.errstate(all="ignore"):
-            for each, centre, variance, scale in zip(
-                study.characteristics, centres, variances, weights, strict=True
-            ):
+            for each, centre, variance, scale in zip(study.characteristics, centres, variances, weights, strict=True):
                 if self._flatten:
                     share -= ((centre - (each.target or 0.0)) ** 2 + variance) / scale**2
                     continue
@@ -61,9 +53,7 @@ class _Approximation(Yield):
                     1.0 if each.upper is None else _below((each.upper - each.guard_band - centre) / sigma)
                 ) - below
         worst = np.min(share, where=np.isfinite(share), initial=0.0)
-        return np.stack(
-            [self.bins.quantities(combinations), np.where(np.isfinite(share), share, worst)], axis=-1
-        )
+        return np.stack([self.bins.quantities(combinations), np.where(np.isfinite(share), share, worst)], axis=-1)
 
 
 def _below(deviations: Array) -> Array:
@@ -81,12 +71,8 @@ def starting_plans(objective: Objective, seed: int) -> Array:
     rows = min(_LOOKED_UP_BINS // count, 30_000 * size**2)
     for flatten in (True, False) if objective.name == "yield" else (True,):
         problem = ObjectiveProblem([_Approximation(objective.shares, objective.acceptance, flatten=flatten)])
-        search = HybridHarmonySearch(
-            memory_size=10, hmcr=0.98, par=0.3, charge_lookups=True, sampling=starts[:5]
-        )
-        starts = minimize(
-            problem, search, ("n_eval", rows // size // (4 if flatten else 1)), seed=seed
-        ).pop.get("X")
+        search = HybridHarmonySearch(memory_size=10, hmcr=0.98, par=0.3, charge_lookups=True, sampling=starts[:5])
+        starts = minimize(problem, search, ("n_eval", rows // size // (4 if flatten else 1)), seed=seed).pop.get("X")
     # Like with like is right where the approximation is blind, as it is to max - min.
     candidates = np.vstack([starts, alike])
     costs = objective.cost(objective.figures(candidates.reshape(-1, count, size).transpose(0, 2, 1)))

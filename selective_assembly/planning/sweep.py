@@ -65,9 +65,7 @@ def plan_bins(
         _require_table(layouts[-1], split)
     planner = plan_with_optimal_edges if binning == "optimal" else plan_for_edges
     # The largest first, so that the jobs end together.
-    plans = run_all(planner, [(study, lot, edges, settings) for edges in layouts[::-1]], n_jobs, progress)[
-        ::-1
-    ]
+    plans = run_all(planner, [(study, lot, edges, settings) for edges in layouts[::-1]], n_jobs, progress)[::-1]
     least = min(map(plan_cost, plans))
     index = next(index for index, plan in enumerate(plans) if plan_cost(plan) <= least + 1e-9 * abs(least))
     best = replace(
@@ -143,8 +141,7 @@ def _held_out(study: Study, lot: Lot, bins: int | Mapping[str, int], settings: S
     generator = np.random.default_rng(settings.seed)
     orders = {name: generator.permutation(len(parts)) for name, parts in lot.parts.items()}
     fit, rest = (
-        replace(lot, parts={name: parts[orders[name][half::2]] for name, parts in lot.parts.items()})
-        for half in (0, 1)
+        replace(lot, parts={name: parts[orders[name][half::2]] for name, parts in lot.parts.items()}) for half in (0, 1)
     )
     edges = place_edges(study, fit, bins, "equal-count")
     optimal = plan_with_optimal_edges(study, fit, edges, settings)

@@ -30,13 +30,7 @@ def plot_convergence(comparison: Comparison, case: str | None = None, ax: "Axes 
             found = 100 * quartiles(np.array(curves))
             lower, median, upper = np.where(np.isfinite(found), found, np.nan)
             ax.fill_between(steps, lower, upper, color=series(index)["color"], alpha=0.18, linewidth=0)
-            ax.plot(
-                steps,
-                median,
-                label=label(name),
-                markevery=slice(_STEPS - 1 - 3 * index, 0, -15),
-                **series(index),
-            )
+            ax.plot(steps, median, label=label(name), markevery=slice(_STEPS - 1 - 3 * index, 0, -15), **series(index))
     ax.set_xscale("log")
     legend_above(ax)
     return ax
@@ -47,8 +41,7 @@ def plot_gaps(comparison: Comparison, case: str | None = None, ax: "Axes | None"
     groups = _by_algorithm(comparison, case)
     ax = prepared(ax, _gap_label(comparison, case), "")
     gaps = [
-        [100 * comparison.gap(run.case, run.value) for run in runs if run.value is not None]
-        for runs in groups.values()
+        [100 * comparison.gap(run.case, run.value) for run in runs if run.value is not None] for runs in groups.values()
     ]
     ax.boxplot(
         gaps,
@@ -87,9 +80,7 @@ def plot_yield_against_bins(
 ) -> "Axes":
     """Median good assemblies. ``study`` (its name) and ``tolerance`` may be left out if the grid has only one."""
     cases = [
-        each
-        for each in yield_cases(comparison)
-        if study in (None, each.study) and tolerance in (None, each.tolerance)
+        each for each in yield_cases(comparison) if study in (None, each.study) and tolerance in (None, each.tolerance)
     ]
     ax = _plot_yield(comparison, cases, "bins", lambda case: case.bins, ax)
     ax.locator_params(axis="x", integer=True)
@@ -100,9 +91,7 @@ def plot_yield_against_limit(
     comparison: Comparison, study: str | None = None, bins: int | None = None, ax: "Axes | None" = None
 ) -> "Axes":
     """Median good assemblies. ``study`` (its name) and ``bins`` may be left out if the grid has only one."""
-    cases = [
-        each for each in yield_cases(comparison) if study in (None, each.study) and bins in (None, each.bins)
-    ]
+    cases = [each for each in yield_cases(comparison) if study in (None, each.study) and bins in (None, each.bins)]
     return _plot_yield(
         comparison, [each for each in cases if each.tolerance], "limit, ±", lambda case: case.tolerance, ax
     )
@@ -134,9 +123,7 @@ def _plot_yield(
         )
     ax = prepared(ax, name, "good assemblies, expected")
     for index, algorithm in enumerate(comparison.grid.algorithms):
-        values = [
-            [abs(run.value or 0) for run in comparison.select(case.name, algorithm.name)] for case in cases
-        ]
+        values = [[abs(run.value or 0) for run in comparison.select(case.name, algorithm.name)] for case in cases]
         ax.plot(
             positions,
             [np.median(own) if own else np.nan for own in values],
@@ -167,7 +154,5 @@ def _gap_label(comparison: Comparison, case: str | None) -> str:
 def _steps(comparison: Comparison, groups: dict[str, list[Run]]) -> tuple[int, list[float]]:
     """Which entry of a curve's points is the budget, and where to read the curves."""
     axis, end = (0, comparison.grid.budget) if comparison.grid.budget else (1, comparison.grid.seconds or 1.0)
-    start = min(
-        (run.curve[0][axis] for runs in groups.values() for run in runs if run.curve), default=end / 100
-    )
+    start = min((run.curve[0][axis] for runs in groups.values() for run in runs if run.curve), default=end / 100)
     return axis, np.geomspace(min(max(start, end / 1e4), end / 2), end, _STEPS).tolist()

@@ -32,9 +32,7 @@ def write_comparison(comparison: Comparison, folder: PathLike) -> None:
 def comparison_files(comparison: Comparison, analysis: Analysis, summary: Summary) -> dict[str, str]:
     rows = comparison.rows()
     files = {
-        "runs.csv": to_csv(Sheet.of_rows(list(rows[0]), (list(row.values()) for row in rows)))
-        if rows
-        else "",
+        "runs.csv": to_csv(Sheet.of_rows(list(rows[0]), (list(row.values()) for row in rows))) if rows else "",
         "report.html": to_page(summary),
     }
     tables = _gaps(comparison, analysis), _ranks(comparison, analysis), _pairs(analysis)
@@ -49,9 +47,7 @@ def summarise_comparison(comparison: Comparison, analysis: Analysis) -> Summary:
     if len(first) == len(ranks):
         answer = f"{counted(len(comparison.runs), 'run')}{'; the algorithms rank alike' if ranks else ''}."
     else:
-        answer = (
-            f"The best mean rank in {counted(len(comparison.runs), 'run')} is that of {' and '.join(first)}."
-        )
+        answer = f"The best mean rank in {counted(len(comparison.runs), 'run')} is that of {' and '.join(first)}."
     budget = f"{grid.budget:,} evaluations" if grid.budget else f"{grid.seconds:g} seconds"
     lines = [
         f"{counted(len(grid.cases), 'case')}, {counted(len(grid.algorithms), 'algorithm')} and "
@@ -64,20 +60,14 @@ def summarise_comparison(comparison: Comparison, analysis: Analysis) -> Summary:
         + ".",
     ]
     if descending := ", ".join(each.name for each in grid.algorithms if each.descends):
-        charge = (
-            "are charged: each plan's worth of rows is one evaluation"
-            if grid.budget
-            else "count by their time"
-        )
+        charge = "are charged: each plan's worth of rows is one evaluation" if grid.budget else "count by their time"
         lines.append(f"The look-ups of {descending} {charge}.")
     if comparison.failures:
         lines.append(f"{counted(len(comparison.failures), 'run')} failed; the rest are kept.")
     tests = [f"A block is one case with one seed; there are {analysis.blocks:,}.", *analysis.remarks]
     if analysis.friedman_p is not None:
         tests.append(f"Friedman's test: p = {analysis.friedman_p:.3g}.")
-    pairs = (
-        "Wilcoxon's signed-rank test, two-sided. The effect is the chance that the first beats the second."
-    )
+    pairs = "Wilcoxon's signed-rank test, two-sided. The effect is the chance that the first beats the second."
     versions = sorted({", ".join(map(" ".join, run.versions.items())) for run in comparison.runs})
     return Summary(
         "Comparison of algorithms",
@@ -130,9 +120,7 @@ def _ranks(comparison: Comparison, analysis: Analysis) -> Table:
         dict.fromkeys(run.algorithm for run in comparison.runs), key=lambda name: analysis.ranks.get(name, 0)
     )
     runs = [comparison.select(algorithm=name) for name in names]
-    middles = [
-        quartiles(np.array([comparison.gap(run.case, run.value) for run in own])).tolist() for own in runs
-    ]
+    middles = [quartiles(np.array([comparison.gap(run.case, run.value) for run in own])).tolist() for own in runs]
     rates = [
         [
             (each.reached, each.runs)
@@ -142,8 +130,7 @@ def _ranks(comparison: Comparison, analysis: Analysis) -> Table:
         for name in names
     ]
     reached = [
-        sum(rate * count for rate, count in own) / sum(count for _, count in own) if own else None
-        for own in rates
+        sum(rate * count for rate, count in own) / sum(count for _, count in own) if own else None for own in rates
     ]
     return Table(
         [
@@ -189,9 +176,7 @@ def _pictures(comparison: Comparison) -> list[Section]:
     cases = plots.yield_cases(comparison)
     # Cases that differ in something else, such as their lots, make no one line.
     repeats = Counter((each.study, each.tolerance, each.bins) for each in cases)
-    cases = [
-        each for each in cases if max(count for key, count in repeats.items() if key[0] == each.study) == 1
-    ]
+    cases = [each for each in cases if max(count for key, count in repeats.items() if key[0] == each.study) == 1]
     against_bins = [
         Picture(
             f"{study}{f', ±{tolerance:g}' if tolerance else ''}: medians.",
@@ -201,18 +186,11 @@ def _pictures(comparison: Comparison) -> list[Section]:
         if count > 1
     ]
     against_limit = [
-        Picture(
-            f"{study}, {bins} bins: medians.",
-            partial(plots.plot_yield_against_limit, comparison, study, bins),
-        )
-        for (study, bins), count in Counter(
-            (each.study, each.bins) for each in cases if each.tolerance
-        ).items()
+        Picture(f"{study}, {bins} bins: medians.", partial(plots.plot_yield_against_limit, comparison, study, bins))
+        for (study, bins), count in Counter((each.study, each.bins) for each in cases if each.tolerance).items()
         if count > 1
     ]
-    by_case = [
-        Picture(name, partial(plots.plot_convergence, comparison, name)) for name in comparison.references
-    ]
+    by_case = [Picture(name, partial(plots.plot_convergence, comparison, name)) for name in comparison.references]
     kinds = {
         "All cases together": overall,
         "Yield against bins": against_bins,

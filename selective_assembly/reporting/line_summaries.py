@@ -53,9 +53,7 @@ def summarise_design(study: Study, design: Design) -> Summary:
             f"a good assembly (95 % interval {_interval(best)})."
         )
     if baseline is None:
-        unsorted = (
-            "To compare with unsorted assembly, give each component with processes an `allocated_tolerance`."
-        )
+        unsorted = "To compare with unsorted assembly, give each component with processes an `allocated_tolerance`."
     elif baseline.cost_per_good is None:
         unsorted = "Unsorted assembly at the allocated tolerances makes nothing good."
     else:
@@ -80,9 +78,7 @@ def summarise_design(study: Study, design: Design) -> Summary:
         [
             Section("Cost against yield", pictures=[picture]),
             _options(design),
-            Section(
-                "Bins of the cheapest option", [EDGE_RULE], edges_table(study, best.edges), page_only=True
-            ),
+            Section("Bins of the cheapest option", [EDGE_RULE], edges_table(study, best.edges), page_only=True),
             Section("Which bins go together", table=Table(_bins_columns("row", best.rows)), page_only=True),
         ],
     )
@@ -139,9 +135,5 @@ def _options(design: Design) -> Section:
         Column("per good", [each.cost_per_good for each in shown], ".2f"),
         Column("95 % interval", list(map(_interval, shown))),
     ]
-    lines = [
-        f"Processes are those of {', '.join(shown[0].processes)}. Surplus and rejects count parts a lot."
-    ]
-    return Section(
-        f"The cheapest {len(shown)} of {counted(len(design.options), 'option')}", lines, Table(columns)
-    )
+    lines = [f"Processes are those of {', '.join(shown[0].processes)}. Surplus and rejects count parts a lot."]
+    return Section(f"The cheapest {len(shown)} of {counted(len(design.options), 'option')}", lines, Table(columns))

@@ -16,9 +16,7 @@ if TYPE_CHECKING:
 _BARS = 40
 
 
-def plot_readings(
-    name: str, readings: Array, edges: Sequence[float], leftovers: Array | None, ax: "Axes"
-) -> None:
+def plot_readings(name: str, readings: Array, edges: Sequence[float], leftovers: Array | None, ax: "Axes") -> None:
     prepared(ax, name, "parts")
     bars = _bars(readings, readings.min(), readings.max())
     ax.stairs(np.histogram(readings, bars)[0], bars, fill=True, color=GREY, label="usable parts")
@@ -32,9 +30,7 @@ def plot_readings(
         middles, shown = np.add(edges[:-1], edges[1:]) / 2, -np.inf
         for number, middle in enumerate(middles, 1):
             if middle - shown > (edges[-1] - edges[0]) / (36 if number < 10 else 20):  # else numbers collide
-                ax.text(
-                    middle, 1.02, str(number), transform=ax.get_xaxis_transform(), ha="center", color=BLUE
-                )
+                ax.text(middle, 1.02, str(number), transform=ax.get_xaxis_transform(), ha="center", color=BLUE)
                 shown = middle
 
 
@@ -56,9 +52,7 @@ def plot_before_and_after(
     weights = np.ones(len(after)) if weights is None else weights
     ax.stairs(heights(after, weights), bars, color=BLUE, linewidth=1.6, label=name)
     if limits:
-        ax.vlines(
-            limits, 0, 1, transform=ax.get_xaxis_transform(), color=ORANGE, linestyle="--", label="limits"
-        )
+        ax.vlines(limits, 0, 1, transform=ax.get_xaxis_transform(), color=ORANGE, linestyle="--", label="limits")
     ax.locator_params(axis="x", nbins=5)
     legend_above(ax)
 
@@ -85,7 +79,8 @@ def plot_ladder(rungs: Mapping[str, float], possible: int, ax: "Axes") -> None:
 def _bars(values: Array, low: float, high: float) -> Array:
     """Bars span whole steps of a coarse gauge, or their heights would alternate."""
     if high <= low:
-        return low + np.array([-1, 1]) * (abs(low) / 1000 or 1.0)
+        margin = abs(low) / 1000 or 1.0
+        return np.array([low - margin, low + margin])
     width = (high - low) / min(_BARS, max(2 * len(values) ** 0.5, 8))
     steps = np.diff(np.unique(values[:5000]))
     steps = steps[steps > 1e-6 * width]

@@ -39,22 +39,16 @@ def limits_line(study: Study) -> str:
 def lot_line(lot: Lot) -> str:
     if lot.simulated:
         return "The lot is simulated. Give --parts FILE to use measured parts."
-    return (
-        f"The lot is measured: {counted(sum(lot.counts.values()) + sum(lot.reject_counts.values()), 'part')}."
-    )
+    return f"The lot is measured: {counted(sum(lot.counts.values()) + sum(lot.reject_counts.values()), 'part')}."
 
 
-def before_and_after(
-    study: Study, lot: Lot, after: Sequence[Array], weights: Array | None, name: str
-) -> Section:
+def before_and_after(study: Study, lot: Lot, after: Sequence[Array], weights: Array | None, name: str) -> Section:
     def draw(characteristic: Characteristic, values: Array, ax: "Axes") -> None:
         before = evaluate(characteristic.formula, random_assemblies(study, lot, 50_000))
         plot_before_and_after(characteristic, before, values, weights, name, ax)
 
     pictures = [
-        Picture(
-            f"{each.name}, from the readings of sampled assemblies.", partial(draw, each, np.ravel(values))
-        )
+        Picture(f"{each.name}, from the readings of sampled assemblies.", partial(draw, each, np.ravel(values)))
         for each, values in zip(study.characteristics, after, strict=True)
     ]
     return Section("Before and after", pictures=pictures)
@@ -89,9 +83,7 @@ def ladder_section(ladder: Ladder | None, possible: int) -> Section:
         "expected. Matching part by part needs an id on every part; its figure is counted, less any false accepts."
     ]
     if ladder.split is None:
-        lines.append(
-            "There is no split plan: it needs random mating, and a table of all combinations that fits."
-        )
+        lines.append("There is no split plan: it needs random mating, and a table of all combinations that fits.")
     caption = "Good assemblies: " + ", ".join(f"{name} {value:,.1f}" for name, value in known.items()) + "."
     picture = Picture(caption, partial(plot_ladder, known, possible), 1.8)
     return Section("The ladder for this lot", lines, pictures=[picture], page_only=True)
@@ -101,11 +93,7 @@ def centring_section(advice: Sequence[Advice]) -> Section:
     lines = []
     for each in advice:
         (first, shift), *others = each.shifts.items()
-        drawn = (
-            ""
-            if each.nominal_offset is None
-            else f" ({round(each.nominal_offset, 9) + 0:+.3g} at the drawn sizes)"
-        )
+        drawn = "" if each.nominal_offset is None else f" ({round(each.nominal_offset, 9) + 0:+.3g} at the drawn sizes)"
         then = "" if each.assemblies is None else f" and give {each.assemblies:,.1f} good assemblies"
         lines.append(
             f"{each.characteristic} is off target by {each.offset:+.3g} at the lot's mean readings{drawn}. "

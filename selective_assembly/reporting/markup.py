@@ -32,15 +32,7 @@ def to_latex(table: Table) -> str:
     header, *rows = (" & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in _rows(table))
     layout = "".join("r" if each.numeric else "l" for each in table.columns)
     return "\n".join(
-        [
-            rf"\begin{{tabular}}{{{layout}}}",
-            r"\hline",
-            header,
-            r"\hline",
-            *rows,
-            r"\hline",
-            "\\end{tabular}\n",
-        ]
+        [rf"\begin{{tabular}}{{{layout}}}", r"\hline", header, r"\hline", *rows, r"\hline", "\\end{tabular}\n"]
     )
 
 

@@ -18,9 +18,7 @@ _STYLE = {
 def to_page(summary: Summary) -> str:
     from jinja2 import Environment, StrictUndefined  # slow to import, and only --out needs it
 
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {"visible": visible, "embedded": _embedded}
     template = (files("selective_assembly.reporting") / "templates" / "page.html").read_text(encoding="utf-8")
     return environment.from_string(template).render(summary=summary)

@@ -11,32 +11,19 @@ from selective_assembly.planning.matching.picks import Picks
 from selective_assembly.planning.matching.shortage import Shortage
 from selective_assembly.reporting import lot_sections
 from selective_assembly.reporting.lot_plots import plot_readings
-from selective_assembly.reporting.summary import (
-    Column,
-    Picture,
-    Section,
-    Summary,
-    Table,
-    counted,
-    exactly,
-    percent,
-)
+from selective_assembly.reporting.summary import Column, Picture, Section, Summary, Table, counted, exactly, percent
 
 _SHOWN = 20  # picks
 
 
-def summarise_picks(
-    study: Study, lot: Lot, picks: Picks, advice: Sequence[Advice], ladder: Ladder | None
-) -> Summary:
+def summarise_picks(study: Study, lot: Lot, picks: Picks, advice: Sequence[Advice], ladder: Ladder | None) -> Summary:
     lines = [
         "Proven optimal: no matching makes more."
         if picks.optimal
         else f"Best found: no matching makes more than {picks.bound:,}."
     ]
     if picks.false_accepts is not None:
-        lines.append(
-            f"False accepts: {picks.false_accepts:,.1f} of them are expected to be truly out of spec."
-        )
+        lines.append(f"False accepts: {picks.false_accepts:,.1f} of them are expected to be truly out of spec.")
     leftovers = {name: len(parts) for name, parts in picks.leftovers.items()}
     histograms = []
     for component in study.components:
@@ -67,9 +54,7 @@ def _picks(picks: Picks) -> Section:
         *(Column(name, list(map(str, parts.keys[:shown]))) for name, parts in picks.parts.items()),
         *(Column(name, values[:shown].tolist(), ".7g") for name, values in picks.values.items()),
     ]
-    lines = [f"These are the first {shown}. All are in picks.csv, which --out writes."] * (
-        shown < picks.assemblies
-    )
+    lines = [f"These are the first {shown}. All are in picks.csv, which --out writes."] * (shown < picks.assemblies)
     return Section("Picks", lines, Table(columns) if shown else None)
 
 
@@ -77,15 +62,11 @@ def _shortage(shortage: Shortage | None) -> Section:
     if shortage is None:
         return Section("")
     columns = [
-        Column(
-            shortage.dimension, [f"{exactly(each.lower)} to {exactly(each.upper)}" for each in shortage.sizes]
-        ),
+        Column(shortage.dimension, [f"{exactly(each.lower)} to {exactly(each.upper)}" for each in shortage.sizes]),
         Column("parts", [each.parts for each in shortage.sizes], ","),
     ]
     if not all(each.within_tolerance for each in shortage.sizes):
-        columns.append(
-            Column("in tolerance", ["yes" if each.within_tolerance else "no" for each in shortage.sizes])
-        )
+        columns.append(Column("in tolerance", ["yes" if each.within_tolerance else "no" for each in shortage.sizes]))
     line = (
         f"{shortage.component} ran short. These sizes of it would make {shortage.assemblies:,} more "
         "from the other components' leftovers."

@@ -23,9 +23,7 @@ _MATINGS = {
 }
 
 
-def summarise_plan(
-    study: Study, lot: Lot, plan: Plan, advice: Sequence[Advice], ladder: Ladder | None
-) -> Summary:
+def summarise_plan(study: Study, lot: Lot, plan: Plan, advice: Sequence[Advice], ladder: Ladder | None) -> Summary:
     unused = {"surplus": plan.surplus}
     if plan.afresh_assemblies is not None:
         unused["outside the edges"] = plan.outside
@@ -122,7 +120,12 @@ def _rows(study: Study, plan: Plan) -> Section:
         Column("quantity", [row.quantity for row in plan.rows], ","),
         Column("good, expected", [row.good for row in plan.rows], ",.1f"),
     ]
-    return Section("Which bins go together", [_MATINGS[plan.mating], *several], Table(columns))
+    lines = [_MATINGS[plan.mating], *several]
+    if futile := [str(number) for number, row in enumerate(plan.rows, 1) if row.good < row.quantity / 100]:
+        lines.append(
+            f"Do not assemble row {', '.join(futile)}: under 1 % would be good. Keep those parts for a later lot."
+        )
+    return Section("Which bins go together", lines, Table(columns))
 
 
 def _sweep(plan: Plan) -> Section:
@@ -132,8 +135,6 @@ def _sweep(plan: Plan) -> Section:
     ]
     if plan.objective != "yield":
         columns.append(Column(plan.objective, [getattr(each, plan.objective) for each in plan.sweep], ".6g"))
-    picture = Picture(
-        "The best plan found for each bin count that was tried.", partial(plot_sweep, plan), 2.1
-    )
+    picture = Picture("The best plan found for each bin count that was tried.", partial(plot_sweep, plan), 2.1)
     several = len(plan.sweep) > 1
     return Section("Yield against bins", table=Table(columns) if several else None, pictures=[picture])

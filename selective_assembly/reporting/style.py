@@ -44,10 +44,5 @@ def legend_above(ax: "Axes", columns: int = 4) -> None:
     """Where it hides no data."""
     if ax.get_legend_handles_labels()[0]:
         ax.legend(
-            loc="lower left",
-            bbox_to_anchor=(0, 1),
-            ncols=columns,
-            frameon=False,
-            borderaxespad=0,
-            columnspacing=1,
+            loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, borderaxespad=0, columnspacing=1
         )

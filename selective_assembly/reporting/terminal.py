@@ -39,9 +39,7 @@ def print_summary(summary: Summary, file: TextIO) -> None:
 def _laid_out(table: Table) -> rich.table.Table:
     grid = rich.table.Table(box=None, pad_edge=False, header_style="underline")
     for column in table.columns:
-        grid.add_column(
-            Text(visible(column.name)), justify="right" if column.numeric else "left", overflow="fold"
-        )
+        grid.add_column(Text(visible(column.name)), justify="right" if column.numeric else "left", overflow="fold")
     for row in table.rows:
         grid.add_row(*map(Text, row))
     return grid

@@ -30,9 +30,7 @@ def upper_bound(stock: Stock) -> int:
         room = sum(each.max() for each in terms.values()) + _rounding(terms)
         for component, places in enumerate(stock.places_of):
             if all(place in terms for place in places):
-                usable[component] &= np.any(
-                    [terms[each] - terms[each].max() + room >= 0 for each in places], axis=0
-                )
+                usable[component] &= np.any([terms[each] - terms[each].max() + room >= 0 for each in places], axis=0)
     bound = min(int(own.sum()) // len(places) for own, places in zip(usable, stock.places_of, strict=True))
     for terms in sums:
         bound = _most(terms, stock, usable, bound) if bound else 0

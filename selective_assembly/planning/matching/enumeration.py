@@ -24,9 +24,7 @@ class Enumeration:
     @classmethod
     def of(cls, stock: Stock) -> Self | None:
         """None where the lot is too large."""
-        fewest = [
-            np.count_nonzero(np.diff(values[0])) + 1 if len(values) == 1 else 1 for values in stock.values
-        ]
+        fewest = [np.count_nonzero(np.diff(values[0])) + 1 if len(values) == 1 else 1 for values in stock.values]
         if len(stock.places) > 22 or math.prod(int(fewest[index]) for index in stock.places) > _MAX_TUPLES:
             return None
         distinct = [np.unique(values, axis=1, return_inverse=True) for values in stock.values]
@@ -76,11 +74,7 @@ class Enumeration:
         packing = Packing(uses, np.append(self.capacities, len(known)), np.arange(tally + 1) == tally)
         found, _ = packing.integer(self.distances, np.arange(len(uses)), deadline)
         before = self.stock.distance(self.stock.assemblies(known)).sum()
-        return (
-            known
-            if found is None or self.distances[found.columns] @ found.amounts > before
-            else self._rows(found)
-        )
+        return known if found is None or self.distances[found.columns] @ found.amounts > before else self._rows(found)
 
     def _rows(self, packed: Packed) -> Array:
         wanted = np.repeat(self.columns[packed.columns], packed.amounts, axis=0)

@@ -78,9 +78,9 @@ class Exchange:
         drawn = np.empty((0, len(places)), dtype=int)
         if component == stock.places[places[-1]]:
             sets = len(self.spare[component]) // len(places)
-            drawn = self.generator.choice(sets, min(sets, _BLOCK), replace=False)[:, None] * len(
-                places
-            ) + np.arange(len(places))
+            drawn = self.generator.choice(sets, min(sets, _BLOCK), replace=False)[:, None] * len(places) + np.arange(
+                len(places)
+            )
             offered = np.vstack([offered, self.spare[component][drawn]])
         assemblies = [each[:, :, None] for each in stock.assemblies(self.rows[block])]
         for place, parts in zip(places, offered.T, strict=True):

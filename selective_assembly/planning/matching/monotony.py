@@ -37,7 +37,7 @@ def _power(base: Interval, exponent: float) -> Interval:
 
 def _sine(angles: Interval) -> Interval:
     if not angles[1] - angles[0] < 2 * math.pi:
-        return np.array([-1.0, 1.0]) + 0 * angles
+        return np.where(np.isfinite(angles), [-1.0, 1.0], np.nan)
     turns = np.arange(math.ceil(angles[0] / math.pi - 0.5), math.floor(angles[1] / math.pi - 0.5) + 1)
     return _hull(np.sin(np.append(angles, (turns + 0.5) * math.pi)))
 

@@ -80,22 +80,16 @@ def _run(stock: Stock, place: int, condition: Condition) -> tuple[Array, Array]:
     own, others, count = stock.values[place], stock.values[1 - place], stock.counts[place]
 
     def value(chosen: Array) -> Array:
-        return evaluate(
-            condition.formula, [others, own.take(chosen, axis=1, mode="clip")][:: 1 if place else -1]
-        )
+        return evaluate(condition.formula, [others, own.take(chosen, axis=1, mode="clip")][:: 1 if place else -1])
 
     origin = np.zeros(others.shape[1], dtype=int)
     rising = value(origin + count) >= value(origin)
     start, end = origin, origin
     for step in 2 ** np.arange(count.bit_length())[::-1]:
         values = value(start + step - 1)
-        start = np.minimum(
-            start + step * np.where(rising, values < condition.lower, values > condition.upper), count
-        )
+        start = np.minimum(start + step * np.where(rising, values < condition.lower, values > condition.upper), count)
         values = value(end + step - 1)
-        end = np.minimum(
-            end + step * np.where(rising, values <= condition.upper, values >= condition.lower), count
-        )
+        end = np.minimum(end + step * np.where(rising, values <= condition.upper, values >= condition.lower), count)
     return start, end
 
 

@@ -75,9 +75,7 @@ def match_parts(study: Study, lot: Lot, *, seed: int = DEFAULT_SEED, time_limit:
     parts = usable_parts(study, lot)
     orders = [np.argsort(each.readings) for each in parts]
     acceptance = Acceptance.for_lot(study, lot)
-    stock = Stock(
-        acceptance, [each.values.take(order, axis=1) for each, order in zip(parts, orders, strict=True)]
-    )
+    stock = Stock(acceptance, [each.values.take(order, axis=1) for each, order in zip(parts, orders, strict=True)])
     rows, bound = search(stock, seed, time_limit)
     gauge, false_accepts = Gauge(study, lot), None
     notes: tuple[str, ...] = ()
@@ -117,9 +115,7 @@ def _allow_for_gauge(
 
     def drawn(readings: Assemblies, draws: int) -> tuple[Assemblies, Assemblies]:
         readings = [each[:, None] for each in readings]
-        return readings, gauge.sizes(
-            readings, generator.standard_normal((len(gauge), draws, readings[0].shape[2]))
-        )
+        return readings, gauge.sizes(readings, generator.standard_normal((len(gauge), draws, readings[0].shape[2])))
 
     def false_accepts(chosen: Array) -> float:
         draws = min(max(_GAUGE_DRAWS // (len(gauge) * len(chosen) + 1), 1), 2**14)
@@ -129,17 +125,12 @@ def _allow_for_gauge(
     read, true = map(acceptance.values, drawn(acceptance.typical, 16))
     with np.errstate(invalid="ignore"):
         errors = [np.abs(first - second) for first, second in zip(read, true, strict=True)]
-    sigmas = [
-        float(np.median(each[np.isfinite(each)])) / 0.6745 if np.isfinite(each).any() else 0.0
-        for each in errors
-    ]
+    sigmas = [float(np.median(each[np.isfinite(each)])) / 0.6745 if np.isfinite(each).any() else 0.0 for each in errors]
     wrong = false_accepts(rows)
     notes: tuple[str, ...] = ()
     for margin in _MARGINS:
         guarded = tuple(
-            replace(
-                each, guard_band=max(each.guard_band, min(margin * sigma, 0.9 * (each.tolerance or np.inf)))
-            )
+            replace(each, guard_band=max(each.guard_band, min(margin * sigma, 0.9 * (each.tolerance or np.inf))))
             if each.lower != each.upper
             else each
             for each, sigma in zip(study.characteristics, sigmas, strict=True)

@@ -80,9 +80,7 @@ class Rearrangement:
                 self.values[place] = values.take(order, axis=1)
         ends = [end for end in (condition.lower, condition.upper) if math.isfinite(end)]
         self.middle = (
-            sum(ends) / 2
-            if len(ends) == 2
-            else ends[0] + (4 if ends[0] == condition.lower else -4) * self.deviation
+            sum(ends) / 2 if len(ends) == 2 else ends[0] + (4 if ends[0] == condition.lower else -4) * self.deviation
         )
 
     def aim_of(self, target: Condition) -> float:
@@ -101,10 +99,7 @@ class Rearrangement:
             rows = rows[np.broadcast_to(self.condition.holds(self.stock.assemblies(rows)), count)]
             best = max(best, rows, key=len)
             if len(rows) >= count - count // 500:
-                low, count = (
-                    count,
-                    min(count + step, (count + high) // 2) if upwards or high <= self.most else count,
-                )
+                low, count = (count, min(count + step, (count + high) // 2) if upwards or high <= self.most else count)
             else:
                 high, count = count, max(count - step, (count + low) // 2)
             step *= 3
@@ -135,9 +130,7 @@ class Rearrangement:
                 for place in self.pools[index].places:
                     current[place] = self.values[place].take(chosen[index], axis=1)
             after = float(misses.std()), abs(float(misses.mean()))
-            if all(
-                new > 0.9 * old or new < 3e-4 * self.deviation for new, old in zip(after, before, strict=True)
-            ):
+            if all(new > 0.9 * old or new < 3e-4 * self.deviation for new, old in zip(after, before, strict=True)):
                 break
             before = after
         for pool, own in zip(self.pools, chosen, strict=True):
@@ -147,11 +140,7 @@ class Rearrangement:
 
 def _defined(values: Array) -> Array:
     finite = np.abs(values) < 1e150
-    return (
-        values
-        if finite.all()
-        else np.where(finite, values, np.median(values[finite]) if finite.any() else 0.0)
-    )
+    return values if finite.all() else np.where(finite, values, np.median(values[finite]) if finite.any() else 0.0)
 
 
 def _nearest_in_order(effects: Array, wanted: Array, used: Array) -> Array:
@@ -165,12 +154,9 @@ def _nearest_in_order(effects: Array, wanted: Array, used: Array) -> Array:
         return ranks
     slope = (effects[-1] - effects[0]) / len(effects)
     ideal = (
-        np.interp(wanted, effects, np.arange(len(effects)))
-        + (wanted - wanted.clip(effects[0], effects[-1])) / slope
+        np.interp(wanted, effects, np.arange(len(effects))) + (wanted - wanted.clip(effects[0], effects[-1])) / slope
     )
     weights = (np.abs(wanted - effects[used]) + slope) / (np.abs(ideal - used) + 1)
     skipped = isotonic_regression(ideal - ranks, weights=weights).x
-    chosen: Array = ranks + np.maximum.accumulate(
-        skipped.round().clip(0, len(effects) - len(wanted)).astype(int)
-    )
+    chosen: Array = ranks + np.maximum.accumulate(skipped.round().clip(0, len(effects) - len(wanted)).astype(int))
     return chosen

@@ -96,18 +96,14 @@ def _slices(stock: Stock, generator: np.random.Generator) -> list[list[Array]]:
     for size, places in zip(stock.counts, stock.places_of, strict=True):
         # Runs of per_assembly neighbours stay together, and each round of the deal starts at a random slice.
         rounds = -(-size // (count * len(places)))
-        turns = (
-            np.arange(count)[:, None] + generator.integers(count, size=rounds)
-        ) % count + count * np.arange(rounds)
+        turns = (np.arange(count)[:, None] + generator.integers(count, size=rounds)) % count + count * np.arange(rounds)
         parts = (turns[:, :, None] * len(places) + np.arange(len(places))).reshape(count, -1)
         dealt.append([own[own < size] for own in parts])
     return [list(each) for each in zip(*dealt, strict=True)]
 
 
 def _slice_of(stock: Stock, chosen: list[Array]) -> Stock:
-    return Stock(
-        stock.acceptance, [values.take(own, axis=1) for values, own in zip(stock.values, chosen, strict=True)]
-    )
+    return Stock(stock.acceptance, [values.take(own, axis=1) for values, own in zip(stock.values, chosen, strict=True)])
 
 
 def _in_whole(stock: Stock, chosen: list[Array], rows: Array) -> Array:

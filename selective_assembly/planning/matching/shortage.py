@@ -72,22 +72,15 @@ def _sizes(acceptance: Acceptance, leftovers: Mapping[str, Parts], index: int, c
     def violation(sizes: Array) -> Array:
         made = np.repeat(middle, sizes.size, axis=1).reshape(-1, *sizes.shape)
         made[component.sort_index] = sizes
-        chosen = [
-            made if own == index else each[:, None] for own, each in zip(study.places, rows, strict=True)
-        ]
+        chosen = [made if own == index else each[:, None] for own, each in zip(study.places, rows, strict=True)]
         return np.broadcast_to(stock.violation(chosen), sizes.shape)
 
-    reach = 8 * (
-        max(float(np.ptp(each)) for each in [*typical, *(own[0] for own in acceptance.typical)]) or 1.0
-    )
+    reach = 8 * (max(float(np.ptp(each)) for each in [*typical, *(own[0] for own in acceptance.typical)]) or 1.0)
     lower, upper = _good_sizes(violation, np.full(count, middle[component.sort_index, 0]), reach)
     band = component.band(component.sort_index) or (-math.inf, math.inf)
     inside = (lower <= band[1]) & (upper >= band[0])
     step = component.sort_dimension.resolution
-    groups = [
-        (lower[inside].clip(*band), upper[inside].clip(*band), True),
-        (lower[~inside], upper[~inside], False),
-    ]
+    groups = [(lower[inside].clip(*band), upper[inside].clip(*band), True), (lower[~inside], upper[~inside], False)]
     sizes = [
         Sizes(*_rounded_inwards(low, high, step), rows * component.per_assembly, within)
         for lows, highs, within in groups

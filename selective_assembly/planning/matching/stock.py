@@ -20,9 +20,7 @@ class Stock:
         self.study = acceptance.study
         self.places = self.study.places
         self.counts = [own.shape[1] for own in values]
-        self.places_of = [
-            np.flatnonzero(np.equal(self.places, index)).tolist() for index in range(len(values))
-        ]
+        self.places_of = [np.flatnonzero(np.equal(self.places, index)).tolist() for index in range(len(values))]
         self.possible = min(count // len(own) for count, own in zip(self.counts, self.places_of, strict=True))
 
     def assemblies(self, rows: Array) -> list[Array]:
