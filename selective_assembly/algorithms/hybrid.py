@@ -43,7 +43,9 @@ class HybridHarmonySearch(HarmonySearch):
         self.lookups = 0
 
     def first_candidates(self, count: int) -> Integers:
-        return self._descend(super().first_candidates(count))
+        candidates = super().first_candidates(count)
+        # Descents can take most of a charged budget, and a run should have something to show before then.
+        return candidates if self.charge_lookups and self.sampling is None else self._descend(candidates)
 
     def propose(self, count: int) -> Integers:
         return self._descend(super().propose(count))

@@ -48,7 +48,7 @@ class Reference:
 
 @dataclass(frozen=True)
 class Run:
-    """``value`` is the least feasible F within the budget, if any. ``curve`` holds each gain: evaluations, seconds, F."""
+    """``value`` is the least feasible F within the budget, if any. ``curve`` holds gains: evaluations, seconds, F."""
 
     case: str
     algorithm: str

@@ -144,20 +144,24 @@ def _read_file(
         ids = {column: _ids(table, column) for column in {each.id_column for each in selections}}
         found = {}
         for selection, own in zip(selections, cells, strict=True):
-            rows, keys = table.rows[selection.positions], ids[selection.id_column][selection.positions]
+            label, (keys, unnamed) = selection.dimension.label, ids[selection.id_column]
+            rows, keys = table.rows[selection.positions], keys[selection.positions]
             values = _values(numbers, own, selection, table.header[selection.value_column], rows)
             if (gaps := np.isnan(values)).any():
-                notes.append(
-                    f"Missing readings of {selection.dimension.label}: {gaps.sum():,} "
-                    f"(row {', '.join(map(str, rows[gaps][:5]))}{', ...' * bool(gaps.sum() > 5)})."
-                )
+                notes.append(f"Missing readings of {label}: {_tally(rows[gaps])}.")
                 keys, values, rows = keys[~gaps], values[~gaps], rows[~gaps]
-            found[selection.dimension.label] = Readings(source, keys, values, rows)
+            if unnamed.size and (unnamed := np.intersect1d(unnamed, rows)).size:
+                notes.append(f"Readings of {label} with no id: {_tally(unnamed)}. Each takes its data row's number.")
+            found[label] = Readings(source, keys, values, rows)
     # A long file with no rows is a lot that was used up; any other file without readings is a mistake.
     if not found and (len(table.rows) or not wanted.role_columns(table, "value")):
         raise _not_found([each.label for _, each in wanted.dimensions], {source: table.header})
     all_notes += [f"{source}: {note}" for note in notes]
     return table.header, found
+
+
+def _tally(rows: Array) -> str:
+    return f"{len(rows):,} (row {', '.join(map(str, rows[:5]))}{', ...' * (len(rows) > 5)})"
 
 
 def _values(numbers: Numbers, cells: list[Any], selection: Selection, column: str, rows: Array) -> Array:
@@ -175,17 +179,19 @@ def _cells(table: Table, selections: list[Selection]) -> list[list[Any]]:
     return cells
 
 
-def _ids(table: Table, column: int | None) -> Array:
-    """Each data row's id, or its number where it has none."""
+def _ids(table: Table, column: int | None) -> tuple[Array, Array]:
+    """Each data row's id, or its number where it has none, and the rows whose cell for it is empty."""
     if column is None:
-        return np.arange(1, len(table.rows) + 1)
+        return np.arange(1, len(table.rows) + 1), table.rows[:0]
     cells = table.columns[column]
     if table.delimiter is None:
         cells = [str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell) for cell in cells]
     ids = list(map(str.strip, cells))
+    unnamed = table.rows[:0]
     if not all(ids):
+        unnamed = table.rows[[not each for each in ids]]
         ids = [each or str(number) for number, each in enumerate(ids, 1)]
     if ESCAPED_COLUMN in table.header:
         flags = table.columns[table.header.index(ESCAPED_COLUMN)]
         ids = [each.removeprefix("'") if flag else each for each, flag in zip(ids, flags, strict=True)]
-    return np.fromiter(ids, object, len(ids))
+    return np.fromiter(ids, object, len(ids)), unnamed

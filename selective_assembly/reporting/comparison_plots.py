@@ -30,7 +30,7 @@ def plot_convergence(comparison: Comparison, case: str | None = None, ax: "Axes 
             found = 100 * quartiles(np.array(curves))
             lower, median, upper = np.where(np.isfinite(found), found, np.nan)
             ax.fill_between(steps, lower, upper, color=series(index)["color"], alpha=0.18, linewidth=0)
-            ax.plot(steps, median, label=label(name), markevery=slice(_STEPS - 1 - 3 * index, 0, -15), **series(index))
+            ax.plot(steps, median, label=label(name), markevery=_marks(index), **series(index))
     ax.set_xscale("log")
     legend_above(ax)
     return ax
@@ -68,8 +68,7 @@ def plot_ecdf(
             for run in runs
         ]
         shares = 100 * np.searchsorted(np.sort(hits), steps, side="right") / max(len(runs), 1)
-        marks = slice(_STEPS - 1 - 3 * index, 0, -15)
-        ax.step(steps, shares, where="post", label=label(name), markevery=marks, **series(index))
+        ax.plot(steps, shares, label=label(name), markevery=_marks(index), **series(index))
     ax.set(xscale="log", ylim=(-3, 103))
     legend_above(ax)
     return ax
@@ -118,7 +117,8 @@ def _plot_yield(
     positions = [position(case) or 0 for case in cases]
     if not cases or len(set(positions)) < len(cases) or len({case.study for case in cases}) > 1:
         raise InputError(
-            f"The plot needs one case of yield at each position, and found {listing(case.name for case in cases) or 'none'}. "
+            "The plot needs one case of yield at each position, "
+            f"and found {listing(case.name for case in cases) or 'none'}. "
             "Choose the study, and the tolerance or the bins."
         )
     ax = prepared(ax, name, "good assemblies, expected")
@@ -141,6 +141,11 @@ def _by_algorithm(comparison: Comparison, case: str | None) -> dict[str, list[Ru
     if case is not None:
         check_choice("case", case, comparison.references)
     return {each.name: comparison.select(case, each.name) for each in comparison.grid.algorithms}
+
+
+def _marks(index: int) -> list[int]:
+    """Staggered, so that curves which coincide all show."""
+    return [*range(3 * index % 15, _STEPS - 4, 15), _STEPS - 1]
 
 
 def _unit(comparison: Comparison) -> str:

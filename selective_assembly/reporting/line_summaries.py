@@ -18,7 +18,8 @@ def summarise_processes(study: Study, choice: ProcessChoice) -> Summary:
     if choice.saving is None:
         saving = "There is no saving to show. Give each component with processes an `allocated_tolerance`."
     else:
-        saving = f"Saving: {percent(choice.saving, digits=2)} against {choice.allocated_cost:.2f} at the allocated tolerances."
+        allocated = f"{choice.allocated_cost:.2f} at the allocated tolerances"
+        saving = f"Saving: {percent(choice.saving, digits=2)} against {allocated}."
     chosen = [
         Column("component", list(choice.processes)),
         Column("process", list(choice.processes.values())),

@@ -42,7 +42,7 @@ def plot_before_and_after(
     defined = np.concatenate([before, after])
     defined = defined[np.isfinite(defined)]
     ends = [*limits, *(np.quantile(defined, [0.001, 0.999]) if defined.size else [0.0])]
-    bars = _bars(defined, min(ends), max(ends))
+    bars = _aligned_bars(limits, np.inf if characteristic.upper is None else characteristic.upper, min(ends), max(ends))
 
     def heights(values: Array, own: Array) -> Array:
         finite = np.isfinite(values)
@@ -74,6 +74,17 @@ def plot_ladder(rungs: Mapping[str, float], possible: int, ax: "Axes") -> None:
     ax.set_xlim(0, 1.25 * possible)
     ax.locator_params(axis="x", nbins=4)
     ax.invert_yaxis()
+
+
+def _aligned_bars(limits: Sequence[float], upper: float, low: float, high: float) -> Array:
+    """No bar straddles a limit, or good assemblies would seem to lie beyond it."""
+    width = (high - low) / _BARS or abs(low) / 1000 or 1.0
+    if len(limits) == 2 and limits[1] - limits[0] > width / 20:
+        width = (limits[1] - limits[0]) / np.ceil((limits[1] - limits[0]) / width)
+    origin = limits[0] if limits else low
+    bars = origin + width * np.arange((low - origin) // width - 1, (high - origin) // width + 3)
+    # Limits include their ends.
+    return np.asarray(bars + 1e-6 * width * np.where(bars >= upper - width / 4, 1, -1))
 
 
 def _bars(values: Array, low: float, high: float) -> Array:

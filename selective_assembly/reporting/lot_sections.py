@@ -48,7 +48,7 @@ def before_and_after(study: Study, lot: Lot, after: Sequence[Array], weights: Ar
         plot_before_and_after(characteristic, before, values, weights, name, ax)
 
     pictures = [
-        Picture(f"{each.name}, from the readings of sampled assemblies.", partial(draw, each, np.ravel(values)))
+        Picture(f"{each.name}, by the readings, against its limits.", partial(draw, each, np.ravel(values)))
         for each, values in zip(study.characteristics, after, strict=True)
     ]
     return Section("Before and after", pictures=pictures)

@@ -64,7 +64,7 @@ def _findings(plan: Plan) -> Iterator[str]:
             f"--split would make {_against(plan.split_assemblies, plan)}."
         )
     if plan.false_accepts is not None:
-        yield f"False accepts: {plan.false_accepts:,.1f} more are expected to pass on their readings but be out of spec."
+        yield f"False accepts: {plan.false_accepts:,.1f} more are expected to read as good but be out of spec."
     if held := plan.held_out:
         yield (
             f"Edges fitted to half of the lot yield {percent(held.fitted)} on that half and {percent(held.held_out)} "
