@@ -1,0 +1,172 @@
+"""The measurements of benchmark_speed.py that are about size. Each returns rows of its table."""
+
+import csv
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from itertools import product
+from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+from clutch_truth import STUDY, other_lot, reference_lot
+from joblib import Parallel, delayed
+from paper import BINS, COMBINATIONS, LIMITS, study_of
+from pymoo.optimize import minimize
+
+import selective_assembly as sa
+from selective_assembly.benchmarking import compare, study_cases
+
+Rows = list[tuple[str, str]]
+
+
+def seconds_of(function: Callable[[], object], repeats: int = 1) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        function()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def peak_megabytes() -> float:
+    """Of this process; known on Linux only."""
+    status = Path("/proc/self/status")
+    return float(status.read_text().split("VmHWM:")[1].split()[0]) / 1024 if status.exists() else float("nan")
+
+
+def apart(quick: bool, function: Callable[..., Any], *arguments: Any) -> Any:
+    """In a new process, so that the peak memory is the function's own."""
+    if quick:
+        return function(*arguments)
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def plan_stack(bins: int) -> tuple[float, float, float, float]:
+    study, generator = sa.load_study("stack"), np.random.default_rng(1)
+    bands = np.array([each.sort_dimension.band for each in study.components])
+    readings = generator.normal(bands.mean(axis=1), np.ptp(bands, axis=1) / 6, (100 * bins, len(bands)))
+    readings = np.sort(readings.clip(*bands.T).T)
+    start = time.perf_counter()
+    plan = sa.plan_bins(study, sa.Lot.from_arrays(study, dict(zip(study.names, readings, strict=True))), bins)
+    seconds, memory = time.perf_counter() - start, peak_megabytes()
+    parts, components = readings.reshape(len(bands), bins, -1), np.arange(len(bands))[:, None]
+
+    def simulated(order: Any) -> float:
+        lengths = (generator.permuted(parts[components, order], axis=2).sum(axis=0) for _ in range(100))
+        return float(np.mean([(np.abs(each - 100) <= 0.02).sum() for each in lengths]))
+
+    def rearranged() -> Any:
+        order, means = generator.permuted(np.tile(np.arange(bins), (len(bands), 1)), axis=1), parts.mean(axis=2)
+        for index in list(range(len(bands))) * 50:
+            order[index] = (means[index, order[index]] - means[components, order].sum(axis=0)).argsort().argsort()
+        return order
+
+    ours = simulated(np.transpose([list(row.bins.values()) for row in plan.rows]) - 1)
+    return seconds, memory, ours, max(simulated(rearranged()) for _ in range(10))
+
+
+def stack(quick: bool) -> Rows:
+    bins = 2 if quick else 20
+    seconds, memory, ours, rival = apart(quick, plan_stack, bins)
+    result = f"{seconds:.1f} s, {memory:.0f} MB; {ours:,.0f} good, simulated, against {rival:,.0f}"
+    return [(f"A stack of 8 components, {bins} bins and {100 * bins:,} parts, against ten rearrangement runs", result)]
+
+
+def plan_lot(size: int) -> tuple[float, float]:
+    sa.plan_bins(STUDY, other_lot(100, 1), 3)
+    lot = other_lot(size, 1)
+    return seconds_of(lambda: sa.plan_bins(STUDY, lot, 9 if size >= 1000 else 3)), peak_megabytes()
+
+
+def growth(quick: bool) -> Rows:
+    sizes = (50, 500) if quick else (1000, 10_000, 100_000, 1_000_000)
+    runs = np.array([apart(quick, plan_lot, size) for size in sizes])
+    most = (runs[1:] / runs[:-1]).max(axis=0)
+    result = f"at most {most[0]:.1f} times the time and {most[1]:.1f} times the memory"
+    return [(f"Planning ten times the parts, up to {sizes[-1]:,}", f"{result}; {runs[-1, 0]:.1f} s at the last")]
+
+
+def match_lot(size: int) -> tuple[float, float, float]:
+    study, lot = STUDY.with_tolerance(0.25), other_lot(size, 1)
+    readings = np.concatenate([parts.readings for parts in lot.parts.values()])
+    seconds = seconds_of(lambda: sa.match_parts(study, lot), 2)
+    return seconds, seconds_of(readings.argsort, 5), peak_megabytes()
+
+
+def matching(quick: bool) -> Rows:
+    size = 100 if quick else 100_000
+    (small, sort, _), (large, _, memory) = (apart(quick, match_lot, each) for each in (size, 10 * size))
+    lots = [other_lot(300, 1)] if quick else [reference_lot(), *(other_lot(1000, seed) for seed in range(1, 6))]
+    limits = (0.25,) if quick else (0.1, 0.15, 0.25, 0.5, 0.75, 1.0)
+    picks = [sa.match_parts(STUDY.with_tolerance(limit), lot) for lot, limit in product(lots, limits)]
+    worst = max(1 - each.assemblies / each.bound for each in picks)
+    return [
+        (
+            f"Matching {len(lots)} lots at ±{limits[0]}° to {limits[-1]}°",
+            f"at most {100 * worst:.2f} % below the bound",
+        ),
+        (f"Matching {size:,} clutches", f"{small:.2f} s, {small / sort:.0f} times one argsort of their readings"),
+        (f"Matching {10 * size:,} clutches", f"{large / small:.1f} times as long, {memory:.0f} MB"),
+    ]
+
+
+def time_reading(path: Path, numbers: slice) -> float:
+    def plain() -> object:
+        with open(path, newline="") as file:
+            rows = csv.reader(file)
+            next(rows)
+            return [float(cell) for row in rows for cell in row[numbers]]
+
+    return seconds_of(lambda: sa.read_lot(STUDY, path), 3) / seconds_of(plain, 3)
+
+
+def reading(quick: bool) -> Rows:
+    rows = 1000 if quick else 1_000_000
+    values = np.transpose([parts.readings for parts in other_lot(rows, 1).parts.values()])
+    with TemporaryDirectory() as folder:
+        long, wide = Path(folder, "long.csv"), Path(folder, "wide.csv")
+        np.savetxt(wide, values, "%.4f", ",", header=",".join(STUDY.names), comments="")
+        lines = (f"{STUDY.names[row % 4]},S{row:07},{values[row, row % 4]:.4f}\n" for row in range(rows))
+        long.write_text("component,id,value\n" + "".join(lines))
+        result = f"{time_reading(long, slice(2, 3)):.1f} times (long), {time_reading(wide, slice(4)):.1f} times (wide)"
+    return [(f"Reading {rows:,} rows, against csv.reader and float", result)]
+
+
+def search_once(combination: str, limit: float, bins: int) -> None:
+    study = study_of(combination).with_tolerance(limit)
+    minimize(sa.BinCombinationProblem(study, sa.simulate_lot(study), bins), sa.HarmonySearch(), seed=1)
+
+
+def grids(quick: bool) -> Rows:
+    jobs = 1 if quick else 2
+    grid = list(product(COMBINATIONS, LIMITS, BINS))[: 1 if quick else None]
+    paper = seconds_of(lambda: Parallel(jobs)(delayed(search_once)(*each) for each in grid))
+    lot, seeds, budget = reference_lot(), 1 if quick else 30, 40 if quick else 3020
+
+    def run(n_jobs: int) -> float:
+        cases = study_cases(STUDY, lot, [3] if quick else [5, 6], (0.25, 0.5))
+        with TemporaryDirectory() as store:
+            return seconds_of(lambda: compare(cases, seeds=seeds, budget=budget, store=store, n_jobs=n_jobs))
+
+    one, two = run(1), run(jobs)
+    return [
+        (f"The paper's {len(grid)} harmony searches on {jobs} cores, shares included", f"{paper:.0f} s"),
+        (f"A stored grid of {one:.0f} s, with {jobs} jobs", f"{one / two:.2f} times as fast"),
+    ]
+
+
+def design(quick: bool) -> Rows:
+    arguments = ["design", *(["piston", "--bins", "2", "--jobs", "1"] if quick else ["clutch", "--tolerance", "0.5"])]
+    command = [sys.executable, "-m", "selective_assembly", *arguments]
+    seconds = seconds_of(lambda: subprocess.run(command, check=True, capture_output=True))
+    return [(f"`{' '.join(arguments)}` on {os.cpu_count()} cores", f"{seconds:.0f} s")]
+
+
+MEASUREMENTS = {each.__name__: each for each in (stack, growth, matching, reading, grids, design)}

@@ -1,0 +1,132 @@
+"""Solvers side by side on six clutch cases, then the package's speed and memory at scale.
+
+A gap is the plan's true yield, from exact counts, against the optimum that HiGHS proves on those counts.
+"""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from importlib.util import find_spec
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rivals
+from benchmark_scale import MEASUREMENTS
+from clutch_truth import STUDY, exact_table, other_lot, prove, reference_lot, true_yield
+from common import parser, publish
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.optimize import minimize
+
+import selective_assembly as sa
+from selective_assembly.operators import BlockCrossover, BlockDuplicateElimination, BlockSampling, SwapMutation
+
+DEFAULT, HIGHS = "plan_bins, the default, shares included", "HiGHS to proof, from a ready table"
+
+
+def timed(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    start = time.process_time()
+    return function(*arguments), time.process_time() - start
+
+
+def solvers(lot: sa.Lot, bins: int, tolerance: float, table: Any) -> dict[str, Callable[[int], Any]]:
+    """Each takes a seed, and returns a plan or a candidate."""
+    study = STUDY.with_tolerance(tolerance)
+    problem = sa.BinCombinationProblem(study, lot, bins)
+
+    def ours(algorithm: Any) -> Callable[[int], Any]:
+        return lambda seed: minimize(problem, algorithm(), seed=seed).X
+
+    found: dict[str, Callable[[int], Any]] = {
+        DEFAULT: lambda seed: sa.plan_bins(study, lot, bins, seed=seed),
+        "plan_bins, exact, shares included": lambda seed: sa.plan_bins(study, lot, bins, algorithm="exact", seed=seed),
+        "HybridHarmonySearch, look-ups free": ours(sa.HybridHarmonySearch),
+        "PermutationGA": ours(sa.PermutationGA),
+        "SimulatedAnnealing": ours(sa.SimulatedAnnealing),
+        "HarmonySearch": ours(sa.HarmonySearch),
+        "HarmonySearch, simulating each candidate": lambda seed: (
+            minimize(rivals.SimulatedMating(lot, bins, tolerance, seed), sa.HarmonySearch(), seed=seed).X
+        ),
+        "pymoo's GA, random keys": lambda seed: rivals.stock_ga(problem, seed),
+    }
+    if find_spec("niapy"):
+        found["NiaPy's harmony search, random keys"] = lambda seed: rivals.niapy_harmony_search(table, seed)
+    return found
+
+
+def side_by_side(lot: sa.Lot, cases: list[tuple[int, float]], seeds: int, *, all_solvers: bool) -> dict[str, Any]:
+    """For each solver, a row for each run: gap in %, CPU seconds, and the error of its claim."""
+    runs: dict[str, list[tuple[float, float, float]]] = defaultdict(list)
+    for bins, tolerance in cases:
+        table = exact_table(lot, bins, tolerance)
+        optimum, seconds = timed(prove, table)
+        runs[HIGHS].append((0.0, seconds, 0.0))
+        for name, solver in solvers(lot, bins, tolerance, table).items():
+            # A proof does not depend on its seed.
+            for seed in range(1, 1 + (1 if "exact" in name else seeds)) if all_solvers or name == DEFAULT else ():
+                found, seconds = timed(solver, seed)
+                if isinstance(found, sa.Plan):
+                    true = true_yield(table, [[number - 1 for number in row.bins.values()] for row in found.rows])
+                    error = abs(found.assemblies - true)
+                else:
+                    true, error = true_yield(table, found.reshape(-1, bins).T), 0.0
+                runs[name].append((100 * max(1 - true / optimum, 0.0), seconds, error))
+    return {name: np.array(own) for name, own in runs.items()}
+
+
+def evaluation_rates(lot: sa.Lot, bins: int) -> list[tuple[str, str]]:
+    problem = sa.BinCombinationProblem(STUDY, lot, bins)
+    operators = {"sampling": BlockSampling(), "crossover": BlockCrossover(), "mutation": SwapMutation()}
+    searches = {
+        "ours": sa.HarmonySearch(),
+        "with duplicate elimination": GA(pop_size=20, eliminate_duplicates=BlockDuplicateElimination(), **operators),
+        "without": GA(pop_size=20, eliminate_duplicates=False, **operators),
+    }
+    rates = {}
+    for name, search in searches.items():
+        runs = [timed(minimize, problem, search, ("n_eval", rivals.BUDGET)) for _ in range(3)]
+        rates[name] = max(result.algorithm.evaluator.n_eval / seconds for result, seconds in runs)
+    ours = rates.pop("ours")
+    ratios = ", ".join(f"{ours / rate:.1f} times {name}" for name, rate in rates.items())
+    return [("HarmonySearch's evaluations a second, against pymoo's GA of 20", f"{ours:,.0f}: {ratios}")]
+
+
+def benchmark_solvers(out: Path, quick: bool) -> list[tuple[str, str]]:
+    cases = [(3, 0.5)] if quick else list(product((7, 9), (0.25, 0.5, 0.75)))
+    lot = other_lot(120, 1) if quick else reference_lot()
+    sa.plan_bins(STUDY, lot, 4)  # so that no solver pays for imports
+    runs = side_by_side(lot, cases, 1 if quick else 10, all_solvers=True)
+    rows = [
+        (name, f"{own[:, 0].mean():.3f}", f"{(own[:, 0] < 1e-4).mean():.0%}", f"{own[:, 1].mean():.3f}")
+        for name, own in runs.items()
+    ]
+    publish(out / "solvers.md", ["Solver", "Mean gap, %", "Optimum reached", "CPU a run, s"], rows)
+    if not find_spec("niapy"):
+        print("NiaPy is left out. Install the extra `rivals` to add it.\n")
+    lots = {"the reference lot": runs}
+    for seed in () if quick else (11, 12):
+        lots[f"another lot, seed {seed}"] = side_by_side(other_lot(1008, seed), cases, 10, all_solvers=False)
+    figures = [
+        (
+            f"The default on {name}",
+            f"gap {own[DEFAULT][:, 0].mean():.3f} %, claims within {own[DEFAULT][:, 2].max():.1f}, "
+            f"{own[HIGHS][:, 1].mean() / own[DEFAULT][:, 1].mean():.1f} times as fast as HiGHS",
+        )
+        for name, own in lots.items()
+    ]
+    return figures + evaluation_rates(lot, cases[-1][0])
+
+
+def main() -> None:
+    options = parser(__doc__, "benchmark_speed")
+    options.add_argument("--only", nargs="+", choices=["solvers", *MEASUREMENTS], help="run just these")
+    given = options.parse_args()
+    figures = []
+    for name in given.only or ["solvers", *MEASUREMENTS]:
+        figures += benchmark_solvers(given.out, given.quick) if name == "solvers" else MEASUREMENTS[name](given.quick)
+    publish(given.out / "figures.md", ["Measurement", "Result"], figures)
+
+
+if __name__ == "__main__":
+    main()
