@@ -13,7 +13,8 @@ from selective_assembly.model.errors import InputError, quote, suggest
 def _number(value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise ValueError("it must be a number, without quotes")
-    if not (value < 1e100 and -value < 1e100):
+    number: Any = value  # an integer may be too large for a float
+    if not abs(number) < 1e100:
         raise ValueError("it must be a finite number")
     return float(value)
 
