@@ -148,14 +148,14 @@ def grids(quick: bool) -> Rows:
     jobs = 1 if quick else 2
     grid = list(product(COMBINATIONS, LIMITS, BINS))[: 1 if quick else None]
     paper = seconds_of(lambda: Parallel(jobs)(delayed(search_once)(*each) for each in grid))
-    lot, seeds, budget = reference_lot(), 1 if quick else 30, 40 if quick else 3020
+    lot, seeds, budget = reference_lot(), 1 if quick else 20, 40 if quick else 3020
 
     def run(n_jobs: int) -> float:
         cases = study_cases(STUDY, lot, [3] if quick else [5, 6], (0.25, 0.5))
         with TemporaryDirectory() as store:
             return seconds_of(lambda: compare(cases, seeds=seeds, budget=budget, store=store, n_jobs=n_jobs))
 
-    one, two = run(1), run(jobs)
+    one, two = np.min([(run(1), run(jobs)) for _ in range(1 if quick else 2)], axis=0)
     return [
         (f"The paper's {len(grid)} harmony searches on {jobs} cores, shares included", f"{paper:.0f} s"),
         (f"A stored grid of {one:.0f} s, with {jobs} jobs", f"{one / two:.2f} times as fast"),

@@ -83,10 +83,11 @@ def evaluation_rates(lot: sa.Lot, bins: int) -> list[tuple[str, str]]:
         "with duplicate elimination": GA(pop_size=20, eliminate_duplicates=BlockDuplicateElimination(), **operators),
         "without": GA(pop_size=20, eliminate_duplicates=False, **operators),
     }
-    rates = {}
-    for name, search in searches.items():
-        runs = [timed(minimize, problem, search, ("n_eval", rivals.BUDGET)) for _ in range(3)]
-        rates[name] = max(result.algorithm.evaluator.n_eval / seconds for result, seconds in runs)
+    rates = dict.fromkeys(searches, 0.0)
+    # In turn, so that a slow spell of the machine falls on all alike.
+    for name, search in list(searches.items()) * (1 if bins < 5 else 7):
+        result, seconds = timed(minimize, problem, search, ("n_eval", rivals.BUDGET))
+        rates[name] = max(rates[name], result.algorithm.evaluator.n_eval / seconds)
     ours = rates.pop("ours")
     ratios = ", ".join(f"{ours / rate:.1f} times {name}" for name, rate in rates.items())
     return [("HarmonySearch's evaluations a second, against pymoo's GA of 20", f"{ours:,.0f}: {ratios}")]

@@ -7,7 +7,6 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 from numpy.typing import NDArray
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.sampling import Sampling
 from pymoo.core.termination import TerminateIfAny
@@ -16,6 +15,7 @@ from pymoo.termination.default import DefaultTermination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.display.single import SingleObjectiveOutput
 
+from selective_assembly.algorithms.populations import QuickEvaluator, population_of
 from selective_assembly.operators.blocks import Integers, blocks_of
 from selective_assembly.operators.duplicates import repeats
 
@@ -71,6 +71,7 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
             # pymoo's default gives up after 30 stagnant iterations, however small they are.
             options["termination"] = MaximumFunctionCallTermination(PAPER_BUDGET)
         options.setdefault("output", SingleObjectiveOutput())
+        options.setdefault("evaluator", QuickEvaluator())
         super().__init__(**options)
         self.pop_size = pop_size
         self.sampling = sampling
@@ -110,12 +111,12 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
         return int(max(min(self.pop_size, self.evaluations_left), 1))
 
     def _initialize_infill(self) -> Any:
-        return _population(self.first_candidates(self._batch_size()))
+        return population_of(self.first_candidates(self._batch_size()))
 
     def _infill(self) -> Any:
         # pymoo counts an iteration after the callback, so a checkpoint taken in one is behind.
         self.n_iter = self._iterations + 1
-        return _population(self.propose(self._batch_size()))
+        return population_of(self.propose(self._batch_size()))
 
     def _initialize_advance(self, infills: Any = None, **_: Any) -> None:
         self.pop = infills[:0]
@@ -124,11 +125,12 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
     def _advance(self, infills: Any = None, **_: Any) -> None:
         if infills is None:
             raise ValueError("tell needs the evaluated population that ask returned: tell(infills=pop).")
-        if not self.problem.has_constraints():
-            for individual in infills:
-                individual.CV = np.zeros(1)  # spares pymoo's slow sum over no constraints
-        candidates = np.array([individual.X for individual in infills], dtype=np.int64)
-        scores = np.array([(individual.CV[0], individual.F[0]) for individual in infills])
+        individuals = list(infills.flat)
+        candidates = np.array([each.X for each in individuals], dtype=np.int64)
+        scores = np.zeros((len(individuals), 2))
+        scores[:, 1] = [each.F[0] for each in individuals]
+        if self.problem.has_constraints():
+            scores[:, 0] = [each.CV[0] for each in individuals]
         scores[np.isnan(scores)] = np.inf
         self._iterations += 1
         self.select(infills, candidates, scores)
@@ -144,7 +146,3 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
 
     def _set_optimum(self) -> None:
         self.opt = self.pop[:1]
-
-
-def _population(candidates: Integers) -> Any:
-    return Population([Individual(X=candidate.copy()) for candidate in candidates])

@@ -15,7 +15,8 @@ from selective_assembly.model.conditions import Condition
 from selective_assembly.model.formula import evaluate, variables
 from selective_assembly.planning.matching.stock import Stock
 
-_MAX_SWEEPS = 12
+_MAX_SWEEPS = 24
+_SMALL_LOT = 3000  # rows; one that presses on a limit gets every sweep, since they cost little
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,7 @@ class Rearrangement:
         self.middle = (
             sum(ends) / 2 if len(ends) == 2 else ends[0] + (4 if ends[0] == condition.lower else -4) * self.deviation
         )
+        self.leeway = 0.45 * (ends[1] - ends[0]) if len(ends) == 2 else 0.0
 
     def aim_of(self, target: Condition) -> float:
         """A characteristic's target on this formula's scale."""
@@ -95,7 +97,7 @@ class Rearrangement:
         fine = self.most // 5000 + 1
         count, step = min(max(guess, 1), self.most), fine
         while low < count < high:
-            rows = self.fit(count, self.middle)
+            rows = self.fit(count, self.middle, self.leeway)
             rows = rows[np.broadcast_to(self.condition.holds(self.stock.assemblies(rows)), count)]
             best = max(best, rows, key=len)
             if len(rows) >= count - count // 500:
@@ -107,8 +109,12 @@ class Rearrangement:
                 break
         return best
 
-    def fit(self, count: int, aim: float) -> Array:
-        """``count`` rows as near ``aim`` as they will go."""
+    def fit(self, count: int, target: float, leeway: float = 0.0) -> Array:
+        """``count`` rows as near ``target`` as they will go.
+
+        Where the lot cannot get there, the aim moves up to ``leeway`` the other way. The few rows that could
+        reach the target then leave the rest more room.
+        """
         rows = np.empty((count, len(self.stock.places)), dtype=int)
         if not count:
             return rows
@@ -119,7 +125,7 @@ class Rearrangement:
             for place in pool.places:
                 current[place] = self.values[place].take(own, axis=1)
         moving = [index for index, each in enumerate(self.effects) if each[-1] > each[0]]
-        before = math.inf, math.inf
+        before, aim = (math.inf, math.inf), target
         for _ in range(_MAX_SWEEPS if moving else 0):
             for index in moving:
                 misses = _defined(evaluate(self.condition.formula, current)) - aim
@@ -129,8 +135,11 @@ class Rearrangement:
                 chosen[index][order] = used[index]
                 for place in self.pools[index].places:
                     current[place] = self.values[place].take(chosen[index], axis=1)
-            after = float(misses.std()), abs(float(misses.mean()))
-            if all(new > 0.9 * old or new < 3e-4 * self.deviation for new, old in zip(after, before, strict=True)):
+            offset = float(misses.mean()) + aim - target
+            after = float(misses.std()), abs(offset)
+            aim = min(max(aim - offset / 2, target - leeway), target + leeway)
+            stalled = (new > 0.9 * old or new < 3e-4 * self.deviation for new, old in zip(after, before, strict=True))
+            if all(stalled) and (count > _SMALL_LOT or abs(offset) < leeway / 2 or not leeway):
                 break
             before = after
         for pool, own in zip(self.pools, chosen, strict=True):
