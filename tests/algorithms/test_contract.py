@@ -1,0 +1,123 @@
+"""What pymoo's users expect of any algorithm."""
+
+import pickle
+from functools import cache
+from itertools import permutations
+
+import numpy as np
+import pytest
+from pymoo.core.evaluator import Evaluator
+from pymoo.core.problem import Problem
+from pymoo.optimize import minimize
+from pymoo.problems.single.flowshop_scheduling import FlowshopScheduling
+from pymoo.problems.single.traveling_salesman import TravelingSalesman
+from pymoo.problems.static import StaticProblem
+
+import selective_assembly as sa
+from tests.support import CLUTCH_OPTIMA, clutch
+
+pytestmark = pytest.mark.parametrize(
+    "kind", [sa.HarmonySearch, sa.HybridHarmonySearch, sa.PermutationGA, sa.SimulatedAnnealing]
+)
+
+
+@cache
+def problem(bins=6, tolerance=0.5):
+    return sa.BinCombinationProblem(*clutch(tolerance), bins)
+
+
+def solve(kind, budget=200, seed=1, **options):
+    return minimize(problem(), kind(), ("n_eval", budget), seed=seed, **options)
+
+
+@pytest.mark.parametrize("tolerance", CLUTCH_OPTIMA)
+def test_it_finds_the_optimum_of_three_bins(kind, tolerance):
+    result = minimize(problem(3, tolerance), kind(), seed=1)
+    assert result.algorithm.evaluator.n_eval == 3020
+    assert problem(3, tolerance).decode(result.X).assemblies == pytest.approx(CLUTCH_OPTIMA[tolerance][3][0], abs=0.5)
+
+
+def test_a_seed_fixes_the_run_and_the_global_state_is_left_alone(kind):
+    before = np.random.get_state()[1].copy(), np.random.get_state()[2]  # noqa: NPY002
+    first, again, other = (solve(kind, 60, seed).pop.get("X").tolist() for seed in (1, 1, 2))
+    assert first == again != other
+    assert (np.random.get_state()[1] == before[0]).all()  # noqa: NPY002
+    assert np.random.get_state()[2] == before[1]  # noqa: NPY002
+
+
+@pytest.mark.parametrize("budget", [1, 7, 133])
+def test_the_budget_is_exact(kind, budget):
+    seen = []
+    counted = sa.BinCombinationProblem(*clutch(), 3)
+    counted.callback = lambda X, out: seen.extend(out["F"][:, 0])
+    result = minimize(counted, kind(), ("n_eval", budget), seed=1)
+    assert len(seen) == budget
+    assert result.F[0] == min(seen)
+
+
+def test_ask_and_tell_equal_minimize(kind):
+    algorithm = kind().setup(problem(), termination=("n_eval", 200), seed=1)
+    while algorithm.has_next():
+        population = algorithm.ask()
+        Evaluator().eval(StaticProblem(problem(), F=problem().evaluate(population.get("X"))), population)
+        algorithm.evaluator.n_eval += len(population)
+        algorithm.tell(infills=population)
+    assert algorithm.result().pop.get("X").tolist() == solve(kind).pop.get("X").tolist()
+
+
+def test_a_pickled_run_resumes_exactly(kind):
+    algorithm = kind().setup(problem(), termination=("n_eval", 200), seed=1)
+    for _ in range(2):
+        algorithm.next()
+    assert pickle.loads(pickle.dumps(algorithm)).run().pop.get("X").tolist() == solve(kind).pop.get("X").tolist()
+
+
+def test_callback_history_and_output_see_every_iteration(kind, capsys):
+    seen = []
+    result = solve(kind, 60, callback=lambda each: seen.append(each.opt[0].F[0]), save_history=True, verbose=True)
+    assert seen == [each.opt[0].F[0] for each in result.history] == sorted(seen, reverse=True)
+    printed = capsys.readouterr().out
+    assert "f_min" in printed
+    assert printed.count("\n") >= len(seen)
+
+
+class Constrained(Problem):
+    """The identity is best, but the first item must be 3."""
+
+    def __init__(self):
+        super().__init__(n_var=5, n_ieq_constr=1)
+
+    def _evaluate(self, X, out, *_, **__):
+        out["F"], out["G"] = np.abs(X - np.arange(5)).sum(axis=1), np.abs(X[:, 0] - 3)
+
+
+def test_feasible_comes_before_good(kind):
+    result = minimize(Constrained(), kind(), ("n_eval", 800), seed=1)
+    assert (result.X[0], result.F[0]) == (3, 6)
+
+
+def test_a_space_of_one_candidate_ends(kind):
+    assert minimize(problem(1), kind(), ("n_eval", 100), seed=1).X.tolist() == [0] * 4
+
+
+def test_identical_starting_rows_are_used_and_left_behind(kind):
+    start = np.tile(np.arange(6.0), (50, 4))
+    assert problem().evaluate(start[0]) > minimize(problem(), kind(sampling=start), ("n_eval", 200), seed=1).F
+
+
+@pytest.mark.parametrize("other", [FlowshopScheduling, TravelingSalesman])
+def test_it_solves_pymoos_own_problems(kind, other):
+    generator = np.random.default_rng(1)
+    own = other(generator.uniform(1, 99, (3, 6) if other is FlowshopScheduling else (6, 2)))
+    best = own.evaluate(np.array(list(permutations(range(6))))).min()
+    assert minimize(own, kind(), ("n_eval", 1500), seed=1).F[0] == pytest.approx(best)
+
+
+def test_settings_are_checked(kind):
+    with pytest.raises(TypeError, match="hcmr"):
+        kind(hcmr=0.5)
+    setting = {sa.PermutationGA: "mutation_rate", sa.SimulatedAnnealing: "cooling"}.get(kind, "par")
+    with pytest.raises(ValueError, match=f"{setting} must be a number from 0 to 1"):
+        kind(**{setting: 1.5})
+    with pytest.raises(ValueError, match="NSGA2"):
+        minimize(sa.BinCombinationProblem(*clutch(), 2, objective=("yield", "spread")), kind())

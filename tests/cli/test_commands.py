@@ -1,0 +1,171 @@
+import json
+import re
+from pathlib import Path
+
+import pytest
+from openpyxl import load_workbook
+
+import selective_assembly as sa
+from tests.support import contents, read_rows
+
+STUDY = """name = "<script>alert(1)</script> [/bold] $x^{$ \\u001b[2J"
+[components.hole]
+[components.shaft]
+[characteristics."=gap <b>$a^{$"]
+formula = "hole - shaft"
+lower = 0
+upper = 0.1
+"""
+IDS = ["=1+1", "-5", "'=quoted", "@x", "007", 'a,"b"', "<img src=x>", "#N/A", "größe"]
+
+
+def write_awkward_lot():
+    Path("study.toml").write_text(STUDY)
+    quoted = ['"' + each.replace('"', '""') + '"' for each in IDS]
+    rows = [f"hole,{each},10.0{number}\n" for number, each in enumerate(quoted)] + ["shaft,=S,10\n"]
+    Path("parts.csv").write_text("component,id,value\n" + "".join(rows), encoding="utf-8")
+
+
+def test_processes(run):
+    result = run("processes clutch --json")
+    assert (round(result["cost"], 2), round(result["saving"], 4), result["processes"]["hub"]) == (18.37, 0.2499, "P3")
+    assert "24.99 %" in run("processes clutch").stdout
+
+
+def test_init_gives_something_to_plan_and_never_overwrites(run):
+    run("init piston --out mine")
+    assert run("plan mine/study.toml --parts mine/parts.csv --bins 3 --json")["simulated"] is False
+    assert "exists" in run("init clutch --out mine", 2).stderr
+
+
+def test_a_simulated_file_plans_as_the_simulated_lot_does(run):
+    run("simulate piston --size 500 --seed 3 --out .")
+    assert run("simulate piston --size 500 --seed 3").stdout == Path("parts.csv").read_text()
+    read, simulated = (
+        run(f"plan piston {each} --seed 3 --bins 3 --json") for each in ("--parts parts.csv", "--size 500")
+    )
+    assert (read["rows"], read["rejects"]) == (simulated["rows"], simulated["rejects"])
+
+
+def test_plan_and_apply(run):
+    result = run("plan hole-shaft --bins 3-4 --out out --json")
+    assert {"assemblies", "possible", "bound", "optimal", "edges", "rows", "sweep", "spread", "loss"} <= result.keys()
+    assert json.loads(Path("out/plan.json").read_text())["rows"] == result["rows"]
+    assert [int(row["quantity"]) for row in read_rows("out/plan.csv")] == [row["quantity"] for row in result["rows"]]
+    assert load_workbook("out/plan.xlsx").sheetnames == ["plan", "edges", "sorting"]
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert page.index(f"{result['assemblies']:.1f} good") < page.index("part by part") < page.index(sa.__version__)
+    assert set(re.findall(r'(?:src|href)="(\w+)', page)) == {"data"}
+    applied = run("apply hole-shaft --plan out/plan.json --seed 2 --out next --json")
+    assert applied["edges"] == result["edges"]
+    assert applied["afresh_assemblies"] > applied["assemblies"]
+    assert sum(row["bin"] == "outside" for row in read_rows("next/sorting.csv")) == sum(applied["outside"].values())
+    assert "another study" in run("apply piston --plan out/plan.json", 2).stderr
+    assert "is an input" in run("apply hole-shaft --plan out/plan.json --out out", 2).stderr
+
+
+def test_printed_edges_sort_the_parts_as_the_sheet_does(run):
+    printed = run("plan hole-shaft --bins 4 --out out").stdout
+    assert "simulated" in printed
+    spans = re.findall(r"^ +\d +(\S+) to (\S+) ", printed, re.MULTILINE)
+    rows = [row for row in read_rows("out/sorting.csv") if row["component"] == "hole"]
+    bins = contents(
+        [float(spans[0][0]), *(float(high) for _, high in spans)],
+        [float(row["value"]) for row in rows if row["bin"] != "reject"],
+    )
+    assert len(rows) == 1000
+    assert [own.tolist() for own in bins] == [[float(row["value"]) for row in rows if row["bin"] == n] for n in "1234"]
+
+
+def test_a_row_that_makes_nothing_good_is_pointed_out(run):
+    assert "Do not assemble row 1" in run("plan clutch --tolerance 0.5 --bins 6").stdout
+
+
+def test_every_part_ends_in_one_file_and_leftovers_can_be_pooled(run):
+    result = run("match clutch --tolerance 0.25 --size 300 --out out --json")
+    picks, others = read_rows("out/picks.csv"), read_rows("out/leftovers.csv") + read_rows("out/rejects.csv")
+    assert len(picks) == result["assemblies"] < result["possible"]
+    for name in ("hub", "roller_a", "roller_b", "cage"):
+        ids = [row[name] for row in picks] + [row["id"] for row in others if row["component"] == name]
+        assert sorted(map(int, ids)) == list(range(1, 301))
+    run("simulate clutch --size 300 --seed 2 --out next")
+    pooled = "match clutch --parts out/leftovers.csv --parts next/parts.csv"
+    assert re.search(r"the id '\d+' of hub.*--prefix-ids", run(pooled, 2).stderr)
+    assert run(f"{pooled} --prefix-ids --json")["possible"] > 300
+    assert "is an input" in run(f"{pooled} --out out", 2).stderr
+
+
+@pytest.mark.parametrize("command", ["match", "plan"])
+def test_users_text_stays_text(run, folder, command):
+    write_awkward_lot()
+    printed = run(f"{command} study.toml --parts parts.csv --out out").stdout
+    assert "[/bold]" in printed
+    assert "\x1b" not in printed
+    assert not re.search("<script|<b>|<img src=x", Path("out/report.html").read_text(encoding="utf-8"))
+    for path in folder.glob("out/*.csv"):
+        assert not any(cell.startswith(tuple("=+-@")) for row in read_rows(path) for cell in [*row, *row.values()])
+    cells = [cell for sheet in load_workbook(next(folder.glob("out/*.xlsx"))) for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells} == {"s", "n"}
+    assert set(IDS) <= {cell.value for cell in cells}
+
+
+def test_awkward_ids_come_back_from_our_leftovers_whatever_the_gauges_format(run):
+    write_awkward_lot()
+    run("match study.toml --parts parts.csv --out out")
+    Path("next.csv").write_bytes("id;shaft\nž;10,001\n".encode("cp1250"))
+    lot = sa.read_lot(
+        sa.load_study("study.toml"), ["out/leftovers.csv", "next.csv"], decimal="comma", encoding="cp1250"
+    )
+    assert (lot.parts["hole"].ids, lot.parts["shaft"].ids) == (IDS[:5] + IDS[6:], ["ž"])
+
+
+def test_chart_design_and_compare(run):
+    assert run("chart main-bearing --choose shell --out out --json")["cells"][0] == {
+        "bins": {"bore": 1, "journal": 1},
+        "fits": [3],
+    }
+    assert "NONE" in run("chart main-bearing --choose shell --tolerance 0.008 --out out").stdout
+    assert "NONE" in Path("out/chart.html").read_text(encoding="utf-8")
+    best = run("design piston --bins 2,3 --jobs 1 --out design --json")["options"][0]
+    assert (best["processes"], best["bins"]) == ({"ring": "P2"}, 3)
+    run(
+        "compare hole-shaft --algorithms hs,ga --bins 3,4 --tolerance 0.002,0.003 --seeds 2 --budget 60 --jobs 1 --out grid"
+    )
+    rows = read_rows("grid/runs.csv")
+    assert list(rows[0])[:8] == [
+        "algorithm",
+        "bins",
+        "tolerance",
+        "seed",
+        "assemblies",
+        "optimum",
+        "evaluations",
+        "seconds",
+    ]
+    assert len(rows) == 16
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("plan clutsh", "Built in are"),
+        ("plan clutch --bins 9-3", "--bins"),
+        ("plan clutch --bins 500", "from 1 to 100"),
+        ("plan clutch --tolerance -1", "above 0"),
+        ("plan piston --tolerance 1", "clearance"),
+        ("plan clutch --parts none.csv", "none.csv: there is no such file"),
+        ("plan clutch --parts hbu=x.csv", "Did you mean 'hub'"),
+        ("plan clutch --sheet 2", "--parts"),
+        ("plan clutch --size 99999999", "size"),
+        ("plan stack --split", "at most 5 bins"),
+        ("processes stack", "No component has processes"),
+        ("chart main-bearing --choose shel", "Did you mean 'shell'"),
+        ("compare clutch --algorithms hs,gaa", "Did you mean 'ga'"),
+        ("compare clutch --tolerance a", "--tolerance"),
+        ("design clutch --bin-cost -1", "at least 0"),
+    ],
+)
+def test_bad_input_gets_one_message(run, line, message):
+    result = run(f"{line} --json", 2)
+    assert (result.stdout, result.stderr.count("\n")) == ("", 1)
+    assert message in result.stderr

@@ -1,0 +1,27 @@
+import json
+
+import matplotlib
+import pytest
+from typer.testing import CliRunner
+
+from selective_assembly.cli.app import app
+
+matplotlib.use("agg")
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def run(folder):
+    """Run a command in an empty folder. With --json, return what it printed."""
+
+    def invoke(line, status=0):
+        result = CliRunner().invoke(app, line.split(), catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return json.loads(result.stdout) if "--json" in line and status != 2 else result
+
+    return invoke

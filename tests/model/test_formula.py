@@ -1,0 +1,78 @@
+import math
+
+import numpy as np
+import pytest
+
+import selective_assembly as sa
+from selective_assembly.model.acceptance import Acceptance
+from selective_assembly.model.formula import evaluate
+from tests.support import study_of
+
+
+def value(formula, a, b):
+    return evaluate(study_of(formula, "ab", lower=0).characteristics[0].formula, [np.array([[a]]), np.array([[b]])])[0]
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("a + b * 2 - 1 / 4", 4.25),
+        ("-a ** 2 + b", 1.75),
+        ("sqrt(b) * abs(-a) + exp(a) - log(b)", math.sqrt(2) / 2 + math.exp(0.5) - math.log(2)),
+        ("min(a, b, 1) + max(a, b) + sum(a, b, 1)", 6),
+        ("degrees(asin(a)) + degrees(acos(a))", 90),
+        ("sin(radians(30)) * b + cos(pi) + tan(atan(a))", 0.5),
+        ("atan2(a, b) + hypot(a, b)", math.atan2(0.5, 2) + math.hypot(0.5, 2)),
+    ],
+)
+def test_values(formula, expected):
+    assert value(formula, 0.5, 2.0) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"),
+    [
+        ("__import__('os').getcwd()", "not allowed"),
+        ("a.__class__", "unknown dimension"),
+        ("[a for a in b]", "not allowed"),
+        ("a if b else 1", "not allowed"),
+        ("a ^ 2", r"\*\*"),
+        ("a + 9**9**9**9", "too large"),
+        ("sqr(a)", "Did you mean 'sqrt'"),
+        ("a +", "cannot read"),
+        ("a[2]", "out of range"),
+        ("3", "no dimension"),
+        pytest.param("-" * 500 + "a", "nests", id="deep"),
+        pytest.param("a+" * 5000 + "a", "limit", id="long"),
+    ],
+)
+def test_refusals(formula, message):
+    with pytest.raises(sa.InputError, match=message):
+        study_of(formula, "ab", lower=0)
+
+
+@pytest.mark.parametrize(("shell", "good"), [(2.492, 1), (2.4920001, 0)])
+def test_limits_include_their_ends_as_decimals_would(shell, good):
+    assert 74.026 - 69.0 - 2 * 2.492 < 0.042
+    study = study_of("a - b - 2 * c", "abc", lower=0.042)
+    lot = sa.Lot.from_arrays(study, {"a": [74.026], "b": [69.0], "c": [shell]})
+    assert sa.plan_bins(study, lot, 1).assemblies == sa.match_parts(study, lot).assemblies == good
+
+
+@pytest.mark.parametrize("formula", ["acos(a + b)", "1 / (a - b)", "log(-a) + b"])
+def test_an_undefined_assembly_is_not_good(formula):
+    study = study_of(formula, "ab", lower=-1e9)
+    lot = sa.Lot.from_arrays(study, {"a": [1], "b": [1]})
+    assert sa.plan_bins(study, lot, 1).assemblies == sa.match_parts(study, lot).assemblies == 0
+
+
+@pytest.mark.parametrize("outer", ["degrees(acos(%s))", "3 - sqrt(%s)", "abs(%s) * -2", "log(%s) / 2", "atan(exp(%s))"])
+def test_simplified_limits_judge_as_the_stated_ones_do(outer):
+    generator = np.random.default_rng(1)
+    parts = list(generator.normal(size=(2, 1, 2000)))
+    formula = outer % "a - b"
+    values = evaluate(study_of(formula, "ab", lower=0).characteristics[0].formula, parts)
+    lower, upper = np.nanquantile(values, [0.3, 0.8]) + 1e-7
+    for limits in ({"lower": lower}, {"upper": upper}, {"lower": lower, "upper": upper}):
+        expected = (values >= limits.get("lower", -np.inf)) & (values <= limits.get("upper", np.inf))
+        assert (Acceptance(study_of(formula, "ab", **limits), parts).passes(parts) == expected).all()
