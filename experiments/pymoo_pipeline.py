@@ -38,7 +38,7 @@ def yield_against_spread(out: Path, generations: int) -> None:
 
 
 def flow_shop(out: Path, seeds: int, budget: int, jobs: int) -> None:
-    times = np.random.default_rng(1).integers(1, 100, (5, 20))  # machine by job
+    times = np.random.default_rng(1).integers(1, 100, (10, 20))  # machine by job
     stock = GA(
         pop_size=20, sampling=PermutationRandomSampling(), crossover=OrderCrossover(), mutation=InversionMutation()
     )
@@ -52,7 +52,7 @@ def flow_shop(out: Path, seeds: int, budget: int, jobs: int) -> None:
     comparison = compare([Case("flow shop", FlowshopScheduling(times))], algorithms, seeds, budget=budget, n_jobs=jobs)
     spans = {name: [run.value or np.inf for run in comparison.select(algorithm=name)] for name in algorithms}
     rows = [(name, f"{np.median(own):.1f}", f"{min(own):.0f}") for name, own in spans.items()]
-    publish(out / "flow_shop.md", ["20 jobs on 5 machines", "Median makespan", "Best found"], rows)
+    publish(out / "flow_shop.md", ["20 jobs on 10 machines", "Median makespan", "Best found"], rows)
 
 
 def main() -> None:

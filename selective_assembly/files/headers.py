@@ -57,6 +57,8 @@ class Wanted:
             keys = [{fold(cell), without_unit(cell)} if isinstance(cell, str) else set() for cell in row]
             if columns := [column for column, own in enumerate(keys) if own & holding]:
                 numeric = any(_numbers_follow(rows[index + 1 :], column) for column in columns)
+                if not numeric and any(map(interpretations, row)):
+                    continue  # a data row of a long file
                 score = 1000 * numeric + sum(bool(own & known) for own in keys)
                 best = (score, index) if score > best[0] else best
         if not best[0] and self.only and rows and len(rows[0]) == 1 and interpretations(rows[0][0]):

@@ -14,9 +14,9 @@ from selective_assembly.model.objectives import POINTS, Objective
 from selective_assembly.model.plan import Plan, plan_cost
 from selective_assembly.model.shares import Shares
 from selective_assembly.model.study import Study
-from selective_assembly.planning.solving import Settings, plan_for_edges, set_up, solve
+from selective_assembly.planning.solving import Settings, plan_for_edges, runners_up, set_up, solve
 
-_ROUNDS = 2
+_FEW_BINS = 4
 _TRIALS = 900  # in a round
 _MOVES = 80  # of each kind, in a pass
 
@@ -25,13 +25,23 @@ def plan_with_optimal_edges(study: Study, lot: Lot, edges: Sequence[Array], sett
     """Alternate between the best rows for the edges and better edges for the rows. Never worse than ``edges``."""
     best = plan_for_edges(study, lot, edges, settings)
     one_to_one = replace(settings, split=False, algorithm="hybrid")
-    for _ in range(_ROUNDS):
+    for first in (True, False):
         objective = set_up(study, lot, edges, one_to_one)
-        moved = _EdgeSearch(objective, solve(objective, one_to_one).combinations, settings.seed).run()
-        if moved is None:
+        starts = [solve(objective, one_to_one).combinations]
+        if first and objective.name == "yield" and objective.bins.shape[0] <= _FEW_BINS and objective.fits:
+            # With few bins, rows that are second best on equal counts often do best once the edges move.
+            starts += [
+                rows
+                for rows in runners_up(objective, settings.seed)
+                if set(map(tuple, rows)) != set(map(tuple, starts[0]))
+            ]
+        moved = [found for rows in starts if (found := _EdgeSearch(objective, rows, settings.seed).run())]
+        if not moved:
             break
-        edges = moved
-        best = min(best, plan_for_edges(study, lot, edges, settings), key=plan_cost)
+        plan, edges = min(
+            ((plan_for_edges(study, lot, each, settings), each) for each in moved), key=lambda pair: plan_cost(pair[0])
+        )
+        best = min(best, plan, key=plan_cost)
     return best
 
 

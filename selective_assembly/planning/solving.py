@@ -23,6 +23,7 @@ from selective_assembly.planning.starting_plans import starting_plans
 from selective_assembly.problems.bin_combination import ObjectiveProblem
 
 _EASY_PROOF = 100  # contenders that HiGHS settles in a moment
+_RIVALS_A_BIN = 3
 _EXACT_WORK = 2**26  # assemblies spent on the contenders before a proof
 _ON_DEMAND_WORK = 2**31  # readings that a search without a table may draw
 
@@ -66,11 +67,16 @@ def solve(objective: Objective, settings: Settings, *, settled: bool = False) ->
         programme.sharpen_contenders(8 * sum(objective.bins.shape), FINE_POINTS)
         return programme.solve(None, deadline)
     contenders, bound = programme.contenders(known)
+    if exact or len(contenders) <= _EASY_PROOF:
+        # A proof is only as good as the shares of its near rivals.
+        count = len(contenders) + _RIVALS_A_BIN * sum(objective.bins.shape)
+        if (points := min(_EXACT_WORK // count, FINE_POINTS)) >= POINTS:
+            programme.sharpen_contenders(count, 2 ** (points.bit_length() - 1))
+            known = programme.rescored(known)
+            contenders, bound = programme.contenders(known)
     known = replace(known, bound=bound)
     if known.optimal or not (exact or len(contenders) <= _EASY_PROOF):
         return known
-    if exact and (points := min(_EXACT_WORK // max(len(contenders), 1), FINE_POINTS)) >= POINTS:
-        programme.sharpen(contenders, 2 ** (points.bit_length() - 1))
     best = programme.solve(known, deadline)
     # A baseline's plan stays its own, however it compares.
     return best if exact or settings.algorithm == "hybrid" else replace(known, bound=best.bound)
@@ -81,6 +87,12 @@ def quick_rows(objective: Objective, seed: int) -> Array:
     if not objective.fits:
         return _search_on_demand(objective, Settings(seed=seed)).combinations
     return _search_table(Programme(objective), Settings(seed=seed)).combinations
+
+
+def runners_up(objective: Objective, seed: int) -> Array:
+    """The rows of the three best local optima that a short search finds."""
+    result = minimize(ObjectiveProblem([objective]), HybridHarmonySearch(), ("n_eval", 100), seed=seed)
+    return _rows(result.pop.get("X")[:3], objective)
 
 
 def finish(objective: Objective, solution: Solution, settings: Settings) -> Plan:

@@ -128,9 +128,8 @@ def test_chart_design_and_compare(run):
     assert "NONE" in Path("out/chart.html").read_text(encoding="utf-8")
     best = run("design piston --bins 2,3 --jobs 1 --out design --json")["options"][0]
     assert (best["processes"], best["bins"]) == ({"ring": "P2"}, 3)
-    run(
-        "compare hole-shaft --algorithms hs,ga --bins 3,4 --tolerance 0.002,0.003 --seeds 2 --budget 60 --jobs 1 --out grid"
-    )
+    grid = "--algorithms hs,ga --bins 3,4 --tolerance 0.002,0.003 --seeds 2 --budget 60"
+    run(f"compare hole-shaft {grid} --jobs 1 --out grid")
     rows = read_rows("grid/runs.csv")
     assert list(rows[0])[:8] == [
         "algorithm",

@@ -50,7 +50,7 @@ def process(name, fixed_cost, tolerance):
         "name": name,
         "fixed_cost": fixed_cost,
         "tolerance_cost": 0.1,
-        "min_tolerance": 0.01,
+        "min_tolerance": tolerance / 2,
         "max_tolerance": tolerance,
     }
 
