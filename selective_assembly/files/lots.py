@@ -75,7 +75,7 @@ def read_lot(
                 own = replace(own, keys=np.array([f"{Path(path).stem}:{key}" for key in own.keys], dtype=object))
             readings[label].append(own)
     if absent := [label for label, own in readings.items() if not own]:
-        raise _not_found(absent, headers)
+        raise _not_found(absent, headers, notes)
     measured = [
         pool(component, [readings[each.label] for each in component.dimensions], duplicates, notes)
         for component in study.components
@@ -93,7 +93,7 @@ def _sources(parts: Sources) -> Iterator[tuple[str | None, str]]:
         yield (each[0], os.fspath(each[1])) if isinstance(each, tuple) else (None, os.fspath(each))
 
 
-def _not_found(labels: list[str], headers: Mapping[str, list[str]]) -> InputError:
+def _not_found(labels: list[str], headers: Mapping[str, list[str]], notes: list[str]) -> InputError:
     if not headers:
         return InputError("No parts file was given. Give at least one.")
     seen = dict.fromkeys(name for header in headers.values() for name in header if name)
@@ -101,6 +101,7 @@ def _not_found(labels: list[str], headers: Mapping[str, list[str]]) -> InputErro
         f"{', '.join(headers)}: there are no readings of {listing(labels)} under {listing(seen)}. Give the file's "
         "name for each as `column` in the study. For a long file, --component-column, --dimension-column and "
         "--value-column name its columns; for one component's file, write --parts COMPONENT=FILE."
+        + "".join(f" {note}" for note in notes[:3])
     )
 
 
@@ -155,7 +156,7 @@ def _read_file(
             found[label] = Readings(source, keys, values, rows)
     # A long file with no rows is a lot that was used up; any other file without readings is a mistake.
     if not found and (len(table.rows) or not wanted.role_columns(table, "value")):
-        raise _not_found([each.label for _, each in wanted.dimensions], {source: table.header})
+        raise _not_found([each.label for _, each in wanted.dimensions], {source: table.header}, notes)
     all_notes += [f"{source}: {note}" for note in notes]
     return table.header, found
 

@@ -53,7 +53,8 @@ def length_unit(text: str) -> str | None:
 
 
 def is_unit(text: str) -> bool:
-    return re.fullmatch(rf"[(\[]?(?:{_UNITS})[)\]]?", _lower(text)) is not None
+    """Dashes stand for no unit, or rule a header off."""
+    return re.fullmatch(rf"[(\[]?(?:{_UNITS}|-+)[)\]]?", _lower(text)) is not None
 
 
 def find(names: Iterable[str | None], cells: Sequence[str], *, exact_first: bool = True) -> list[int]:

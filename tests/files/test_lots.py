@@ -32,6 +32,7 @@ FORMS = {
     "capitals and padding": lambda text: text.upper().replace(",", " , "),
     "units": lambda text: text.replace("value", "Actual (mm)").replace("bore,pin", "Bore (mm),Pin [mm]"),
     "other names": lambda text: text.replace("component,id,value", "Characteristic,Serial No.,Measured"),
+    "row of units": lambda text: text.replace("\n", "\n-,[mm]\n", 1),
     "repeated header": lambda text: text + text.split("\n")[0],
     "summary row": lambda text: text + "Mean,10.1\n",
 }
