@@ -31,7 +31,7 @@ def plot_convergence(comparison: Comparison, case: str | None = None, ax: "Axes 
             lower, median, upper = np.where(np.isfinite(found), found, np.nan)
             ax.fill_between(steps, lower, upper, color=series(index)["color"], alpha=0.18, linewidth=0)
             ax.plot(steps, median, label=label(name), markevery=_marks(index), **series(index))
-    ax.set_xscale("log")
+    ax.set(xscale="log", xlim=(steps[0] / 1.2, steps[-1] * 1.2))
     legend_above(ax)
     return ax
 

@@ -47,7 +47,9 @@ def summarise_comparison(comparison: Comparison, analysis: Analysis) -> Summary:
     if len(first) == len(ranks):
         answer = f"{counted(len(comparison.runs), 'run')}{'; the algorithms rank alike' if ranks else ''}."
     else:
-        answer = f"The best mean rank in {counted(len(comparison.runs), 'run')} is that of {' and '.join(first)}."
+        answer = f"The best mean rank in {counted(len(comparison.runs), 'run')} is that of {' and '.join(first)}"
+        shown = any(each.holm_p is not None and each.holm_p < 0.05 for each in analysis.pairs)
+        answer += "." if shown else ", but no test shows a difference."
     budget = f"{grid.budget:,} evaluations" if grid.budget else f"{grid.seconds:g} seconds"
     lines = [
         f"{counted(len(grid.cases), 'case')}, {counted(len(grid.algorithms), 'algorithm')} and "

@@ -64,6 +64,7 @@ def test_effect_size():
         ({"a": [0, 1], "b": [2, 3], "c": [4, 5]}, "Too few seeds"),
         ({"a": [1, 2]}, "No two algorithms"),
         ({"a": [None] * 6, "b": [1] * 6}, "nothing feasible"),
+        ({"a": [None] * 6, "b": [None] * 6}, "nothing feasible"),
     ],
 )
 def test_what_cannot_be_tested_is_said_plainly(gaps, remark, tmp_path):
