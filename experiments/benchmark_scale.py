@@ -1,4 +1,4 @@
-"""The measurements of benchmark_speed.py that are about size. Each returns rows of its table."""
+"""The measurements of benchmark_speed.py beside its table of solvers. Each returns rows of its table."""
 
 import csv
 import os
@@ -17,10 +17,12 @@ import numpy as np
 from clutch_truth import STUDY, other_lot, reference_lot
 from joblib import Parallel, delayed
 from paper import BINS, COMBINATIONS, LIMITS, study_of
+from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.optimize import minimize
 
 import selective_assembly as sa
 from selective_assembly.benchmarking import compare, study_cases
+from selective_assembly.operators import BlockCrossover, BlockSampling, SwapMutation
 
 Rows = list[tuple[str, str]]
 
@@ -139,6 +141,28 @@ def reading(quick: bool) -> Rows:
     return [(f"Reading {rows:,} rows, against csv.reader and float", result)]
 
 
+def middle_and_range(ratios: Any) -> str:
+    """Of ratios timed in turn, so that a slow spell of the machine falls on both sides."""
+    return f"{np.median(ratios):.2f} times as fast (median of {len(ratios)}; {min(ratios):.2f} to {max(ratios):.2f})"
+
+
+def evaluations(quick: bool) -> Rows:
+    problem = sa.BinCombinationProblem(STUDY, reference_lot(), 3 if quick else 9)
+    operators = {"sampling": BlockSampling(), "crossover": BlockCrossover(), "mutation": SwapMutation()}
+    searches = [GA(pop_size=20, eliminate_duplicates=each, **operators) for each in (True, False)]
+
+    def rate(search: Any) -> float:
+        start = time.process_time()
+        result = minimize(problem, search, ("n_eval", 100 if quick else 3020), seed=1)
+        return float(result.algorithm.evaluator.n_eval / (time.process_time() - start + 1e-9))
+
+    ours, *stock = np.transpose([list(map(rate, [sa.HarmonySearch(), *searches])) for _ in range(1 if quick else 21)])
+    return [
+        ("HarmonySearch's evaluations, against pymoo's GA of 20", middle_and_range(ours / stock[0])),
+        ("The same, with the GA's duplicate elimination off", middle_and_range(ours / stock[1])),
+    ]
+
+
 def search_once(combination: str, limit: float, bins: int) -> None:
     study = study_of(combination).with_tolerance(limit)
     minimize(sa.BinCombinationProblem(study, sa.simulate_lot(study), bins), sa.HarmonySearch(), seed=1)
@@ -155,10 +179,10 @@ def grids(quick: bool) -> Rows:
         with TemporaryDirectory() as store:
             return seconds_of(lambda: compare(cases, seeds=seeds, budget=budget, store=store, n_jobs=n_jobs))
 
-    one, two = np.min([(run(1), run(jobs)) for _ in range(1 if quick else 2)], axis=0)
+    one, two = np.transpose([(run(1), run(jobs)) for _ in range(1 if quick else 5)])
     return [
         (f"The paper's {len(grid)} harmony searches on {jobs} cores, shares included", f"{paper:.0f} s"),
-        (f"A stored grid of {one:.0f} s, with {jobs} jobs", f"{one / two:.2f} times as fast"),
+        (f"A stored grid of {np.median(one):.0f} s, with {jobs} jobs", middle_and_range(one / two)),
     ]
 
 
@@ -169,4 +193,4 @@ def design(quick: bool) -> Rows:
     return [(f"`{' '.join(arguments)}` on {os.cpu_count()} cores", f"{seconds:.0f} s")]
 
 
-MEASUREMENTS = {each.__name__: each for each in (stack, growth, matching, reading, grids, design)}
+MEASUREMENTS = {each.__name__: each for each in (evaluations, stack, growth, matching, reading, grids, design)}

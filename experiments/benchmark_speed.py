@@ -16,11 +16,9 @@ import rivals
 from benchmark_scale import MEASUREMENTS
 from clutch_truth import STUDY, exact_table, other_lot, prove, reference_lot, true_yield
 from common import parser, publish
-from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.optimize import minimize
 
 import selective_assembly as sa
-from selective_assembly.operators import BlockCrossover, BlockDuplicateElimination, BlockSampling, SwapMutation
 
 DEFAULT, HIGHS = "plan_bins, the default, shares included", "HiGHS to proof, from a ready table"
 
@@ -75,24 +73,6 @@ def side_by_side(lot: sa.Lot, cases: list[tuple[int, float]], seeds: int, *, all
     return {name: np.array(own) for name, own in runs.items()}
 
 
-def evaluation_rates(lot: sa.Lot, bins: int) -> list[tuple[str, str]]:
-    problem = sa.BinCombinationProblem(STUDY, lot, bins)
-    operators = {"sampling": BlockSampling(), "crossover": BlockCrossover(), "mutation": SwapMutation()}
-    searches = {
-        "ours": sa.HarmonySearch(),
-        "with duplicate elimination": GA(pop_size=20, eliminate_duplicates=BlockDuplicateElimination(), **operators),
-        "without": GA(pop_size=20, eliminate_duplicates=False, **operators),
-    }
-    rates = dict.fromkeys(searches, 0.0)
-    # In turn, so that a slow spell of the machine falls on all alike.
-    for name, search in list(searches.items()) * (1 if bins < 5 else 7):
-        result, seconds = timed(minimize, problem, search, ("n_eval", rivals.BUDGET))
-        rates[name] = max(rates[name], result.algorithm.evaluator.n_eval / seconds)
-    ours = rates.pop("ours")
-    ratios = ", ".join(f"{ours / rate:.1f} times {name}" for name, rate in rates.items())
-    return [("HarmonySearch's evaluations a second, against pymoo's GA of 20", f"{ours:,.0f}: {ratios}")]
-
-
 def benchmark_solvers(out: Path, quick: bool) -> list[tuple[str, str]]:
     cases = [(3, 0.5)] if quick else list(product((7, 9), (0.25, 0.5, 0.75)))
     lot = other_lot(120, 1) if quick else reference_lot()
@@ -116,7 +96,7 @@ def benchmark_solvers(out: Path, quick: bool) -> list[tuple[str, str]]:
         )
         for name, own in lots.items()
     ]
-    return figures + evaluation_rates(lot, cases[-1][0])
+    return figures
 
 
 def main() -> None:

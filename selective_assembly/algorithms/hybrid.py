@@ -1,9 +1,11 @@
 """Harmony search whose harmonies are improved by linear assignment."""
 
+import time
 from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
+from pymoo.termination.max_time import TimeBasedTermination
 from scipy.optimize import linear_sum_assignment
 
 from selective_assembly.algorithms.base import Options
@@ -44,8 +46,9 @@ class HybridHarmonySearch(HarmonySearch):
 
     def first_candidates(self, count: int) -> Integers:
         candidates = super().first_candidates(count)
-        # Descents can take most of a charged budget, and a run should have something to show before then.
-        return candidates if self.charge_lookups and self.sampling is None else self._descend(candidates)
+        # Descents can take most of such a budget, and a run should have something to show before then.
+        pressed = self.charge_lookups or isinstance(self.termination, TimeBasedTermination)
+        return candidates if pressed and self.sampling is None else self._descend(candidates)
 
     def propose(self, count: int) -> Integers:
         return self._descend(super().propose(count))
@@ -72,7 +75,7 @@ class HybridHarmonySearch(HarmonySearch):
             if self.charge_lookups:
                 active = active[: int(min(max(self.evaluations_left - len(plans), 0) / size, len(plans)))]
                 self.evaluator.n_eval += len(active) * size
-            if not active.size:
+            if not active.size or self._out_of_time():
                 break
             self.lookups += len(active) * size**2
             batch = max(_MAX_ENTRIES // (size * candidates.shape[1]), 1)
@@ -81,6 +84,10 @@ class HybridHarmonySearch(HarmonySearch):
                 plans[chosen], improved = self._reassign(plans[chosen], cuts[step % len(cuts)])
                 settled[chosen] = np.where(improved, 1, settled[chosen] + 1)
         return canonical(self.problem, plans.transpose(0, 2, 1).reshape(candidates.shape))
+
+    def _out_of_time(self) -> bool:
+        timed = isinstance(self.termination, TimeBasedTermination)
+        return timed and time.time() - self.start_time > self.termination.max_time
 
     def _reassign(self, plans: Integers, moved: NDArray[np.bool_]) -> tuple[Integers, NDArray[np.bool_]]:
         rows = (plans * ~moved)[:, :, None] + (plans * moved)[:, None]
