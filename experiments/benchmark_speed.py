@@ -88,7 +88,7 @@ def benchmark_solvers(out: Path, quick: bool) -> list[tuple[str, str]]:
     lots = {"the reference lot": runs}
     for seed in () if quick else (11, 12):
         lots[f"another lot, seed {seed}"] = side_by_side(other_lot(1008, seed), cases, 10, all_solvers=False)
-    figures = [
+    return [
         (
             f"The default on {name}",
             f"gap {own[DEFAULT][:, 0].mean():.3f} %, claims within {own[DEFAULT][:, 2].max():.1f}, "
@@ -96,7 +96,6 @@ def benchmark_solvers(out: Path, quick: bool) -> list[tuple[str, str]]:
         )
         for name, own in lots.items()
     ]
-    return figures
 
 
 def main() -> None:
