@@ -34,6 +34,8 @@ class HarmonySearch(PermutationAlgorithm):
         sampling: Any = None,
         **options: Unpack[Options],
     ) -> None:
+        if "pop_size" in options:
+            raise TypeError(f"{type(self).__name__} calls its pop_size memory_size.")
         super().__init__(pop_size=check_size("memory_size", memory_size), sampling=sampling, **options)
         self.hmcr = check_rate("hmcr", hmcr)
         self.par = check_rate("par", par)

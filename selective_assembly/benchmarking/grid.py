@@ -22,7 +22,7 @@ from selective_assembly.planning.parallel import Progress, check_jobs
 
 
 def compare(
-    cases: Iterable[Case],
+    cases: Case | Iterable[Case],
     algorithms: Mapping[str, Any] | Iterable[str] = ("hs", "ga", "sa", "hybrid"),
     seeds: int | Iterable[int] = 10,
     *,
@@ -42,12 +42,14 @@ def compare(
     """
     check_jobs(n_jobs)
     check_seconds(time_limit)
-    cases, entries = list(cases), _entries(algorithms)
-    grid = _grid(cases, entries, seeds, budget, seconds)
+    cases, entries = [cases] if isinstance(cases, Case) else list(cases), _entries(algorithms)
+    grid = _grid(cases, entries, seeds, budget, seconds, stored=store is not None)
     keys = list(product((case.name for case in cases), entries, grid.seeds))
     with workers_at(scheduler, n_jobs) as workers:
         kept = None if store is None else Store.claim(store, grid)
-        references = kept.references() if kept else {}
+        stored = kept.references() if kept else {}
+        # A proof that ran out of time is tried again with more.
+        references = {name: each for name, each in stored.items() if (each.time_limit or math.inf) >= time_limit}
         ended: dict[tuple[str, str, int], Run | Failure] = {
             (run.case, run.algorithm, run.seed): run for run in (kept.runs() if kept else ())
         }
@@ -90,7 +92,9 @@ def _prepare(
 
 def _entries(algorithms: Mapping[str, Any] | Iterable[str]) -> dict[str, Any]:
     if not isinstance(algorithms, Mapping):
-        algorithms = {name: name for name in ([algorithms] if isinstance(algorithms, str) else algorithms)}
+        several = isinstance(algorithms, Iterable) and not isinstance(algorithms, str)
+        names: list[Any] = list(algorithms) if several else [algorithms]
+        algorithms = {name: name for name in names}
     for name, entry in algorithms.items():
         if not isinstance(name, str):
             raise InputError('Your own algorithms need names. Give a mapping, such as {"mine": algorithm, "hs": "hs"}.')
@@ -105,7 +109,11 @@ def _grid(
     seeds: int | Iterable[int],
     budget: int | None,
     seconds: float | None,
+    *,
+    stored: bool,
 ) -> Grid:
+    if not all(isinstance(case, Case) for case in cases):
+        raise InputError('Each problem needs a name. Give it as Case("name", problem).')
     if not isinstance(seeds, Iterable):
         seeds = range(1, check_count("seeds", seeds, 1, MAX_SEEDS) + 1)
     seeds = sorted({check_count("A seed", seed, 0) for seed in seeds})
@@ -120,4 +128,4 @@ def _grid(
     elif not 0 < seconds < math.inf:
         raise InputError(f"The seconds of a run must be a number above 0, not {seconds}.")
     algorithms = [describe_algorithm(name, entry, cases[0].problem) for name, entry in entries.items()]
-    return Grid(list(map(describe_case, cases)), algorithms, seeds, budget, seconds and float(seconds))
+    return Grid([describe_case(case, stored) for case in cases], algorithms, seeds, budget, seconds and float(seconds))

@@ -1,7 +1,9 @@
 """Describe cases and algorithms, so that a store can tell its own grid from another."""
 
+import copy
 import functools
 import hashlib
+import random
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, fields
 from numbers import Real
@@ -14,20 +16,23 @@ from selective_assembly.benchmarking.cases import Case
 from selective_assembly.benchmarking.random_keys import RandomKeys
 from selective_assembly.benchmarking.results import AlgorithmRecord, CaseRecord, Grid
 from selective_assembly.benchmarking.running import build_algorithm
+from selective_assembly.model.arrays import Array
 from selective_assembly.model.errors import located, quote
 from selective_assembly.model.gauge import Gauge
 from selective_assembly.model.objectives import Objective
-from selective_assembly.problems.bin_combination import ObjectiveProblem, objective_of
+from selective_assembly.operators.blocks import blocks_of
+from selective_assembly.problems.bin_combination import objective_of
 
 _DEPTH = 4
+_PROBES = 48
 # A run sets these, or they change nothing in it.
 _IGNORED = {"callback", "display", "evaluator", "output", "problem", "seed", "termination", "verbose", "save_history"}
 
 
-def describe_case(case: Case) -> CaseRecord:
+def describe_case(case: Case, stored: bool) -> CaseRecord:
     given = {"optimum": repr(None if case.optimum is None else float(case.optimum))}
-    if not isinstance(case.problem, ObjectiveProblem):
-        return CaseRecord(case.name, None, None, None, None, given | dict(_flatten("problem", case.problem)))
+    if not case.is_bin_plan:
+        return CaseRecord(case.name, None, None, None, None, given | (_probed(case.problem) if stored else {}))
     objective = objective_of(case.problem)
     study = objective.bins.study
     tolerance = study.characteristics[0].tolerance if len(study.characteristics) == 1 else None
@@ -67,12 +72,41 @@ def _bin_plan_settings(objective: Objective) -> dict[str, str]:
         "bin sizes": _digest(*bins.sizes),
         "gauge": repr(_gauge_errors(objective.shares.gauge)),
     }
-    values = objective.acceptance.values([bins.values[index][:, :1] for index in study.places])
+    parts = [bins.values[index] for index in study.places]
+    draws = zip(parts, _fixed_draws(len(parts), _PROBES), strict=True)
+    values = objective.acceptance.values([own[:, (draw * own.shape[1]).astype(int)] for own, draw in draws])
     for each, value in zip(study.characteristics, values, strict=True):
         settings[f"the limits of {each.name}"] = repr((each.lower, each.upper, each.target, each.guard_band))
-        # A callable has no text, so one of its values stands for it.
-        settings[f"the formula of {each.name}"] = each.text or f"{value.ravel()[0]:.9g}"
+        # A callable has no text, so some of its values stand for it.
+        settings[f"the formula of {each.name}"] = each.text or _rounded_digest(value)
     return settings | {"characteristics": str(len(values))}
+
+
+def _probed(problem: Any) -> dict[str, str]:
+    """A user's problem is known by what it gives for fixed candidates, wherever it keeps its data."""
+    problem = copy.deepcopy(problem)
+    problem.callback = None
+    blocks = blocks_of(problem)
+    candidates = (_fixed_draws(_PROBES, problem.n_var) + blocks.owner).argsort(axis=1) - blocks.offsets
+    try:
+        first, again = (
+            _rounded_digest(*copy.deepcopy(problem).evaluate(candidates, return_as_dictionary=True).values())
+            for _ in range(2)
+        )
+    except Exception:  # its runs will report this
+        return {}
+    # A noisy problem has only its attributes to go by.
+    return {"its values": first} if first == again else dict(_flatten("problem", problem))
+
+
+def _fixed_draws(rows: int, columns: int) -> Array:
+    generator = random.Random(0)  # unlike NumPy's, its stream is promised never to change
+    return np.array([[generator.random() for _ in range(columns)] for _ in range(rows)])
+
+
+def _rounded_digest(*arrays: Any) -> str:
+    """Last digits may differ between machines."""
+    return _digest([float(f"{value:.9g}") for each in arrays if each is not None for value in np.ravel(each)])
 
 
 def _gauge_errors(gauge: Gauge) -> list[str]:

@@ -44,6 +44,7 @@ class Reference:
 
     value: float | None
     kind: str
+    time_limit: float | None = None  # that the proof of a bound ran out of
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Run:
     algorithm: str
     seed: int
     value: float | None
-    candidate: list[float] | None
+    candidate: list[int] | None
     evaluations: int
     seconds: float
     curve: list[tuple[int, float, float]]
@@ -109,7 +110,7 @@ class Comparison:
         for run in self.runs:
             case, reference = cases[run.case], self.references[run.case]
             value, optimum = (
-                None if each is None else float(f"{abs(each) if case.objective == 'yield' else each:.12g}")
+                None if each is None else float(f"{0.0 - each if case.objective == 'yield' else each:.12g}")
                 for each in (run.value, reference.value)
             )
             rows.append(

@@ -1,6 +1,7 @@
 """One run: an algorithm on a problem, with everything past the budget left out."""
 
 import copy
+import inspect
 import platform
 import time
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from selective_assembly.algorithms import HybridHarmonySearch
 from selective_assembly.benchmarking.random_keys import KeyedProblem, RandomKeys
 from selective_assembly.benchmarking.results import Failure, Run
 from selective_assembly.model.errors import InputError, quote
+from selective_assembly.operators.blocks import blocks_of
 from selective_assembly.problems.bin_combination import ObjectiveProblem, objective_of
 
 _MAX_IDLE_ITERATIONS = 10_000
@@ -37,11 +39,13 @@ class Task:
 
 
 def build_algorithm(entry: Any, problem: Any) -> Any:
-    """``entry`` is an algorithm, its class, or a function that makes one for a problem."""
+    """``entry`` is an algorithm, its class, or a function that makes one, from the problem or from nothing."""
     if isinstance(entry, RandomKeys):
         return build_algorithm(entry.algorithm, KeyedProblem(problem))
     if not isinstance(entry, Algorithm) and callable(entry):
-        entry = entry() if isinstance(entry, type) else entry(problem)
+        needs = (each for each in inspect.signature(entry).parameters.values() if each.default is each.empty)
+        wants_problem = any(each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD) for each in needs)
+        entry = entry(problem) if wants_problem else entry()
     if not isinstance(entry, Algorithm):
         raise InputError(f"{quote(entry)} is not a pymoo algorithm. Give one, or a function that makes one.")
     if entry.problem is not None:
@@ -93,11 +97,12 @@ class _Recorder:
 
     def __init__(self, task: Task, evaluator: Any, earlier: Any) -> None:
         self.budget, self.seconds = task.budget, task.seconds
+        self.blocks = blocks_of(task.problem)
         self.evaluator, self.earlier = evaluator, earlier
         self.start = time.perf_counter()
         self.evaluations, self.spent = 0, False
         self.curve: list[tuple[int, float, float]] = []
-        self.candidate: list[float] | None = None
+        self.candidate: list[int] | None = None
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "_Recorder":
         return self
@@ -122,8 +127,9 @@ class _Recorder:
             values, self.evaluations, self.spent = values[: max(self.budget - first, 0)], self.budget, True
         for index, value in enumerate(values.tolist()):
             if -np.inf < value < (self.curve[-1][2] if self.curve else np.inf):
+                # A user's problem may not notice that a repeated item makes a shorter tour.
+                self.candidate = self.blocks.checked(np.atleast_2d(X)[index])[0].tolist()
                 self.curve.append((first + index + 1, elapsed, value))
-                self.candidate = np.atleast_2d(X)[index].tolist()
 
 
 @cache

@@ -1,7 +1,8 @@
 """Statistics of the gaps. A *block* is one case with one seed, which every algorithm has run."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -41,7 +42,7 @@ class Pair:
 
 @dataclass(frozen=True)
 class Analysis:
-    """``ranks`` are Friedman's mean ranks, 1 for the best. ``remarks`` say why a test is None."""
+    """``ranks`` are Friedman's mean ranks, 1 for the best. ``remarks`` hold cautions, and say why a test is None."""
 
     descriptions: list[Description]
     blocks: int
@@ -69,12 +70,11 @@ def analyse(comparison: Comparison) -> Analysis:
             [each[seed] for each in own] for seed in comparison.grid.seeds if all(seed in each for each in own)
         ]:
             cases.append(np.array(rows))
+    remarks = list(_cautions(comparison))
     if len(names) < 2 or not cases:
-        return Analysis(
-            descriptions, 0, {}, None, [], ["No two algorithms share a case and a seed, so none are compared."]
-        )
+        remarks.append("No two algorithms share a case and a seed, so none are compared.")
+        return Analysis(descriptions, 0, {}, None, [], remarks)
     table = np.vstack(cases)
-    remarks = []
     if left_out := len(comparison.runs) - table.size:
         remarks.append(f"The tests leave out {left_out:,} runs whose case and seed another algorithm lacks.")
     if infeasible := int(np.isinf(table).sum()):
@@ -111,6 +111,17 @@ def analyse(comparison: Comparison) -> Analysis:
         remarks += [f"{each.first} and {each.second} tie in every block." for each in pairs if each.p is None]
     ranks = dict(zip(names, stats.rankdata(table, axis=1).mean(axis=0).tolist(), strict=True))
     return Analysis(descriptions, len(table), ranks, friedman_p, pairs, remarks)
+
+
+def _cautions(comparison: Comparison) -> Iterator[str]:
+    for case in dict.fromkeys(run.case for run in comparison.runs if comparison.gap(run.case, run.value) < 0):
+        yield (
+            f"A run beats the {comparison.references[case].kind} optimum of {case}, so its gaps are wrong. "
+            "An optimum is the least F, which for yield is minus the good assemblies."
+        )
+    budget = comparison.grid.budget or 0
+    for name, count in Counter(run.algorithm for run in comparison.runs if run.evaluations < budget).items():
+        yield f"{name} stopped by itself before the end of its budget in {count:,} of its runs."
 
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:

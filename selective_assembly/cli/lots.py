@@ -125,6 +125,10 @@ def _bench_files(book: str, sheets: Mapping[str, Sheet], summary: Summary) -> di
     from selective_assembly.files.bench_workbook import to_workbook  # openpyxl is slow to import
 
     tables = {f"{name}.csv": to_csv(sheet) for name, sheet in sheets.items()}
+    # The workbook may go to the bench alone.
+    lines = [summary.title, summary.answer, *summary.lines]
+    lines += [line for section in summary.sections if section.for_bench for line in section.lines]
+    sheets = {**sheets, "notes": Sheet(lines[:1], [lines[1:]])}
     return {**tables, f"{book}.xlsx": to_workbook(sheets), "report.html": to_page(summary)}
 
 

@@ -49,7 +49,7 @@ class LotOptions:
         list[str] | None, Option(metavar="[COMPONENT=]FILE", help="Measured parts. Repeat it to pool files.")
     ] = None
     size: Annotated[int | None, Option(metavar="N", help="Without --parts, simulate so many. [default: 1000]")] = None
-    sheet: Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet, by name or number.")] = None
+    sheet: Annotated[list[str] | None, Option(metavar="NAME", help="A workbook's sheet, by name or number.")] = None
     encoding: Annotated[str | None, Option(metavar="NAME", help="A text file's code page, such as cp1250.")] = None
     decimal: Annotated[str | None, Option(metavar="point|comma", help="The decimal mark.")] = None
     missing: Annotated[list[str] | None, Option(metavar="TEXT", help="A cell that means no reading.")] = None
@@ -69,6 +69,12 @@ class LotOptions:
     @property
     def reading_options(self) -> dict[str, Any]:
         values = {each.name: getattr(self, each.name) for each in fields(self)[2:]}
+        if len(self.sheet or ()) > 1:
+            raise InputError(
+                "--sheet serves every file, so give it once. For a sheet named after each component, leave it out "
+                "and write --parts COMPONENT=FILE for each."
+            )
+        values["sheet"] = self.sheet[0] if self.sheet else None
         return {name: value for name, value in values.items() if value not in (None, False, [])}
 
     def load(self, study: Study, seed: int) -> Lot:

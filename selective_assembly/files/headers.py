@@ -16,7 +16,7 @@ from selective_assembly.model.study import Study
 _SUMMARIES = {
     *("mean", "average", "avg", "median", "total", "totals", "grandtotal", "sum", "count", "range", "std", "stdev"),
     *("stddev", "standarddeviation", "min", "max", "minimum", "maximum", "nominal", "tolerance", "usl", "lsl"),
-    *("upperlimit", "lowerlimit", "cp", "cpk"),
+    *("upperlimit", "lowerlimit", "cp", "cpk", "pp", "ppk", "xbar", "sigma", "tol", "+tol", "outoftol"),
 }
 _END_ROWS = 20  # where summaries are looked for, at either end
 
@@ -87,7 +87,7 @@ class Wanted:
             raise InputError(f"the columns {listing(names)} could each be the {role}. Rename all but one.")
         if len(found) > 1 and without_unit(names[0]) == without_unit(names[1]):
             raise InputError(f"the columns {listing(names)} could each be the {role}. Choose with --{role}-column.")
-        if len(found) > 1 and fold(names[0]) != role:
+        if len(found) > 1 and fold(names[0]) != "id":
             notes.append(f"The {role} is taken from {quote(names[0])}, not {listing(names[1:])}; see --{role}-column.")
         return found[0]
 
@@ -117,7 +117,7 @@ def without_remarks(table: Table, notes: list[str]) -> Table:
         after_gap = index > 0 and table.rows[index] > table.rows[index - 1] + 1
         if index == 0 and all(map(is_unit, filled)):
             kept[index] = False
-        elif fold(cells[0]) in _SUMMARIES or (
+        elif fold(cells[0]).removesuffix("value") in _SUMMARIES or (
             index == count - 1
             and filled == cells[:1]
             and (after_gap or len(cells[0].split()) > 2)

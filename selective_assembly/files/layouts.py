@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from selective_assembly.files.headers import Wanted
-from selective_assembly.files.names import ROLES, find, fold, length_unit
+from selective_assembly.files.names import ROLES, find, fold, length_unit, without_unit
 from selective_assembly.files.tables import Table, is_empty
 from selective_assembly.model.arrays import Array
 from selective_assembly.model.component import Component, Dimension
@@ -62,9 +62,18 @@ def _select_wide(table: Table, wanted: Wanted, wide: dict[str, list[int]], notes
         while length and is_empty(column[length - 1] for column in own):
             length -= 1
         prefixes = filter(None, (component.name, component.dimensions[0].column))
-        own_ids = find([f"{prefix} {name}" for prefix in prefixes for name in ROLES["id"]], table.header)
+        own_ids = find([f"{prefix} {name}" for prefix in prefixes for name in (*ROLES["id"], "no", "nr")], table.header)
         ids = own_ids[0] if own_ids else shared_ids
-        selections.append(Selection(dimension, wide[dimension.label][0], ids, np.arange(length)))
+        column = wide[dimension.label][0]
+        stem = without_unit(table.header[column])
+        if rivals := [
+            name for name in table.header if without_unit(name) in (stem + fold(word) for word in ROLES["value"])
+        ]:
+            notes.append(
+                f"{dimension.label} is read from {quote(table.header[column])}, not {listing(rivals)}. "
+                "To change that, give `column` in the study."
+            )
+        selections.append(Selection(dimension, column, ids, np.arange(length)))
     return selections
 
 

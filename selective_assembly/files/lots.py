@@ -10,10 +10,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from selective_assembly.files.doubts import doubts, shared_sources
 from selective_assembly.files.headers import Wanted, without_remarks
 from selective_assembly.files.layouts import Selection, select
-from selective_assembly.files.numbers import DECIMALS, Numbers
-from selective_assembly.files.pooling import DUPLICATES, Readings, pool
+from selective_assembly.files.numbers import DECIMALS, Numbers, interpretations
+from selective_assembly.files.pooling import DUPLICATES, Readings, pool, prefixed
 from selective_assembly.files.sheets import ESCAPED_COLUMN
 from selective_assembly.files.tables import Table, read_table
 from selective_assembly.files.text import PathLike, decode, read_bytes
@@ -72,10 +73,11 @@ def read_lot(
         headers[path], found = _read_file(path, wanted, form, notes, pooled=len(sources) > 1)
         for label, own in found.items():
             if prefix_ids and readings[label]:
-                own = replace(own, keys=np.array([f"{Path(path).stem}:{key}" for key in own.keys], dtype=object))
+                own = prefixed(own, Path(path).stem, readings[label])
             readings[label].append(own)
     if absent := [label for label, own in readings.items() if not own]:
         raise _not_found(absent, headers, notes)
+    notes += shared_sources(readings)
     measured = [
         pool(component, [readings[each.label] for each in component.dimensions], duplicates, notes)
         for component in study.components
@@ -97,6 +99,8 @@ def _not_found(labels: list[str], headers: Mapping[str, list[str]], notes: list[
     if not headers:
         return InputError("No parts file was given. Give at least one.")
     seen = dict.fromkeys(name for header in headers.values() for name in header if name)
+    if seen and all(any(map(interpretations, header)) for header in headers.values()):
+        notes = ["If its first row is data, add a row of names above it.", *notes]
     return InputError(
         f"{', '.join(headers)}: there are no readings of {listing(labels)} under {listing(seen)}. Give the file's "
         "name for each as `column` in the study. For a long file, --component-column, --dimension-column and "
@@ -153,7 +157,8 @@ def _read_file(
                 keys, values, rows = keys[~gaps], values[~gaps], rows[~gaps]
             if unnamed.size and (unnamed := np.intersect1d(unnamed, rows)).size:
                 notes.append(f"Readings of {label} with no id: {_tally(unnamed)}. Each takes its data row's number.")
-            found[label] = Readings(source, keys, values, rows)
+            found[label] = Readings(source, selection.value_column, keys, values, rows)
+            notes += doubts(label, found[label])
     # A long file with no rows is a lot that was used up; any other file without readings is a mistake.
     if not found and (len(table.rows) or not wanted.role_columns(table, "value")):
         raise _not_found([each.label for _, each in wanted.dimensions], {source: table.header}, notes)

@@ -14,7 +14,8 @@ ROLES = {
     ),
     "id": (
         *("id", "serial", "serial number", "serial no", "serial #", "s/n", "sn", "part id", "part serial"),
-        *("part no", "part number", "part #", "piece", "piece no", "identifier", "part"),
+        *("part no", "part number", "part #", "piece", "piece no", "identifier"),
+        *("ser no", "serial nr", "barcode", "dmc", "part"),
     ),
     "value": (
         *("value", "actual", "actual value", "measured", "measured value", "reading", "measurement", "meas"),
@@ -25,6 +26,7 @@ ROLES = {
 _LENGTHS = "mm|cm|μm|um|nm|m|inch|inches|in|thou|mil|microns?"
 _UNITS = f"{_LENGTHS}|deg|°|rad|k?ohms?|k?ω|m?v|m?ah|kg|g"
 _UNIT_SUFFIX = re.compile(rf"(?:\(([^()]*)\)|\[([^\[\]]*)\]|(?:\sin\s|[\s_,/])\s?({_UNITS}))$")
+_NOT_READINGS = re.compile(r"\b(?:nom(?:inal)?|target|soll|dev(?:iation)?|error|tol(?:erance)?|min|max|[ul]sl|limit)\b")
 _SEPARATORS = re.compile(r"(?<!\d)[\s_.:-]|[\s_.:-](?!\d)")
 _LONGEST = 300
 
@@ -41,7 +43,17 @@ def fold(text: str) -> str:
 
 @lru_cache(maxsize=2**16)
 def without_unit(text: str) -> str:
-    return fold(_UNIT_SUFFIX.sub("", _lower(text)).rstrip(" ,/"))
+    """Brackets may hold any unit, but "Bore (nominal)" is not the bore."""
+    suffix = _UNIT_SUFFIX.search(lowered := _lower(text))
+    if not suffix or _NOT_READINGS.search(suffix[0]):
+        return fold(lowered)
+    return fold(lowered[: suffix.start()].rstrip(" ,/"))
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """ "12.011 mm" as its number and its unit; any other cell has no unit."""
+    found = re.fullmatch(rf"(.*\d) ?({_UNITS})", _lower(cell))
+    return (found[1], found[2]) if found else (cell, "")
 
 
 def length_unit(text: str) -> str | None:

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from selective_assembly.files.names import split_unit
 from selective_assembly.model.arrays import Array
-from selective_assembly.model.errors import InputError, quote
+from selective_assembly.model.errors import InputError, listing, quote
 
 DECIMALS = {"point": ".", "comma": ","}
 _LARGEST = 1e100
@@ -56,6 +57,7 @@ class Numbers:
         """NaN where a reading is missing. ``place`` words where a cell is."""
         if (plain := self._plain(cells)) is not None:
             return plain
+        cells = self._without_units(cells, place)
         values = np.full(len(cells), np.nan)
         unsure: dict[str, dict[int, dict[str, float]]] = {}
         for index, cell in enumerate(cells):
@@ -79,6 +81,25 @@ class Numbers:
             values[list(doubtful)] = [options[chosen] for options in doubtful.values()]
             typical = typical or float(np.nanmedian(np.abs(values)))
         return values
+
+    def _without_units(self, cells: Sequence[Any], place: Callable[[int], str]) -> Sequence[Any]:
+        """Some gauges write a unit after every reading."""
+        worded = {
+            index: split_unit(cell)
+            for index, cell in enumerate(cells)
+            if isinstance(cell, str) and not cell[-1:].isdigit() and not self._is_missing(cell)
+        }
+        units = {unit: index for index, (_, unit) in worded.items() if unit}
+        if len(units) > 1:
+            raise InputError(
+                f"{place(max(units.values()))}: the column mixes {listing(units)}. Convert it to one unit."
+            )
+        if units and (count := sum(bool(unit) for _, unit in worded.values())) < sum(
+            not self._is_missing(each) for each in cells
+        ):
+            first = next(iter(units.values()))
+            self.notes.append(f"{place(first)}: only {count:,} readings name a unit. The rest are taken to share it.")
+        return [worded[index][0] if index in worded else cell for index, cell in enumerate(cells)] if units else cells
 
     def _is_missing(self, cell: Any) -> bool:
         if isinstance(cell, str):

@@ -1,7 +1,8 @@
 """Join readings into parts, by id."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain, count
 
 import numpy as np
 
@@ -18,9 +19,17 @@ class Readings:
     """One dimension's readings in one file."""
 
     source: str
+    column: int
     keys: Array  # text, or row numbers
     values: Array
     rows: Array
+
+
+def prefixed(readings: Readings, name: str, earlier: Sequence[Readings]) -> Readings:
+    """With ``name`` before each id. A gauge may give every day's file the same name, so a taken one is numbered."""
+    taken = {str(key).rpartition(":")[0] for each in earlier for key in each.keys}
+    prefix = next(each for each in chain([name], (f"{name}#{number}" for number in count(2))) if each not in taken)
+    return replace(readings, keys=np.array([f"{prefix}:{key}" for key in readings.keys], dtype=object))
 
 
 def pool(

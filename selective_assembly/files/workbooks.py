@@ -53,7 +53,10 @@ def _read(data: bytes, find_header: HeaderFinder, sheet: str | None, component: 
     likely = [name for name in found if found[name][0]] or list(found)[:1]
     likely = [likely[index] for index in find([component], likely)] or likely
     if len(likely) > 1:
-        raise InputError(f"the sheets {listing(likely)} all hold parts. Choose one with --sheet.")
+        raise InputError(
+            f"the sheets {listing(likely)} all hold parts. Choose one with --sheet. "
+            "If each is named after its component, give the workbook once for each: --parts COMPONENT=FILE."
+        )
     name, index = likely[0], found[likely[0]][1]
     header = heads[name][index][1] if index >= 0 else ["value"]
     return gather(header, islice(_rows(data, book[name]), index + 1, None), None), name

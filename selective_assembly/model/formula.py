@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from selective_assembly.model.arrays import Array, Assemblies
+from selective_assembly.model.errors import InputError
 
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": np.add,
@@ -74,7 +75,12 @@ class PythonCall:
         for component, counts in self.layout.items():
             dimensions = {key: take(count) for key, count in counts.items()}
             keywords[component] = dimensions[""] if "" in dimensions else SimpleNamespace(**dimensions)
-        return np.asarray(self.function(**keywords), dtype=float)
+        try:
+            return np.asarray(self.function(**keywords), dtype=float)
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"A characteristic's callable failed on arrays ({error}). Use NumPy's functions, such as np.maximum."
+            ) from error
 
 
 Formula: TypeAlias = float | Variable | Call | PythonCall

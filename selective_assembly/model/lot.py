@@ -176,6 +176,12 @@ def _far_from_nominal(component: Component, parts: Parts) -> list[str]:
             causes = {1 / 25.4: "inches for millimetres", 25.4: "millimetres for inches"}
             causes |= dict.fromkeys((1e-3, 1e3), "a factor of 1,000")
             cause = next((text for factor, text in causes.items() if abs(ratio / factor - 1) < 0.1), None)
+            if band and abs(typical - nominal) <= band[1] - band[0]:
+                remarks.append(
+                    f"{dimension.label} reads about {typical:.6g}, but its band is {band[0]:.6g} to {band[1]:.6g}. "
+                    "Check its `tolerance`, which takes deviations from the nominal."
+                )
+                continue
             remarks.append(
                 f"{dimension.label} reads about {typical:.6g}, far from its nominal {nominal:.6g}"
                 f"{f', which looks like {cause}' if cause else ''}. Check the units and the column."

@@ -8,7 +8,7 @@ import numpy as np
 
 from selective_assembly.model.arrays import Array
 from selective_assembly.model.bins import Bins
-from selective_assembly.model.edges import edges_at
+from selective_assembly.model.edges import edges_at, place_edges
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.objectives import POINTS, Objective
 from selective_assembly.model.plan import Plan, plan_cost
@@ -22,8 +22,19 @@ _MOVES = 80  # of each kind, in a pass
 
 
 def plan_with_optimal_edges(study: Study, lot: Lot, edges: Sequence[Array], settings: Settings) -> Plan:
-    """Alternate between the best rows for the edges and better edges for the rows. Never worse than ``edges``."""
-    best = plan_for_edges(study, lot, edges, settings)
+    """Never worse than ``edges``; for yield, nor than equal widths."""
+    plan = plan_for_edges(study, lot, edges, settings)
+    best = _improved(study, lot, edges, plan, settings)
+    if settings.objective == "yield":
+        counts = {name: len(own) - 1 for name, own in zip(study.names, edges, strict=True)}
+        widths = place_edges(study, lot, counts, "equal-width")
+        if (other := plan_for_edges(study, lot, widths, settings)).assemblies > plan.assemblies:
+            best = min(best, _improved(study, lot, widths, other, settings), key=plan_cost)
+    return best
+
+
+def _improved(study: Study, lot: Lot, edges: Sequence[Array], best: Plan, settings: Settings) -> Plan:
+    """Alternate between the best rows for the edges and better edges for the rows."""
     one_to_one = replace(settings, split=False, algorithm="hybrid")
     for first in (True, False):
         objective = set_up(study, lot, edges, one_to_one)

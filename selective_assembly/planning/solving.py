@@ -45,7 +45,14 @@ def set_up(study: Study, lot: Lot, edges: Sequence[Array], settings: Settings) -
 
 def plan_for_edges(study: Study, lot: Lot, edges: Sequence[Array], settings: Settings) -> Plan:
     objective = set_up(study, lot, edges, settings)
-    return finish(objective, solve(objective, settings), settings)
+    solution = solve(objective, settings)
+    if settings.split and objective.name == "yield" and not solution.optimal:
+        # A one-to-one plan is a split plan too, and may beat what the time limit left.
+        rows = quick_rows(set_up(study, lot, edges, Settings()), settings.seed)
+        rows = rows[(rows < objective.bins.shape).all(axis=1)]
+        if (cost := float(objective.cost(objective.figures(rows)))) < solution.cost:
+            solution = replace(solution, combinations=rows, quantities=objective.bins.quantities(rows), cost=cost)
+    return finish(objective, solution, settings)
 
 
 def solve(objective: Objective, settings: Settings, *, settled: bool = False) -> Solution:

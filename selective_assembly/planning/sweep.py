@@ -68,10 +68,16 @@ def plan_bins(
     plans = run_all(planner, [(study, lot, edges, settings) for edges in layouts[::-1]], n_jobs, progress)[::-1]
     least = min(map(plan_cost, plans))
     index = next(index for index, plan in enumerate(plans) if plan_cost(plan) <= least + 1e-9 * abs(least))
+    fixed = all(each.edges for each in study.components)
     best = replace(
         plans[index],
-        binning="fixed" if all(each.edges for each in study.components) else binning,
-        sweep=[SweepPoint(plan.bins, plan.assemblies, plan.spread, plan.loss) for plan in plans],
+        binning="fixed" if fixed else binning,
+        sweep=[
+            SweepPoint(
+                plan.bins if fixed or isinstance(count, Mapping) else count, plan.assemblies, plan.spread, plan.loss
+            )
+            for count, plan in zip(counts, plans, strict=True)
+        ],
     )
     if best.binning == "optimal":
         best = replace(best, held_out=_held_out(study, lot, counts[index], settings))

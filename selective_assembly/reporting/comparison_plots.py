@@ -43,10 +43,14 @@ def plot_gaps(comparison: Comparison, case: str | None = None, ax: "Axes | None"
     gaps = [
         [100 * comparison.gap(run.case, run.value) for run in runs if run.value is not None] for runs in groups.values()
     ]
+    names = [
+        label(name) + f"\n({len(runs) - len(own)} of {len(runs)} infeasible)" * (len(own) < len(runs))
+        for (name, runs), own in zip(groups.items(), gaps, strict=True)
+    ]
     ax.boxplot(
         gaps,
         orientation="horizontal",
-        tick_labels=list(map(label, groups)),
+        tick_labels=names,
         widths=0.55,
         medianprops={"color": series(0)["color"], "linewidth": 2},
         flierprops={"markersize": 3},

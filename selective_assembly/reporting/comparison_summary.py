@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from selective_assembly.benchmarking.results import Comparison
-from selective_assembly.benchmarking.statistics import Analysis, analyse, quartiles
+from selective_assembly.benchmarking.statistics import MIN_BLOCKS, Analysis, analyse, quartiles
 from selective_assembly.files.output import write_files
 from selective_assembly.files.sheets import Sheet, to_csv
 from selective_assembly.files.text import PathLike
@@ -49,7 +49,8 @@ def summarise_comparison(comparison: Comparison, analysis: Analysis) -> Summary:
     else:
         answer = f"The best mean rank in {counted(len(comparison.runs), 'run')} is that of {' and '.join(first)}"
         shown = any(each.holm_p is not None and each.holm_p < 0.05 for each in analysis.pairs)
-        answer += "." if shown else ", but no test shows a difference."
+        tested = "no pair differs at p < 0.05" if analysis.blocks >= MIN_BLOCKS else "the seeds are too few to test it"
+        answer += "." if shown else f", but {tested}."
     budget = f"{grid.budget:,} evaluations" if grid.budget else f"{grid.seconds:g} seconds"
     lines = [
         f"{counted(len(grid.cases), 'case')}, {counted(len(grid.algorithms), 'algorithm')} and "

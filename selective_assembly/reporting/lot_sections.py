@@ -1,6 +1,6 @@
 """What the summaries of a plan and of picks both say."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -36,10 +36,17 @@ def limits_line(study: Study) -> str:
     return f"Limits: {'; '.join(map(_limits, study.characteristics))}."
 
 
-def lot_line(lot: Lot) -> str:
+def context_lines(study: Study, lot: Lot, assemblies: float) -> Iterator[str]:
+    yield limits_line(study)
     if lot.simulated:
-        return "The lot is simulated. Give --parts FILE to use measured parts."
-    return f"The lot is measured: {counted(sum(lot.counts.values()) + sum(lot.reject_counts.values()), 'part')}."
+        yield "The lot is simulated. Give --parts FILE to use measured parts."
+    else:
+        yield f"The lot is measured: {counted(sum(lot.counts.values()) + sum(lot.reject_counts.values()), 'part')}."
+    for each in study.characteristics if assemblies < 0.05 else ():
+        values = evaluate(each.formula, random_assemblies(study, lot, 1000))
+        values = values[np.isfinite(values)]
+        span = f"runs from {values.min():.4g} to {values.max():.4g}" if values.size else "is undefined"
+        yield f"Nothing is good. In unsorted assembly {each.name} {span}; check its formula, limits and units."
 
 
 def before_and_after(study: Study, lot: Lot, after: Sequence[Array], weights: Array | None, name: str) -> Section:

@@ -24,6 +24,11 @@ def summarise_picks(study: Study, lot: Lot, picks: Picks, advice: Sequence[Advic
     ]
     if picks.false_accepts is not None:
         lines.append(f"False accepts: {picks.false_accepts:,.1f} of them are expected to be truly out of spec.")
+    if not lot.simulated and (unnamed := [name for name, parts in lot.parts.items() if parts.keys.dtype != object]):
+        lines.append(
+            f"No column of ids was found for {', '.join(unnamed)}: ids are the numbers of the data rows, from 1. "
+            "If the file has ids, name their column with --id-column."
+        )
     leftovers = {name: len(parts) for name, parts in picks.leftovers.items()}
     histograms = []
     for component in study.components:
@@ -34,7 +39,7 @@ def summarise_picks(study: Study, lot: Lot, picks: Picks, advice: Sequence[Advic
         f"{study.name}: parts matched one by one",
         f"{counted(picks.assemblies, 'good assembly')} of {picks.possible:,} possible "
         f"({percent(picks.assemblies, picks.possible)}), counted from the readings.",
-        [*lines, lot_sections.limits_line(study), lot_sections.lot_line(lot), *picks.notes],
+        [*lines, *lot_sections.context_lines(study, lot, picks.assemblies), *picks.notes],
         [
             Section("Parts", pictures=histograms),
             lot_sections.before_and_after(study, lot, list(picks.values.values()), None, "picked"),

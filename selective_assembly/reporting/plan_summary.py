@@ -31,7 +31,7 @@ def summarise_plan(study: Study, lot: Lot, plan: Plan, advice: Sequence[Advice],
         f"{study.name}: {'bin plan' if plan.afresh_assemblies is None else 'a saved plan on this lot'}",
         f"{plan.assemblies:,.1f} good assemblies expected of {plan.possible:,} possible "
         f"({percent(plan.assemblies, plan.possible)}), with {counted(plan.bins, 'bin')}.",
-        [*_findings(plan), lot_sections.limits_line(study), lot_sections.lot_line(lot), *plan.notes],
+        [*_findings(plan), *lot_sections.context_lines(study, lot, plan.assemblies), *plan.notes],
         [
             _edges(study, lot, plan),
             _before_and_after(study, lot, plan),
@@ -54,15 +54,16 @@ def _findings(plan: Plan) -> Iterator[str]:
         yield f"The {plan.objective}, {meaning}, is {'undefined' if value is None else format(value, '.6g')}."
     if plan.afresh_assemblies is None:
         yield _proof(plan)
+        if plan.algorithm == "exact" and not plan.optimal:
+            yield "The proof did not finish. A longer --time-limit may find a better plan."
     else:
         yield f"Parts outside the plan's edges: {sum(plan.outside.values()):,}."
         yield f"Planning afresh with as many bins would make {_against(plan.afresh_assemblies, plan)}."
     if plan.split_assemblies is not None:
         stranded = plan.possible - sum(row.quantity for row in plan.rows)
-        yield (
-            f"Unequal bins strand the parts of {counted(stranded, 'assembly')}. "
-            f"--split would make {_against(plan.split_assemblies, plan)}."
-        )
+        same = abs(plan.split_assemblies - plan.assemblies) < 0.05
+        gain = "gain nothing" if same else f"make {_against(plan.split_assemblies, plan)}"
+        yield f"Unequal bins strand the parts of {counted(stranded, 'assembly')}. --split would {gain}."
     if plan.false_accepts is not None:
         yield f"False accepts: {plan.false_accepts:,.1f} more are expected to read as good but be out of spec."
     if held := plan.held_out:
@@ -94,7 +95,9 @@ def _edges(study: Study, lot: Lot, plan: Plan) -> Section:
         name, readings = component.sort_dimension.label, lot.parts[component.name].readings
         draw = partial(plot_readings, name, readings, plan.edges[component.name], None)
         pictures.append(Picture(f"{name}: usable parts, with the edges and numbers of its bins.", draw, 1.9))
-    return Section("Bins", [lot_sections.EDGE_RULE], lot_sections.edges_table(study, plan.edges), pictures)
+    return Section(
+        "Bins", [lot_sections.EDGE_RULE], lot_sections.edges_table(study, plan.edges), pictures, for_bench=True
+    )
 
 
 def _before_and_after(study: Study, lot: Lot, plan: Plan) -> Section:
@@ -125,7 +128,7 @@ def _rows(study: Study, plan: Plan) -> Section:
         lines.append(
             f"Do not assemble row {', '.join(futile)}: under 1 % would be good. Keep those parts for a later lot."
         )
-    return Section("Which bins go together", lines, Table(columns))
+    return Section("Which bins go together", lines, Table(columns), for_bench=True)
 
 
 def _sweep(plan: Plan) -> Section:

@@ -65,6 +65,7 @@ class Section:
     table: Table | None = None
     pictures: Sequence[Picture] = ()
     page_only: bool = False
+    for_bench: bool = False  # its lines are instructions to the operator
 
 
 @dataclass(frozen=True)

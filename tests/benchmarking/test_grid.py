@@ -5,11 +5,13 @@ import numpy as np
 import pytest
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.operators.crossover.pntx import TwoPointCrossover
 from pymoo.optimize import minimize
+from pymoo.problems.functional import FunctionalProblem
 from pymoo.problems.single.flowshop_scheduling import FlowshopScheduling
 
 import selective_assembly as sa
-from selective_assembly.benchmarking import Case, RandomKeys, compare, load_comparison, study_cases
+from selective_assembly.benchmarking import Case, RandomKeys, analyse, compare, load_comparison, study_cases
 from selective_assembly.model.objectives import Yield
 from selective_assembly.operators import BlockCrossover, BlockDuplicateElimination, BlockSampling, SwapMutation
 from tests.support import CLUTCH_OPTIMA, clutch, normal_lot, study_of
@@ -124,3 +126,47 @@ def test_a_folder_of_another_grid_is_refused(tmp_path, change, message):
     compare(**settings)
     with pytest.raises(sa.InputError, match=f"another grid: .*{message}"):
         compare(**settings | change)
+
+
+def tour(seed):
+    distances = np.random.default_rng(seed).random((8, 8))
+    return Case("tour", FunctionalProblem(8, lambda order: distances[order[:-1], order[1:]].sum(), xl=0, xu=7))
+
+
+def test_a_users_problem_is_known_by_its_values(tmp_path):
+    first, again = (compare(tour(1), "hs", 1, budget=40, store=tmp_path) for _ in range(2))
+    assert first.runs == again.runs
+    with pytest.raises(sa.InputError, match="its values"):
+        compare(tour(2), "hs", 1, budget=40, store=tmp_path)
+
+
+def test_what_is_not_a_permutation_cannot_win():
+    wrong = GA(pop_size=20, sampling=BlockSampling(), crossover=TwoPointCrossover(), mutation=lambda _, off, **__: off)
+    (failure,) = compare(tour(1), {"wrong": wrong}, 1, budget=400).failures
+    assert "not a permutation" in failure.error
+
+
+def test_nothing_is_proven_of_a_subclass():
+    class Other(sa.BinCombinationProblem):
+        def _evaluate(self, X, out, *_, **__):
+            out["F"] = X[:, 0] + 1.0
+
+    reference = compare(Case("other", Other(*clutch(), 3)), "hs", 1, budget=40).references["other"]
+    assert (reference.value, reference.kind) == (1, "best known")
+
+
+def test_a_beaten_optimum_and_an_unspent_budget_are_pointed_out():
+    comparison = compare(Case("case", study_cases(*clutch(), 2)[0].problem, optimum=400), {"stock": stock_ga}, 1)
+    beaten, early, _ = analyse(comparison).remarks
+    assert "beats the given optimum" in beaten
+    assert "stock stopped by itself" in early
+
+
+def test_a_stored_bound_is_tried_again_with_more_time(tmp_path):
+    kinds = [
+        compare(study_cases(*clutch(), 7), "hs", 1, budget=20, time_limit=limit, store=tmp_path).rows()[0][
+            "optimum_kind"
+        ]
+        for limit in (1e-4, 60, 1e-4)
+    ]
+    assert kinds == ["bound", "proven", "proven"]

@@ -52,7 +52,7 @@ def test_plan_and_apply(run):
     assert {"assemblies", "possible", "bound", "optimal", "edges", "rows", "sweep", "spread", "loss"} <= result.keys()
     assert json.loads(Path("out/plan.json").read_text())["rows"] == result["rows"]
     assert [int(row["quantity"]) for row in read_rows("out/plan.csv")] == [row["quantity"] for row in result["rows"]]
-    assert load_workbook("out/plan.xlsx").sheetnames == ["plan", "edges", "sorting"]
+    assert load_workbook("out/plan.xlsx").sheetnames == ["plan", "edges", "sorting", "notes"]
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert page.index(f"{result['assemblies']:.1f} good") < page.index("part by part") < page.index(sa.__version__)
     assert set(re.findall(r'(?:src|href)="(\w+)', page)) == {"data"}
@@ -78,7 +78,15 @@ def test_printed_edges_sort_the_parts_as_the_sheet_does(run):
 
 
 def test_a_row_that_makes_nothing_good_is_pointed_out(run):
-    assert "Do not assemble row 1" in run("plan clutch --tolerance 0.5 --bins 6").stdout
+    assert "Do not assemble row 1" in run("plan clutch --tolerance 0.5 --bins 6 --size 300 --out out").stdout
+    assert any("Do not assemble row 1" in line for (line,) in load_workbook("out/plan.xlsx")["notes"].values)
+
+
+def test_match_says_when_ids_are_row_numbers_and_when_nothing_is_good(run):
+    Path("parts.csv").write_text("Los,hole,shaft\n2,35.001,34.993\n1,35.002,34.993\n")
+    printed = run("match hole-shaft --parts parts.csv").stdout
+    assert "numbers of the data rows" in printed
+    assert "clearance runs from 0.008 to 0.009" in printed
 
 
 def test_every_part_ends_in_one_file_and_leftovers_can_be_pooled(run):
@@ -155,6 +163,7 @@ def test_chart_design_and_compare(run):
         ("plan clutch --parts none.csv", "none.csv: there is no such file"),
         ("plan clutch --parts hbu=x.csv", "Did you mean 'hub'"),
         ("plan clutch --sheet 2", "--parts"),
+        ("plan clutch --parts a.xlsx --sheet 1 --sheet 2", "give it once"),
         ("plan clutch --size 99999999", "size"),
         ("plan stack --split", "at most 5 bins"),
         ("processes stack", "No component has processes"),

@@ -1,3 +1,4 @@
+import re
 import warnings
 import zipfile
 
@@ -33,6 +34,8 @@ FORMS = {
     "units": lambda text: text.replace("value", "Actual (mm)").replace("bore,pin", "Bore (mm),Pin [mm]"),
     "other names": lambda text: text.replace("component,id,value", "Characteristic,Serial No.,Measured"),
     "row of units": lambda text: text.replace("\n", "\n-,[mm]\n", 1),
+    "units in cells": lambda text: re.sub(r"\d\.\d+", r"\g<0> mm", text),
+    "named summary": lambda text: text + "Max. value,10.5\n",
     "repeated header": lambda text: text + text.split("\n")[0],
     "summary row": lambda text: text + "Mean,10.1\n",
 }
@@ -125,6 +128,9 @@ def test_an_unreadable_value_names_its_row_and_column(read, cell):
     ("content", "message"),
     [
         ("", "empty"),
+        ("bore (nom),bore act,pin\n10,10.1,9\n", "no readings of 'bore'"),
+        ("bore,pin\n10 mm,9\n0.4 in,9\n", "mixes 'mm', 'in'"),
+        ("101,10.1\n102,10.2\n", "add a row of names"),
         ("bore,pin\n10,02,9,98\n", "row 2 has 4 cells"),
         ("bore,Bore (mm),pin,pin\n1,2,3,4\n", "could each be"),
         ('bore,pin\n"10,9\n11,9\n', "quote"),
@@ -176,3 +182,32 @@ def test_size_limits(folder):
     for name in ("bomb.xlsx", "large.csv"):
         with pytest.raises(sa.InputError, match="limit of 256 MiB"):
             sa.read_lot(STUDY, name)
+
+
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        ("bore,bore actual,pin\n10,10.1,9\n", "not 'bore actual'"),
+        ("component,value,measured\nbore,10,10.1\npin,9,9.1\n", "not 'measured'"),
+        ("bore,pin\n" + "10,9\n" * 5, "Every reading of bore is 10"),
+        ("id,bore,pin\n1,10,9\n2,11,8\nMittelwert,10.5,8.5\n", "'Mittelwert' of bore has no digit"),
+    ],
+)
+def test_doubtful_readings_get_a_warning(read, content, note):
+    assert note in read(content).notes[0]
+
+
+def test_one_file_for_two_components_gets_a_warning(folder):
+    (folder / "a.txt").write_text("10.02\n10.5\n")
+    with pytest.warns(UserWarning, match="counts twice"):
+        sa.read_lot(STUDY, {"bore": "a.txt", "pin": "a.txt"})
+
+
+def test_prefixes_stay_apart_when_files_share_a_name(folder):
+    (folder / "left.csv").write_text("component,id,value\nbore,day:1,10\npin,day:1,9\n")
+    (folder / "day.csv").write_text(WIDE)
+    assert sa.read_lot(STUDY, ["left.csv", "day.csv"], prefix_ids=True).parts["pin"].ids == [
+        "day:1",
+        "day#2:1",
+        "day#2:2",
+    ]

@@ -54,3 +54,13 @@ def test_loss_needs_a_target():
     study = study_of("a - b", "ab", lower=0)
     with pytest.raises(sa.InputError, match="target"):
         sa.plan_bins(study, normal_lot(study, 9, 1), 3, objective="loss")
+
+
+def test_optimal_edges_are_no_worse_than_equal_widths():
+    keys = {"nominal": 12, "tolerance": 0.01, "resolution": 0.001}
+    study = study_of("a - b", {"a": keys, "b": keys}, target=0, tolerance=0.003)
+    counts, widths, optimal = (
+        sa.plan_bins(study, sa.simulate_lot(study, 600), 5, binning=each).assemblies
+        for each in ("equal-count", "equal-width", "optimal")
+    )
+    assert counts < widths <= optimal

@@ -6,6 +6,7 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 import selective_assembly as sa
+from selective_assembly.planning.packing import Packing
 from tests.support import (
     CLUTCH_OPTIMA,
     angle,
@@ -164,3 +165,10 @@ def test_several_parts_of_a_component_are_drawn_from_one_bin_without_replacement
     plan = sa.plan_bins(study, sa.Lot.from_arrays(study, {"a": [0, 1, 2, 3, 10, 12, 14, 15]}), 2)
     # Of each bin's six pairs, three and one are near enough.
     assert [(row.quantity, row.good) for row in plan.rows] == [(2, pytest.approx(1)), (2, pytest.approx(1 / 3))]
+
+
+def test_a_split_plan_out_of_time_is_no_worse_than_one_to_one(monkeypatch):
+    monkeypatch.setattr(Packing, "integer", lambda *_: (None, -np.inf))
+    plan = sa.plan_bins(*clutch(), 6, split=True)
+    assert not plan.optimal
+    assert 0.99 * CLUTCH_OPTIMA[0.5][6][0] < plan.assemblies < CLUTCH_OPTIMA[0.5][6][1] <= plan.bound + 1
