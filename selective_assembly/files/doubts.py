@@ -16,7 +16,7 @@ def doubts(label: str, readings: Readings) -> Iterator[str]:
         ends = dict.fromkeys([*keys[:_END], *keys[-_END:]])
         worded = [key for key in ends if not any(map(str.isdigit, key))]
         if worded and len(worded) < len(ends) / 2:
-            yield f"Unlike its other ids, {listing(worded, 5)} of {label} has no digit. If it is no part, remove its row."
+            yield f"The id {listing(worded, 5)} of {label} has no digit, unlike the rest. If it is no part, remove it."
 
 
 def shared_sources(readings: Mapping[str, Sequence[Readings]]) -> Iterator[str]:

@@ -98,7 +98,7 @@ def _numbers_follow(rows: list[Sequence[Any]], column: int) -> bool:
     return 2 * sum(bool(interpretations(cell)) for cell in cells) > len(cells)
 
 
-def without_remarks(table: Table, notes: list[str]) -> Table:
+def without_remarks(table: Table, wanted: Wanted, notes: list[str]) -> Table:
     """Drop a row of units, repeats of the header, a closing line and rows such as "Mean"."""
     count = len(table.rows)
     kept = np.ones(count, dtype=bool)
@@ -111,13 +111,16 @@ def without_remarks(table: Table, notes: list[str]) -> Table:
     except ValueError:
         pass
     remarks = []
+    summaries = _SUMMARIES - {
+        fold(name) for component, each in wanted.dimensions for name in (component.name, *wanted.names(each))
+    }
     for index in sorted({*range(min(count, _END_ROWS)), *range(max(count - _END_ROWS, 0), count)}):
         cells = [str(column[index]).strip() for column in table.columns]
         filled = [cell for cell in cells if cell]
         after_gap = index > 0 and table.rows[index] > table.rows[index - 1] + 1
         if index == 0 and all(map(is_unit, filled)):
             kept[index] = False
-        elif fold(cells[0]).removesuffix("value") in _SUMMARIES or (
+        elif fold(cells[0]).removesuffix("value") in summaries or (
             index == count - 1
             and filled == cells[:1]
             and (after_gap or len(cells[0].split()) > 2)

@@ -140,7 +140,7 @@ def _read_file(
             form = replace(form, encoding=None, decimal=None)
         table, source = _open_table(path, data, wanted, form, notes)
     with located(source):
-        table = without_remarks(table, notes)
+        table = without_remarks(table, wanted, notes)
         selections = select(table, wanted, notes)
         for each in selections:
             check_part_count(each.dimension.label, len(each.positions))

@@ -211,3 +211,9 @@ def test_prefixes_stay_apart_when_files_share_a_name(folder):
         "day#2:1",
         "day#2:2",
     ]
+
+
+def test_a_component_named_like_a_summary_is_kept(read):
+    assert readings(read("component,value\nsigma,1\nsigma,2\n", study_of("sigma", {"sigma": {}}, lower=0))) == {
+        "sigma": [1, 2]
+    }
