@@ -14,7 +14,7 @@ import selective_assembly as sa
 from selective_assembly.benchmarking import compare, study_cases
 from tests.support import COMMAND, ROOT, clutch, read_rows
 
-GRID = "compare hole-shaft --algorithms hs,sa --bins 5 --seeds 10 --budget 600 --jobs 1"
+GRID = "compare hole-shaft --algorithms hs,sa --bins 5 --seeds 10 --budget 300 --jobs 1"
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT)}
 
 

@@ -169,6 +169,6 @@ def test_several_parts_of_a_component_are_drawn_from_one_bin_without_replacement
 
 def test_a_split_plan_out_of_time_is_no_worse_than_one_to_one(monkeypatch):
     monkeypatch.setattr(Packing, "integer", lambda *_: (None, -np.inf))
-    plan = sa.plan_bins(*clutch(), 6, split=True)
+    plan = sa.plan_bins(*clutch(), 6, split=True, time_limit=0.01)
     assert not plan.optimal
     assert 0.99 * CLUTCH_OPTIMA[0.5][6][0] < plan.assemblies < CLUTCH_OPTIMA[0.5][6][1] <= plan.bound + 1
