@@ -126,7 +126,7 @@ def time_reading(path: Path, numbers: slice) -> float:
             next(rows)
             return [float(cell) for row in rows for cell in row[numbers]]
 
-    return seconds_of(lambda: sa.read_lot(STUDY, path), 3) / seconds_of(plain, 3)
+    return float(np.median([seconds_of(lambda: sa.read_lot(STUDY, path)) / seconds_of(plain) for _ in range(7)]))
 
 
 def reading(quick: bool) -> Rows:

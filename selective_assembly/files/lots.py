@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -144,14 +145,11 @@ def _read_file(
         selections = select(table, wanted, notes)
         for each in selections:
             check_part_count(each.dimension.label, len(each.positions))
-        cells = _cells(table, selections)
-        numbers = Numbers(cells, table.delimiter, form.decimal, form.missing, notes)
         ids = {column: _ids(table, column) for column in {each.id_column for each in selections}}
         found = {}
-        for selection, own in zip(selections, cells, strict=True):
+        for selection, values in zip(selections, _values(table, selections, form, notes), strict=True):
             label, (keys, unnamed) = selection.dimension.label, ids[selection.id_column]
             rows, keys = table.rows[selection.positions], keys[selection.positions]
-            values = _values(numbers, own, selection, table.header[selection.value_column], rows)
             if (gaps := np.isnan(values)).any():
                 notes.append(f"Missing readings of {label}: {_tally(rows[gaps])}.")
                 keys, values, rows = keys[~gaps], values[~gaps], rows[~gaps]
@@ -170,8 +168,21 @@ def _tally(rows: Array) -> str:
     return f"{len(rows):,} (row {', '.join(map(str, rows[:5]))}{', ...' * (len(rows) > 5)})"
 
 
-def _values(numbers: Numbers, cells: list[Any], selection: Selection, column: str, rows: Array) -> Array:
-    return numbers.read(cells, selection.dimension.nominal, lambda index: f"row {rows[index]}, column {quote(column)}")
+def _values(table: Table, selections: list[Selection], form: _Format, notes: list[str]) -> list[Array]:
+    numbers = Numbers((), table.delimiter, form.decimal, form.missing, notes)
+    columns = {each.value_column for each in selections}
+    # One pass down a long file's column is far quicker than a pass for each of its dimensions.
+    if len(columns) == 1 < len(selections) and (whole := numbers.plain(table.columns[columns.pop()])) is not None:
+        return [whole[each.positions] for each in selections]
+    numbers = replace(numbers, columns=_cells(table, selections))
+
+    def place(selection: Selection, index: int) -> str:
+        return f"row {table.rows[selection.positions[index]]}, column {quote(table.header[selection.value_column])}"
+
+    return [
+        numbers.read(cells, each.dimension.nominal, partial(place, each))
+        for each, cells in zip(selections, numbers.columns, strict=True)
+    ]
 
 
 def _cells(table: Table, selections: list[Selection]) -> list[list[Any]]:

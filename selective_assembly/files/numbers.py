@@ -55,7 +55,7 @@ class Numbers:
 
     def read(self, cells: Sequence[Any], nominal: float | None, place: Callable[[int], str]) -> Array:
         """NaN where a reading is missing. ``place`` words where a cell is."""
-        if (plain := self._plain(cells)) is not None:
+        if (plain := self.plain(cells)) is not None:
             return plain
         cells = self._without_units(cells, place)
         values = np.full(len(cells), np.nan)
@@ -106,7 +106,7 @@ class Numbers:
             return not cell.strip() or cell.strip() in self.missing
         return f"{cell:g}" in self.missing
 
-    def _plain(self, cells: Sequence[Any]) -> Array | None:
+    def plain(self, cells: Sequence[Any]) -> Array | None:
         """The quick way, for a column of nothing but plain numbers and empty cells."""
         try:
             joined = "\n".join(cells)
