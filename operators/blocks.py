@@ -25,8 +25,11 @@ class Blocks:
         return len(self.sizes)
 
     def random(self, count: int, random_state: np.random.Generator) -> Integers:
-        keys = random_state.random((count, len(self.owner))) + self.owner
-        candidates: Integers = keys.argsort(axis=1, kind="stable") - self.offsets
+        return self.from_keys(random_state.random((count, len(self.owner))))
+
+    def from_keys(self, keys: NDArray[np.float64]) -> Integers:
+        """Candidates whose blocks are ordered as these numbers from 0 to 1 are."""
+        candidates: Integers = (keys + self.owner).argsort(axis=1, kind="stable") - self.offsets
         return candidates
 
     def checked(self, candidates: Any) -> Integers:

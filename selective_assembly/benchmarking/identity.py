@@ -30,14 +30,14 @@ _IGNORED = {"callback", "display", "evaluator", "output", "problem", "seed", "te
 
 
 def describe_case(case: Case, stored: bool) -> CaseRecord:
-    given = {"optimum": repr(None if case.optimum is None else float(case.optimum))}
+    settings = _case_settings(case) if stored else {}  # only a store compares them
     if not case.is_bin_plan:
-        return CaseRecord(case.name, None, None, None, None, given | (_probed(case.problem) if stored else {}))
+        return CaseRecord(case.name, None, None, None, None, settings)
     objective = objective_of(case.problem)
     study = objective.bins.study
     tolerance = study.characteristics[0].tolerance if len(study.characteristics) == 1 else None
     bins = max(objective.bins.shape)
-    return CaseRecord(case.name, study.name, tolerance, bins, objective.name, given | _bin_plan_settings(objective))
+    return CaseRecord(case.name, study.name, tolerance, bins, objective.name, settings)
 
 
 def describe_algorithm(name: str, entry: Any, problem: Any) -> AlgorithmRecord:
@@ -63,6 +63,11 @@ def difference(stored: Grid, given: Grid) -> str | None:
     return None
 
 
+def _case_settings(case: Case) -> dict[str, str]:
+    own = _bin_plan_settings(objective_of(case.problem)) if case.is_bin_plan else _probed(case.problem)
+    return {"optimum": repr(None if case.optimum is None else float(case.optimum))} | own
+
+
 def _bin_plan_settings(objective: Objective) -> dict[str, str]:
     bins, study = objective.bins, objective.bins.study
     settings = {
@@ -86,8 +91,7 @@ def _probed(problem: Any) -> dict[str, str]:
     """A user's problem is known by what it gives for fixed candidates, wherever it keeps its data."""
     problem = copy.deepcopy(problem)
     problem.callback = None
-    blocks = blocks_of(problem)
-    candidates = (_fixed_draws(_PROBES, problem.n_var) + blocks.owner).argsort(axis=1) - blocks.offsets
+    candidates = blocks_of(problem).from_keys(_fixed_draws(_PROBES, problem.n_var))
     try:
         first, again = (
             _rounded_digest(*copy.deepcopy(problem).evaluate(candidates, return_as_dictionary=True).values())

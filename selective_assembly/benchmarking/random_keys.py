@@ -24,5 +24,6 @@ class KeyedProblem(Problem):  # type: ignore[misc]
 
     def _evaluate(self, X: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
         blocks = blocks_of(self.problem)
+        # Slower than blocks.from_keys, but right even for an algorithm that strays outside its bounds.
         candidates = np.lexsort((X, np.broadcast_to(blocks.owner, X.shape))) - blocks.offsets
         out.update(self.problem.evaluate(candidates, return_as_dictionary=True))

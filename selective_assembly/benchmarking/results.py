@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-_REACHED = 1e-6  # a gap this small is none; the proofs are no finer
+from selective_assembly.planning.packing import PROVEN_GAP
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ class Comparison:
             return math.inf
         gap = (value - reference) / (abs(reference) or 1.0)
         # Rounded, because the same plan in another order sums to another last digit.
-        return 0.0 if abs(gap) <= _REACHED else round(gap, 10)
+        return 0.0 if abs(gap) <= PROVEN_GAP else round(gap, 10)
 
     def rows(self) -> list[dict[str, Any]]:
         """The rows of runs.csv. For yield, ``value`` and ``optimum`` count good assemblies; otherwise they are F."""

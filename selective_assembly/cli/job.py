@@ -62,8 +62,11 @@ class Job:
 
 
 @contextmanager
-def progress_bar(description: str) -> Iterator[Progress]:
+def progress_bar(description: str) -> Iterator[Progress | None]:
     """Shown only on a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
     bar = rich.progress.Progress(
         description,
         rich.progress.BarColumn(),
@@ -71,13 +74,7 @@ def progress_bar(description: str) -> Iterator[Progress]:
         rich.progress.TimeElapsedColumn(),
         console=Console(stderr=True),
         transient=True,
-        disable=not sys.stderr.isatty(),
     )
     task = bar.add_task(description, total=None)
-    if not bar.disable:
-        bar.start()
-    try:
+    with bar:
         yield lambda done, total: bar.update(task, completed=done, total=total)
-    finally:
-        if not bar.disable:
-            bar.stop()

@@ -47,6 +47,10 @@ class Bins:
         smallest: Array = reduce(np.minimum, held)
         return smallest
 
+    def real(self, combinations: Array) -> Array:
+        """Which combinations hold no bin that padding added."""
+        return np.asarray((combinations < [len(edges) - 1 for edges in self.edges]).all(axis=1))
+
     def contents(self, component: int) -> list[Array]:
         """The values in each of a component's bins."""
         spans = zip(self.starts[component], self.sizes[component], strict=True)

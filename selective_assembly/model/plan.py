@@ -1,9 +1,12 @@
 """A plan: edges, and which bins go together."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
+from selective_assembly.model.arrays import Array
 from selective_assembly.model.study import Study
 
 
@@ -96,6 +99,16 @@ class Plan:
             f"Plan({self.bins} bins, {len(self.rows)} rows, {self.assemblies:.1f} good assemblies expected of "
             f"{self.possible}, {'proven optimal' if self.optimal else 'not proven optimal'})"
         )
+
+
+def edges_of(study: Study, plan: Plan) -> list[Array]:
+    return [np.array(plan.edges[name]) for name in study.names]
+
+
+def combinations_of(study: Study, rows: Sequence[Row]) -> Array:
+    """0-based bins, row by component."""
+    numbers = np.array([[row.bins[name] - 1 for name in study.names] for row in rows], dtype=int)
+    return numbers.reshape(-1, len(study.names))
 
 
 def plan_cost(plan: Plan) -> float:

@@ -23,7 +23,7 @@ def score_plan(shares: Shares, acceptance: Acceptance, combinations: Array, quan
     split = quantities is not None
     if quantities is None:
         quantities = bins.quantities(combinations)
-    real = np.flatnonzero((combinations < [len(edges) - 1 for edges in bins.edges]).all(axis=1))
+    real = np.flatnonzero(bins.real(combinations))
     real = real[np.lexsort(combinations[real].T[::-1])]
     combinations, quantities = combinations[real], quantities[real]
     counted = shares.assemblies <= max(_COUNTED_WORK // max(len(combinations), 2), _POINTS)

@@ -36,6 +36,11 @@ class Characteristic:
             )
 
     @property
+    def limits(self) -> list[float]:
+        """Those that it has, ascending."""
+        return [each for each in (self.lower, self.upper) if each is not None]
+
+    @property
     def tolerance(self) -> float | None:
         """Half the distance between the limits, if there are two different ones."""
         if self.lower is None or self.upper is None:
@@ -119,7 +124,7 @@ class Study:
 def require_limits(study: Study) -> None:
     """Counting good assemblies makes no sense where a characteristic has only a target."""
     for each in study.characteristics:
-        if each.lower is None and each.upper is None:
+        if not each.limits:
             raise InputError(f"{quote(each.name)} has no limits. Give it a tolerance, `lower` or `upper`.")
 
 

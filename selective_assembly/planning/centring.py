@@ -11,7 +11,6 @@ from selective_assembly.model.arrays import Array
 from selective_assembly.model.formula import evaluate
 from selective_assembly.model.lot import Lot, usable_parts
 from selective_assembly.model.plan import Plan
-from selective_assembly.model.simulation import DEFAULT_SEED
 from selective_assembly.model.study import Characteristic, Study
 from selective_assembly.planning.matching.picks import Picks, match_parts
 from selective_assembly.planning.sweep import replan
@@ -46,20 +45,25 @@ def centring_advice(study: Study, lot: Lot, result: Plan | Picks | None = None) 
         for index, component in enumerate(study.components)
         for row, dimension in enumerate(component.dimensions)
     }
+    scatter = {
+        label: float(parts[index].values[row].std()) or 1e-6 * abs(means[index][row]) or 1e-6
+        for label, (index, row) in dimensions.items()
+    }
     advice = []
     for characteristic in study.characteristics:
         # Beside a single limit, being off target on the safe side costs nothing.
-        if characteristic.target is None or (characteristic.lower is None) != (characteristic.upper is None):
+        if characteristic.target is None or len(characteristic.limits) == 1:
             continue
         offset = _offset(study, characteristic, means)
-        shifts, scatter, variance = {}, {}, 0.0
-        for label, (index, row) in dimensions.items():
-            moved = _moving(study, characteristic, means, index, row)
-            scatter[label] = float(parts[index].values[row].std()) or 1e-6 * abs(means[index][row]) or 1e-6
-            variance += (moved(scatter[label] / math.sqrt(len(parts[index]))) - offset) ** 2
-            if (shift := _root(moved, scatter[label])) is not None:
-                shifts[label] = float(f"{shift:.3g}")
-        if not shifts or not abs(offset) > max(_NEGLIGIBLE * (characteristic.tolerance or 0), 2 * variance**0.5):
+        moved = {label: _moving(study, characteristic, means, *place) for label, place in dimensions.items()}
+        variance = sum(
+            (moved[label](scatter[label] / math.sqrt(len(parts[index]))) - offset) ** 2
+            for label, (index, _) in dimensions.items()
+        )
+        if not abs(offset) > max(_NEGLIGIBLE * (characteristic.tolerance or 0), 2 * variance**0.5):
+            continue
+        roots = {label: _root(moved[label], scatter[label]) for label in dimensions}
+        if not (shifts := {label: float(f"{root:.3g}") for label, root in roots.items() if root is not None}):
             continue
         shifts = dict(sorted(shifts.items(), key=lambda item: abs(item[1]) / scatter[item[0]]))
         label, shift = next(iter(shifts.items()))
@@ -115,6 +119,6 @@ def _after(study: Study, lot: Lot, result: Plan | Picks, index: int, row: int, s
     )
     shifted = replace(lot, parts=parts, rejects=rejects)
     if isinstance(result, Picks):
-        return match_parts(study, shifted, seed=DEFAULT_SEED).expected_good
+        return match_parts(study, shifted).expected_good
     edges = np.add(result.edges[component.name], step[component.sort_index]).tolist()
     return replan(study, shifted, replace(result, edges=result.edges | {component.name: edges})).assemblies

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -21,7 +21,7 @@ from selective_assembly.planning.line import Line
 from selective_assembly.planning.parallel import Progress, run_all
 from selective_assembly.planning.processes import allocated_cost, costed_components, part_cost
 from selective_assembly.planning.solving import Settings, quick_rows, set_up
-from selective_assembly.planning.sweep import DEFAULT_BINS, bin_counts
+from selective_assembly.planning.sweep import DEFAULT_BINS, BinCounts, bin_counts
 
 _FEW = 64  # process combinations that are all tried
 _MOST = 512
@@ -81,7 +81,7 @@ class _Terms:
 
 def design_line(
     study: Study,
-    bins: int | Iterable[int] | Mapping[str, int] = DEFAULT_BINS,
+    bins: BinCounts = DEFAULT_BINS,
     *,
     size: int = 1000,
     sorting_cost: float = 0.0,
@@ -177,7 +177,6 @@ def _options_for(
                 # The outer bins must take any later part that is not a reject.
                 own[[0, -1]] = component.sort_dimension.band
         rows = quick_rows(set_up(made, lot, edges, Settings()), terms.seed)
-        rows = rows[(rows < [len(own) - 1 for own in edges]).all(axis=1)]
         options.append(_score(line, names, part_cost(study, processes), edges, rows[np.argsort(rows[:, 0])], terms))
     return options
 

@@ -24,7 +24,7 @@ class Ladder:
 
 def climb_ladder(study: Study, lot: Lot, result: Plan | Picks, seed: int) -> Ladder | None:
     """``result`` stands on its own rung, and the others are worked out. None where limits are lacking."""
-    if any(each.lower is None and each.upper is None for each in study.characteristics):
+    if not all(each.limits for each in study.characteristics):
         return None
     if isinstance(result, Picks):
         quick = [count for count in DEFAULT_BINS if count ** len(study.names) <= _QUICK_TABLE]

@@ -18,13 +18,18 @@ class Line:
         # Another stream than simulate_lot's, so that no plan has seen these parts.
         generator = np.random.default_rng([seed, 1])
         self.made = [make_parts(each, lots * size * each.per_assembly, generator) for each in self.components]
+        self.screened = [
+            within_tolerance(each, readings) for each, (_, readings) in zip(self.components, self.made, strict=True)
+        ]
 
     def run(self, edges: list[Array], rows: Array) -> tuple[Array, float, float]:
         """Each lot's good assemblies, and the mean surplus and rejects, for one-to-one rows of 0-based bins."""
         orders, starts, counts = [], [], []
         usable = rejects = 0
-        for component, (_, readings), own, used in zip(self.components, self.made, edges, rows.T, strict=True):
-            numbers = bin_numbers(own, readings[component.sort_index]) * within_tolerance(component, readings)
+        for component, (_, readings), kept, own, used in zip(
+            self.components, self.made, self.screened, edges, rows.T, strict=True
+        ):
+            numbers = bin_numbers(own, readings[component.sort_index]) * kept
             keys = (numbers.reshape(self.lots, -1) + len(own) * np.arange(self.lots)[:, None]).ravel()
             sizes = np.bincount(keys, minlength=self.lots * len(own))
             # Parts are made in random order, so taking a bin's in turn is random mating.

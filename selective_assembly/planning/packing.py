@@ -13,7 +13,7 @@ from selective_assembly.model.arrays import Array
 
 _MAX_COLUMNS = 60_000  # HiGHS overruns its time limit on more
 _MAX_ROUNDS = 200
-_GAP = 1e-6  # relative; a plan this near its bound counts as proven
+PROVEN_GAP = 1e-6  # relative; a plan this near its bound counts as proven
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,11 @@ class Packing:
             integrality=np.ones(len(columns)),
             bounds=Bounds(0, self.capacities[self.uses[columns]].min(axis=1)),
             constraints=LinearConstraint(self.matrix(columns), self.capacities * self.full, self.capacities),
-            options={"presolve": False, "mip_rel_gap": _GAP / 2, "time_limit": max(deadline - time.monotonic(), 0.01)},
+            options={
+                "presolve": False,
+                "mip_rel_gap": PROVEN_GAP / 2,
+                "time_limit": max(deadline - time.monotonic(), 0.01),
+            },
         )
         if result.status == 2:
             return None, math.inf
@@ -136,7 +140,7 @@ class Packing:
 
 
 def proven(cost: float, bound: float) -> bool:
-    return math.isfinite(cost) and cost - bound <= _GAP * abs(cost)
+    return math.isfinite(cost) and cost - bound <= PROVEN_GAP * abs(cost)
 
 
 def least(values: Array, count: int) -> Array:

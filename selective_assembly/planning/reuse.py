@@ -10,7 +10,7 @@ from selective_assembly.model.arrays import Array
 from selective_assembly.model.bins import Bins
 from selective_assembly.model.errors import InputError, listing, quote
 from selective_assembly.model.lot import Lot
-from selective_assembly.model.plan import Plan, StudyRecord, SweepPoint, describe_study
+from selective_assembly.model.plan import Plan, StudyRecord, SweepPoint, combinations_of, describe_study, edges_of
 from selective_assembly.model.scoring import score_plan
 from selective_assembly.model.shares import Shares
 from selective_assembly.model.study import Study
@@ -21,10 +21,9 @@ from selective_assembly.planning.programme import FINE_POINTS
 def reuse_plan(study: Study, lot: Lot, plan: Plan) -> Plan:
     """The plan's edges and rows, with the quantities that this lot allows."""
     notes = compare_studies(plan.study, describe_study(study))
-    shares = Shares(Bins(study, lot, [np.array(plan.edges[name]) for name in study.names]), plan.mating)
+    shares = Shares(Bins(study, lot, edges_of(study, plan)), plan.mating)
     acceptance = Acceptance.for_lot(study, lot)
-    rows = np.array([[row.bins[name] - 1 for name in study.names] for row in plan.rows], dtype=int)
-    rows = rows.reshape(-1, len(study.names))
+    rows = combinations_of(study, plan.rows)
     quantities = None
     if plan.split:
         worth = shares.average(acceptance.good, rows, FINE_POINTS) if plan.objective == "yield" else np.ones(len(rows))

@@ -49,7 +49,6 @@ def plan_for_edges(study: Study, lot: Lot, edges: Sequence[Array], settings: Set
     if settings.split and objective.name == "yield" and not solution.optimal:
         # A one-to-one plan is a split plan too, and may beat what the time limit left.
         rows = quick_rows(set_up(study, lot, edges, Settings()), settings.seed)
-        rows = rows[(rows < objective.bins.shape).all(axis=1)]
         if (cost := float(objective.cost(objective.figures(rows)))) < solution.cost:
             solution = replace(solution, combinations=rows, quantities=objective.bins.quantities(rows), cost=cost)
     return finish(objective, solution, settings)
@@ -90,10 +89,11 @@ def solve(objective: Objective, settings: Settings, *, settled: bool = False) ->
 
 
 def quick_rows(objective: Objective, seed: int) -> Array:
-    """Nearly the best one-to-one rows, from rough shares and with no bound, for comparing many options."""
-    if not objective.fits:
-        return _search_on_demand(objective, Settings(seed=seed)).combinations
-    return _search_table(Programme(objective), Settings(seed=seed)).combinations
+    """Nearly the best one-to-one rows, from rough shares, with no bound and no padding."""
+    settings = Settings(seed=seed)
+    found = _search_table(Programme(objective), settings) if objective.fits else _search_on_demand(objective, settings)
+    rows: Array = found.combinations[objective.bins.real(found.combinations)]
+    return rows
 
 
 def runners_up(objective: Objective, seed: int) -> Array:

@@ -15,7 +15,7 @@ from selective_assembly.model.errors import InputError, check_choice, check_coun
 from selective_assembly.model.limits import MAX_BINS
 from selective_assembly.model.lot import Lot, possible_assemblies
 from selective_assembly.model.objectives import MAX_TABLE, OBJECTIVES
-from selective_assembly.model.plan import HeldOut, Plan, SweepPoint, plan_cost
+from selective_assembly.model.plan import HeldOut, Plan, SweepPoint, edges_of, plan_cost
 from selective_assembly.model.shares import MATINGS
 from selective_assembly.model.simulation import DEFAULT_SEED
 from selective_assembly.model.study import Study
@@ -107,7 +107,7 @@ def replan(study: Study, lot: Lot, plan: Plan) -> Plan:
     """New rows for a plan's edges, with its settings."""
     seed = DEFAULT_SEED if plan.seed is None else plan.seed
     settings = Settings("hybrid", plan.mating, plan.objective, plan.split, seed, _SIDE_LIMIT)
-    return plan_for_edges(study, lot, [np.array(plan.edges[name]) for name in study.names], settings)
+    return plan_for_edges(study, lot, edges_of(study, plan), settings)
 
 
 def can_split(plan: Plan) -> bool:

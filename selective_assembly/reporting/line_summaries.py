@@ -1,6 +1,5 @@
 """What is decided before any part is made: processes, the line's design and the select-fit chart."""
 
-from collections.abc import Mapping, Sequence
 from functools import partial
 
 from selective_assembly.model.study import Study
@@ -8,7 +7,7 @@ from selective_assembly.planning.chart import Chart
 from selective_assembly.planning.design import Design, Option
 from selective_assembly.planning.processes import ProcessChoice
 from selective_assembly.reporting.line_plots import plot_cost_against_yield
-from selective_assembly.reporting.lot_sections import EDGE_RULE, edges_table, limits_line
+from selective_assembly.reporting.lot_sections import EDGE_RULE, bins_columns, edges_table, limits_line
 from selective_assembly.reporting.summary import Column, Picture, Section, Summary, Table, counted, percent
 
 _SHOWN = 15  # options
@@ -80,7 +79,7 @@ def summarise_design(study: Study, design: Design) -> Summary:
             Section("Cost against yield", pictures=[picture]),
             _options(design),
             Section("Bins of the cheapest option", [EDGE_RULE], edges_table(study, best.edges), page_only=True),
-            Section("Which bins go together", table=Table(_bins_columns("row", best.rows)), page_only=True),
+            Section("Which bins go together", table=Table(bins_columns("row", study.names, best.rows)), page_only=True),
         ],
     )
 
@@ -95,7 +94,7 @@ def summarise_chart(study: Study, chart: Chart) -> Summary:
         columns = [Column(down, range(1, len(fits) // width + 1), "d")]
         columns += [Column(f"{across} {index + 1}", fits[index::width]) for index in range(width)]
     else:
-        columns = [*_bins_columns("cell", [cell.bins for cell in chart.cells]), Column(chart.component, fits)]
+        columns = [*bins_columns("cell", others, [cell.bins for cell in chart.cells]), Column(chart.component, fits)]
     return Summary(
         f"{study.name}: select-fit chart",
         f"A bin of {chart.component} always fits in {len(fits) - empty:,} of {counted(len(fits), 'cell')}.",
@@ -109,11 +108,6 @@ def summarise_chart(study: Study, chart: Chart) -> Summary:
             Section("Bins", [EDGE_RULE], edges_table(study, chart.edges)),
         ],
     )
-
-
-def _bins_columns(heading: str, rows: Sequence[Mapping[str, int]]) -> list[Column]:
-    numbers = Column(heading, range(1, len(rows) + 1), "d")
-    return [numbers, *(Column(name, [row[name] for row in rows], "d") for name in rows[0])]
 
 
 def _processes(option: Option) -> str:

@@ -18,7 +18,7 @@ _BARS = 40
 
 def plot_readings(name: str, readings: Array, edges: Sequence[float], leftovers: Array | None, ax: "Axes") -> None:
     prepared(ax, name, "parts")
-    bars = _bars(readings, readings.min(), readings.max())
+    bars = _bars(readings)
     ax.stairs(np.histogram(readings, bars)[0], bars, fill=True, color=GREY, label="usable parts")
     if leftovers is not None:
         ax.stairs(np.histogram(leftovers, bars)[0], bars, fill=True, color=BLUE, label="leftovers")
@@ -38,7 +38,7 @@ def plot_before_and_after(
     characteristic: Characteristic, before: Array, after: Array, weights: Array | None, name: str, ax: "Axes"
 ) -> None:
     prepared(ax, characteristic.name, "% of assemblies")
-    limits = [each for each in (characteristic.lower, characteristic.upper) if each is not None]
+    limits = characteristic.limits
     defined = np.concatenate([before, after])
     defined = defined[np.isfinite(defined)]
     ends = [*limits, *(np.quantile(defined, [0.001, 0.999]) if defined.size else [0.0])]
@@ -87,8 +87,9 @@ def _aligned_bars(limits: Sequence[float], upper: float, low: float, high: float
     return np.asarray(bars + 1e-6 * width * np.where(bars >= upper - width / 4, 1, -1))
 
 
-def _bars(values: Array, low: float, high: float) -> Array:
+def _bars(values: Array) -> Array:
     """Bars span whole steps of a coarse gauge, or their heights would alternate."""
+    low, high = values.min(), values.max()
     if high <= low:
         margin = abs(low) / 1000 or 1.0
         return np.array([low - margin, low + margin])

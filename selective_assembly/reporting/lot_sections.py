@@ -1,9 +1,9 @@
 """What the summaries of a plan and of picks both say."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, partial
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -20,6 +20,8 @@ from selective_assembly.reporting.summary import Column, Picture, Section, Table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Outcomes: TypeAlias = tuple[Sequence[Array], Array | None]  # each characteristic's values, and any weights
+
 EDGE_RULE = "A reading on an inner edge belongs to the upper bin."
 
 
@@ -30,6 +32,11 @@ def edges_table(study: Study, edges: Mapping[str, Sequence[float]]) -> Table:
         spans = [f"{exactly(low)} to {exactly(high)}" for low, high in pairwise(edges[component.name])]
         columns.append(Column(component.sort_dimension.label, spans + [""] * (bins - len(spans))))
     return Table(columns)
+
+
+def bins_columns(heading: str, names: Iterable[str], rows: Sequence[Mapping[str, int]]) -> list[Column]:
+    numbers = Column(heading, range(1, len(rows) + 1), "d")
+    return [numbers, *(Column(name, [row[name] for row in rows], "d") for name in names)]
 
 
 def limits_line(study: Study) -> str:
@@ -49,14 +56,18 @@ def context_lines(study: Study, lot: Lot, assemblies: float) -> Iterator[str]:
         yield f"Nothing is good. In unsorted assembly {each.name} {span}; check its formula, limits and units."
 
 
-def before_and_after(study: Study, lot: Lot, after: Sequence[Array], weights: Array | None, name: str) -> Section:
-    def draw(characteristic: Characteristic, values: Array, ax: "Axes") -> None:
-        before = evaluate(characteristic.formula, random_assemblies(study, lot, 50_000))
-        plot_before_and_after(characteristic, before, values, weights, name, ax)
+def before_and_after(study: Study, lot: Lot, after: Callable[[], Outcomes], name: str) -> Section:
+    """Nothing is sampled unless a page is made, and then once for all characteristics."""
+    outcomes, unsorted = cache(after), cache(partial(random_assemblies, study, lot, 50_000))
+
+    def draw(index: int, ax: "Axes") -> None:
+        characteristic, (values, weights) = study.characteristics[index], outcomes()
+        before = evaluate(characteristic.formula, unsorted())
+        plot_before_and_after(characteristic, before, np.ravel(values[index]), weights, name, ax)
 
     pictures = [
-        Picture(f"{each.name}, by the readings, against its limits.", partial(draw, each, np.ravel(values)))
-        for each, values in zip(study.characteristics, after, strict=True)
+        Picture(f"{each.name}, by the readings, against its limits.", partial(draw, index))
+        for index, each in enumerate(study.characteristics)
     ]
     return Section("Before and after", pictures=pictures)
 

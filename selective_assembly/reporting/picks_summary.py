@@ -42,7 +42,7 @@ def summarise_picks(study: Study, lot: Lot, picks: Picks, advice: Sequence[Advic
         [*lines, *lot_sections.context_lines(study, lot, picks.assemblies), *picks.notes],
         [
             Section("Parts", pictures=histograms),
-            lot_sections.before_and_after(study, lot, list(picks.values.values()), None, "picked"),
+            lot_sections.before_and_after(study, lot, lambda: (list(picks.values.values()), None), "picked"),
             _picks(picks),
             lot_sections.parts_section("Leftovers and rejects", lot, {"leftovers": leftovers}),
             _shortage(picks.shortage),

@@ -8,7 +8,7 @@ import numpy as np
 from selective_assembly.model.bins import Bins
 from selective_assembly.model.formula import evaluate
 from selective_assembly.model.lot import Lot
-from selective_assembly.model.plan import Plan
+from selective_assembly.model.plan import Plan, combinations_of, edges_of
 from selective_assembly.model.shares import Shares
 from selective_assembly.model.study import Study
 from selective_assembly.planning.centring import Advice
@@ -103,12 +103,15 @@ def _edges(study: Study, lot: Lot, plan: Plan) -> Section:
 def _before_and_after(study: Study, lot: Lot, plan: Plan) -> Section:
     if not (rows := [row for row in plan.rows if row.quantity]):
         return Section("")
-    shares = Shares(Bins(study, lot, [np.array(plan.edges[name]) for name in study.names]), plan.mating)
-    points = 2048 if len(rows) * len(study.places) < 500 else 256
-    sample = shares.sample(np.array([[row.bins[name] - 1 for name in study.names] for row in rows]), points)
-    after = [evaluate(each.formula, sample) for each in study.characteristics]
-    weights = np.repeat([float(row.quantity) for row in rows], points)
-    return lot_sections.before_and_after(study, lot, after, weights, "with the plan")
+
+    def after() -> lot_sections.Outcomes:
+        shares = Shares(Bins(study, lot, edges_of(study, plan)), plan.mating)
+        points = 2048 if len(rows) * len(study.places) < 500 else 256
+        sample = shares.sample(combinations_of(study, rows), points)
+        weights = np.repeat([float(row.quantity) for row in rows], points)
+        return [evaluate(each.formula, sample) for each in study.characteristics], weights
+
+    return lot_sections.before_and_after(study, lot, after, "with the plan")
 
 
 def _rows(study: Study, plan: Plan) -> Section:
@@ -118,8 +121,7 @@ def _rows(study: Study, plan: Plan) -> Section:
         if each.per_assembly > 1
     ]
     columns = [
-        Column("row", range(1, len(plan.rows) + 1), "d"),
-        *(Column(name, [row.bins[name] for row in plan.rows], "d") for name in study.names),
+        *lot_sections.bins_columns("row", study.names, [row.bins for row in plan.rows]),
         Column("quantity", [row.quantity for row in plan.rows], ","),
         Column("good, expected", [row.good for row in plan.rows], ",.1f"),
     ]

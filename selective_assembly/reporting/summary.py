@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from selective_assembly.files.text import visible
+from selective_assembly.model.decimals import written
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -78,7 +78,7 @@ class Summary:
 
 def exactly(number: float) -> str:
     """Every digit that the number has, and no exponent."""
-    return format(Decimal(repr(float(number))).normalize(), "f")
+    return format(written(number).normalize(), "f")
 
 
 def percent(part: float, whole: float = 1.0, digits: int = 1) -> str:
