@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from selective_assembly.model.acceptance import Acceptance
-from selective_assembly.model.arrays import Array
+from selective_assembly.arrays import Array
+from selective_assembly.errors import InputError
 from selective_assembly.model.bins import Bins
 from selective_assembly.model.edges import place_edges
-from selective_assembly.model.errors import InputError
 from selective_assembly.model.lot import Lot
-from selective_assembly.model.objectives import Objective, build_objective
 from selective_assembly.model.plan import Plan
-from selective_assembly.model.scoring import score_plan
-from selective_assembly.model.shares import Shares
 from selective_assembly.model.study import Study
 from selective_assembly.operators.blocks import blocks_of
+from selective_assembly.scoring.acceptance import Acceptance
+from selective_assembly.scoring.claims import score_plan
+from selective_assembly.scoring.objectives import Objective, build_objective
+from selective_assembly.scoring.shares import Shares
 
 _EAGER_WORK = 2**25  # assemblies; a larger table is filled as a search asks for it
 

@@ -1,45 +1,72 @@
-"""Bin plans and part matching for selective assembly, as a pymoo plugin."""
+"""Bin plans and part matching for selective assembly, as a pymoo plugin.
 
-from selective_assembly.algorithms import HarmonySearch, HybridHarmonySearch, PermutationGA, SimulatedAnnealing
-from selective_assembly.files.lots import read_lot
-from selective_assembly.files.plans import load_plan, save_plan
-from selective_assembly.files.studies import load_study
-from selective_assembly.model.errors import InputError
-from selective_assembly.model.lot import Lot
-from selective_assembly.model.plan import Plan
-from selective_assembly.model.simulation import simulate_lot
-from selective_assembly.model.study import Study
-from selective_assembly.planning.centring import centring_advice
-from selective_assembly.planning.chart import select_fit_chart
-from selective_assembly.planning.design import design_line
-from selective_assembly.planning.matching.picks import Picks, match_parts
-from selective_assembly.planning.processes import choose_processes
-from selective_assembly.planning.sweep import apply_plan, plan_bins
-from selective_assembly.problems import BinCombinationProblem
+Each name is imported when it is first used, so that the command line starts without NumPy.
+"""
 
-__version__ = "0.1.0"
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "BinCombinationProblem",
-    "HarmonySearch",
-    "HybridHarmonySearch",
-    "InputError",
-    "Lot",
-    "PermutationGA",
-    "Picks",
-    "Plan",
-    "SimulatedAnnealing",
-    "Study",
-    "apply_plan",
-    "centring_advice",
-    "choose_processes",
-    "design_line",
-    "load_plan",
-    "load_study",
-    "match_parts",
-    "plan_bins",
-    "read_lot",
-    "save_plan",
-    "select_fit_chart",
-    "simulate_lot",
-]
+__version__ = "0.2.0"
+
+_HOMES = {
+    "BinCombinationProblem": "problems",
+    "HarmonySearch": "algorithms",
+    "HybridHarmonySearch": "algorithms",
+    "InputError": "errors",
+    "Lot": "model.lot",
+    "PermutationGA": "algorithms",
+    "Picks": "matching.picks",
+    "Plan": "model.plan",
+    "SimulatedAnnealing": "algorithms",
+    "Study": "model.study",
+    "apply_plan": "binning.sweep",
+    "centring_advice": "design.centring",
+    "choose_processes": "design.processes",
+    "design_line": "design.costing",
+    "load_plan": "files.plans",
+    "load_study": "files.studies",
+    "match_parts": "matching.picks",
+    "plan_bins": "binning.sweep",
+    "read_lot": "files.lots",
+    "save_plan": "files.plans",
+    "select_fit_chart": "binning.chart",
+    "simulate_lot": "design.simulation",
+}
+
+if TYPE_CHECKING:
+    from selective_assembly.algorithms import HarmonySearch as HarmonySearch
+    from selective_assembly.algorithms import HybridHarmonySearch as HybridHarmonySearch
+    from selective_assembly.algorithms import PermutationGA as PermutationGA
+    from selective_assembly.algorithms import SimulatedAnnealing as SimulatedAnnealing
+    from selective_assembly.binning.chart import select_fit_chart as select_fit_chart
+    from selective_assembly.binning.sweep import apply_plan as apply_plan
+    from selective_assembly.binning.sweep import plan_bins as plan_bins
+    from selective_assembly.design.centring import centring_advice as centring_advice
+    from selective_assembly.design.costing import design_line as design_line
+    from selective_assembly.design.processes import choose_processes as choose_processes
+    from selective_assembly.design.simulation import simulate_lot as simulate_lot
+    from selective_assembly.errors import InputError as InputError
+    from selective_assembly.files.lots import read_lot as read_lot
+    from selective_assembly.files.plans import load_plan as load_plan
+    from selective_assembly.files.plans import save_plan as save_plan
+    from selective_assembly.files.studies import load_study as load_study
+    from selective_assembly.matching.picks import Picks as Picks
+    from selective_assembly.matching.picks import match_parts as match_parts
+    from selective_assembly.model.lot import Lot as Lot
+    from selective_assembly.model.plan import Plan as Plan
+    from selective_assembly.model.study import Study as Study
+    from selective_assembly.problems import BinCombinationProblem as BinCombinationProblem
+else:
+    __all__ = list(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name in _HOMES:
+            globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+            return globals()[name]
+        if name.isidentifier() and not name.startswith("_") and find_spec(f"{__name__}.{name}"):
+            return import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_HOMES})

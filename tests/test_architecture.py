@@ -6,19 +6,26 @@ import pytest
 
 from tests.support import ROOT
 
+# Modules that any package may import.
+BASE = {"__version__", "arrays", "built_in", "defaults", "errors", "limits", "parallel", "text"}
 # Each package, and those that it may import.
-CORE = {"model", "operators"}
-PLANNING = CORE | {"algorithms", "problems", "planning"}
+SOLVERS = {"assignment", "operators", "algorithms"}
+PROBLEMS = SOLVERS | {"model", "scoring", "problems"}
+DESIGN = PROBLEMS | {"binning", "matching", "design"}
 ALLOWED = {
     "model": set(),
+    "assignment": set(),
     "operators": set(),
-    "algorithms": {"operators"},
-    "problems": CORE,
-    "planning": PLANNING,
-    "files": PLANNING,
-    "benchmarking": PLANNING | {"files"},
-    "reporting": PLANNING | {"files", "benchmarking"},
-    "cli": PLANNING | {"files", "benchmarking", "reporting"},
+    "scoring": {"model", "assignment"},
+    "algorithms": SOLVERS,
+    "problems": PROBLEMS,
+    "binning": PROBLEMS,
+    "matching": {"model", "scoring", "assignment"},
+    "design": DESIGN,
+    "files": DESIGN,
+    "benchmarking": DESIGN | {"files"},
+    "reporting": DESIGN | {"files", "benchmarking"},
+    "cli": DESIGN | {"files", "benchmarking", "reporting"},
 }
 
 
@@ -34,8 +41,8 @@ def imports_of(package):
 @pytest.mark.parametrize("package", ALLOWED)
 def test_imports_run_one_way(package):
     used = {names[1] for names in imports_of(package) if names[0] == "selective_assembly"}
-    assert package in used
-    assert used <= ALLOWED[package] | {package, "__version__"}
+    assert used
+    assert used <= ALLOWED[package] | BASE | {package}
 
 
 def test_the_model_knows_nothing_of_pymoo_files_or_plots():
@@ -46,3 +53,12 @@ def test_importing_loads_no_plotting_command_or_workbook_library():
     code = "import sys, selective_assembly.benchmarking, selective_assembly.reporting; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True).stdout
     assert not set(loaded.split()) & {"matplotlib", "typer", "rich", "openpyxl", "jinja2", "distributed"}
+
+
+@pytest.mark.parametrize("words", ["--help", "--version", "plan --help", "plan", "match clutch --nonsense"])
+def test_help_and_usage_errors_load_no_numerical_library(words):
+    command = [sys.executable, "-X", "importtime", "-m", "selective_assembly", *words.split()]
+    report = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stderr
+    loaded = {line.rpartition("|")[2].strip() for line in report.splitlines()}
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "scipy", "pymoo"}

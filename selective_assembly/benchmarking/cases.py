@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from selective_assembly.benchmarking.results import Reference
-from selective_assembly.model.errors import InputError, quote
+from selective_assembly.binning.solving import Settings, solve
+from selective_assembly.binning.sweep import BinCounts, bin_counts
+from selective_assembly.errors import InputError, quote
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.study import Study
-from selective_assembly.planning.solving import Settings, solve
-from selective_assembly.planning.sweep import BinCounts, bin_counts
 from selective_assembly.problems.bin_combination import (
     BinCombinationProblem,
     ObjectiveProblem,

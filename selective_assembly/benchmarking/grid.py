@@ -15,10 +15,10 @@ from selective_assembly.benchmarking.results import Comparison, Failure, Grid, R
 from selective_assembly.benchmarking.running import Task, perform
 from selective_assembly.benchmarking.store import Store
 from selective_assembly.benchmarking.workers import Workers, workers_at
-from selective_assembly.files.text import PathLike
-from selective_assembly.model.errors import InputError, check_choice, check_count, check_seconds, listing
-from selective_assembly.model.limits import MAX_SEEDS
-from selective_assembly.planning.parallel import Progress, check_jobs
+from selective_assembly.errors import InputError, check_choice, check_count, check_seconds, listing
+from selective_assembly.limits import MAX_SEEDS
+from selective_assembly.parallel import Progress, check_jobs
+from selective_assembly.text import PathLike
 
 
 def compare(

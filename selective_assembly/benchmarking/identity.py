@@ -12,16 +12,16 @@ from typing import Any
 import numpy as np
 
 from selective_assembly.algorithms import HybridHarmonySearch
+from selective_assembly.arrays import Array
 from selective_assembly.benchmarking.cases import Case
 from selective_assembly.benchmarking.random_keys import RandomKeys
 from selective_assembly.benchmarking.results import AlgorithmRecord, CaseRecord, Grid
 from selective_assembly.benchmarking.running import build_algorithm
-from selective_assembly.model.arrays import Array
-from selective_assembly.model.errors import located, quote
-from selective_assembly.model.gauge import Gauge
-from selective_assembly.model.objectives import Objective
+from selective_assembly.errors import located, quote
 from selective_assembly.operators.blocks import blocks_of
 from selective_assembly.problems.bin_combination import objective_of
+from selective_assembly.scoring.gauge import Gauge
+from selective_assembly.scoring.objectives import Objective
 
 _DEPTH = 4
 _PROBES = 48

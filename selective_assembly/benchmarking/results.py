@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from selective_assembly.planning.packing import PROVEN_GAP
+from selective_assembly.assignment.packing import PROVEN_GAP
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from selective_assembly import __version__
 from selective_assembly.algorithms import HybridHarmonySearch
 from selective_assembly.benchmarking.random_keys import KeyedProblem, RandomKeys
 from selective_assembly.benchmarking.results import Failure, Run
-from selective_assembly.model.errors import InputError, quote
+from selective_assembly.errors import InputError, quote
 from selective_assembly.operators.blocks import blocks_of
 from selective_assembly.problems.bin_combination import ObjectiveProblem, objective_of
 

@@ -8,8 +8,8 @@ from itertools import combinations
 
 import numpy as np
 
+from selective_assembly.arrays import Array
 from selective_assembly.benchmarking.results import Comparison
-from selective_assembly.model.arrays import Array
 
 MIN_BLOCKS = 6  # with fewer, no two-sided signed-rank test can reach p < 0.05
 

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 
 from selective_assembly.benchmarking.identity import difference
 from selective_assembly.benchmarking.results import Comparison, Grid, Reference, Run
+from selective_assembly.errors import InputError, located
 from selective_assembly.files.documents import read_document
 from selective_assembly.files.output import check_targets, write_files
-from selective_assembly.files.text import PathLike
-from selective_assembly.model.errors import InputError, located
+from selective_assembly.text import PathLike
 
 FORMAT = 1
 Record = TypeVar("Record")

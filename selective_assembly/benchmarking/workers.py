@@ -7,7 +7,7 @@ from typing import Any
 
 from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 
-from selective_assembly.model.errors import InputError, quote
+from selective_assembly.errors import InputError, quote
 
 _WAIT = 4  # seconds, for a scheduler and for its first worker
 

@@ -1,5 +1,16 @@
-"""The command line: parse, call the library, print."""
+"""The command line: parse, call the library, print.
 
-from selective_assembly.cli.process import main
+A command imports the library inside its function, so that help and usage errors load no NumPy, SciPy or pymoo.
+"""
 
-__all__ = ["main"]
+import sys
+
+
+def main() -> None:
+    try:
+        from selective_assembly.cli.launch import launch
+
+        launch()
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        sys.exit(130)

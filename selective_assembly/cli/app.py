@@ -11,9 +11,9 @@ from typing import Annotated, Any
 import typer
 
 from selective_assembly import __version__
-from selective_assembly.cli import comparing, line, lots, starting
-from selective_assembly.files.text import visible
-from selective_assembly.model.errors import InputError
+from selective_assembly.cli import comparing, designing, matching, planning, selecting, starting
+from selective_assembly.errors import InputError
+from selective_assembly.text import visible
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -72,8 +72,6 @@ def _complain(kind: str, message: object) -> None:
     print(f"{kind}: {visible(str(message))}", file=sys.stderr)
 
 
-for _command in (
-    *(starting.init, starting.simulate, lots.plan, lots.apply, lots.match),
-    *(line.processes, line.design, line.chart, comparing.compare),
-):
-    _register(_command)
+for _module in (starting, planning, matching, designing, selecting, comparing):
+    for _command in _module.COMMANDS:
+        _register(_command)

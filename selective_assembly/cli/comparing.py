@@ -5,13 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from selective_assembly import benchmarking
 from selective_assembly.cli.job import Job, progress_bar
-from selective_assembly.cli.options import Bins, LotOptions, Mating, Objective, TimeLimit, parse_bins, parse_numbers
-from selective_assembly.files.studies import load_study
-from selective_assembly.model.errors import check_count, located
-from selective_assembly.model.limits import MAX_SEEDS
-from selective_assembly.reporting.comparison_summary import FILES, comparison_files, summarise_comparison
+from selective_assembly.cli.lot_options import LotOptions
+from selective_assembly.cli.options import Bins, Mating, Objective, TimeLimit, parse_bins, parse_numbers
+from selective_assembly.errors import check_count, located
+from selective_assembly.limits import MAX_SEEDS
 
 
 def compare(
@@ -33,6 +31,10 @@ def compare(
 
     With --out, each run is stored as it ends, and the same command goes on where it stopped.
     """
+    from selective_assembly import benchmarking
+    from selective_assembly.files.studies import load_study
+    from selective_assembly.reporting.comparison_summary import FILES, comparison_files, summarise_comparison
+
     counts, tolerances = parse_bins(bins), parse_numbers("--tolerance", tolerance)
     job.reserve(FILES, [*studies, *source.paths])
     cases = []
@@ -64,3 +66,6 @@ def compare(
     job.finish(summary, document, lambda: comparison_files(comparison, analysis, summary))
     if comparison.failures:
         raise Exit(1)
+
+
+COMMANDS = (compare,)

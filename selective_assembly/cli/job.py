@@ -5,21 +5,18 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-import rich.progress
-from rich.console import Console
 from typer import Option
 
 from selective_assembly import __version__
-from selective_assembly.files.documents import to_json
-from selective_assembly.files.output import check_targets, write_files
-from selective_assembly.files.text import visible
-from selective_assembly.model.errors import check_count
-from selective_assembly.model.simulation import DEFAULT_SEED
-from selective_assembly.planning.parallel import Progress, check_jobs
-from selective_assembly.reporting.summary import Section, Summary
-from selective_assembly.reporting.terminal import print_summary
+from selective_assembly.defaults import DEFAULT_SEED
+from selective_assembly.errors import check_count
+from selective_assembly.parallel import Progress, check_jobs
+from selective_assembly.text import visible
+
+if TYPE_CHECKING:
+    from selective_assembly.reporting.summary import Summary
 
 
 @dataclass(frozen=True)
@@ -38,18 +35,26 @@ class Job:
 
     def reserve(self, names: Iterable[str], inputs: Iterable[str]) -> None:
         """Fail before the work, not after it."""
+        from selective_assembly.files.output import check_targets
+
         if self.out is not None:
             check_targets([self.out / name for name in names], inputs)
 
-    def with_inputs(self, summary: Summary, inputs: Mapping[str, object], notes: Iterable[str] = ()) -> Summary:
+    def with_inputs(self, summary: "Summary", inputs: Mapping[str, object], notes: Iterable[str] = ()) -> "Summary":
         """A page ends with what it would take to make it again."""
+        from selective_assembly.reporting.summary import Section
+
         given = {**inputs, "Seed": self.seed, "Version": f"selective-assembly {__version__}"}
         lines = [*notes, *(f"{name}: {value}" for name, value in given.items())]
         return replace(summary, sections=[*summary.sections, Section("Inputs", lines, page_only=True)])
 
     def finish(
-        self, summary: Summary, document: dict[str, Any], make_files: Callable[[], Mapping[str, str | bytes]]
+        self, summary: "Summary", document: dict[str, Any], make_files: Callable[[], Mapping[str, str | bytes]]
     ) -> None:
+        from selective_assembly.files.documents import to_json
+        from selective_assembly.files.output import write_files
+        from selective_assembly.reporting.terminal import print_summary
+
         files = {} if self.out is None else {self.out / name: content for name, content in make_files().items()}
         write_files(files)
         text = sys.stderr if self.json else sys.stdout
@@ -67,6 +72,9 @@ def progress_bar(description: str) -> Iterator[Progress | None]:
     if not sys.stderr.isatty():
         yield None
         return
+    import rich.progress
+    from rich.console import Console
+
     bar = rich.progress.Progress(
         description,
         rich.progress.BarColumn(),

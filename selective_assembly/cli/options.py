@@ -1,20 +1,15 @@
 """Options that several commands take."""
 
-import os
 import re
-from dataclasses import dataclass, fields
-from typing import Annotated, Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from selective_assembly.files.lots import read_lot
-from selective_assembly.files.studies import load_study
-from selective_assembly.model.errors import InputError, located, quote
-from selective_assembly.model.lot import Lot, usable_parts
-from selective_assembly.model.simulation import simulate_lot
-from selective_assembly.model.study import Study
+from selective_assembly.errors import InputError, located, quote
 
-DEFAULT_SIZE = 1000
+if TYPE_CHECKING:
+    from selective_assembly.model.study import Study
 
 Bins = Annotated[
     str, Option("--bins", metavar="COUNTS", help="A count (5), several to try (3-9 or 3,6), or hub=3,cage=5.")
@@ -33,67 +28,14 @@ class StudyOptions:
     ] = None
     guard_band: Annotated[float | None, Option(metavar="G", help="Keep readings this far inside the limits.")] = None
 
-    def load(self) -> Study:
+    def load(self) -> "Study":
+        from selective_assembly.files.studies import load_study
+
         study = load_study(self.study)
         with located(self.study):
             if self.tolerance is not None:
                 study = study.with_tolerance(self.tolerance)
             return study if self.guard_band is None else study.with_guard_band(self.guard_band)
-
-
-@dataclass(frozen=True)
-class LotOptions:
-    """All but the first two are ``read_lot``'s keywords."""
-
-    parts: Annotated[
-        list[str] | None, Option(metavar="[COMPONENT=]FILE", help="Measured parts. Repeat it to pool files.")
-    ] = None
-    size: Annotated[int | None, Option(metavar="N", help="Without --parts, simulate so many. [default: 1000]")] = None
-    sheet: Annotated[list[str] | None, Option(metavar="NAME", help="A workbook's sheet, by name or number.")] = None
-    encoding: Annotated[str | None, Option(metavar="NAME", help="A text file's code page, such as cp1250.")] = None
-    decimal: Annotated[str | None, Option(metavar="point|comma", help="The decimal mark.")] = None
-    missing: Annotated[list[str] | None, Option(metavar="TEXT", help="A cell that means no reading.")] = None
-    duplicates: Annotated[
-        str | None, Option(metavar="first|last|mean", help="Which to use of one id's several readings.")
-    ] = None
-    prefix_ids: Annotated[bool, Option("--prefix-ids", help="Put each later file's name before its ids.")] = False
-    component_column: Annotated[str | None, Option(metavar="NAME", help="The column of components.")] = None
-    id_column: Annotated[str | None, Option(metavar="NAME", help="The column of ids.")] = None
-    dimension_column: Annotated[str | None, Option(metavar="NAME", help="The column of dimensions.")] = None
-    value_column: Annotated[str | None, Option(metavar="NAME", help="The column of readings.")] = None
-
-    @property
-    def paths(self) -> list[str]:
-        return [each if isinstance(each, str) else each[1] for each in map(_source, self.parts or ())]
-
-    @property
-    def reading_options(self) -> dict[str, Any]:
-        values = {each.name: getattr(self, each.name) for each in fields(self)[2:]}
-        if len(self.sheet or ()) > 1:
-            raise InputError(
-                "--sheet serves every file, so give it once. For a sheet named after each component, leave it out "
-                "and write --parts COMPONENT=FILE for each."
-            )
-        values["sheet"] = self.sheet[0] if self.sheet else None
-        return {name: value for name, value in values.items() if value not in (None, False, [])}
-
-    def load(self, study: Study, seed: int) -> Lot:
-        given = self.reading_options
-        if not self.parts:
-            if given:
-                raise InputError(f"--{next(iter(given)).replace('_', '-')} is for a parts file. Give one with --parts.")
-            return simulate_lot(study, DEFAULT_SIZE if self.size is None else self.size, seed)
-        if self.size is not None:
-            raise InputError("--size is for a simulated lot, and --parts gives a measured one. Leave one out.")
-        lot = read_lot(study, list(map(_source, self.parts)), **given)
-        with located(", ".join(self.paths)):
-            usable_parts(study, lot)
-        return lot
-
-
-def _source(text: str) -> str | tuple[str, str]:
-    component, equals, path = text.partition("=")
-    return (component, path) if equals and component.isidentifier() and not os.path.exists(text) else text
 
 
 def parse_bins(text: str) -> list[int] | dict[str, int]:

@@ -7,15 +7,11 @@ from typing import Annotated
 
 from typer import Argument
 
+from selective_assembly.built_in import built_in_studies, built_in_text
 from selective_assembly.cli.job import Job
-from selective_assembly.cli.options import DEFAULT_SIZE, Size, StudyOptions
-from selective_assembly.files.bench_sheets import simulated_sheet
-from selective_assembly.files.sheets import to_csv
-from selective_assembly.files.studies import parse_study
-from selective_assembly.model.errors import InputError
-from selective_assembly.model.simulation import simulate_lot
-from selective_assembly.problems.built_in import built_in_studies, built_in_text
-from selective_assembly.reporting.summary import Summary, counted
+from selective_assembly.cli.options import Size, StudyOptions
+from selective_assembly.defaults import DEFAULT_SIZE
+from selective_assembly.errors import InputError
 
 
 def init(
@@ -24,6 +20,12 @@ def init(
     size: Size = 100,
 ) -> None:
     """Copy a built-in study, with a parts file, to edit."""
+    from selective_assembly.design.simulation import simulate_lot
+    from selective_assembly.files.bench_sheets import simulated_sheet
+    from selective_assembly.files.sheets import to_csv
+    from selective_assembly.files.studies import parse_study
+    from selective_assembly.reporting.summary import Summary
+
     text = built_in_text(study)
     folder = job.out or Path()
     paths = [folder / "study.toml", folder / "parts.csv"]
@@ -41,6 +43,11 @@ def init(
 
 def simulate(given: StudyOptions, job: Job, size: Size = DEFAULT_SIZE) -> None:
     """Make a simulated parts file; without --out, print it."""
+    from selective_assembly.design.simulation import simulate_lot
+    from selective_assembly.files.bench_sheets import simulated_sheet
+    from selective_assembly.files.sheets import to_csv
+    from selective_assembly.reporting.summary import Summary, counted
+
     study = given.load()
     job.reserve(["parts.csv"], [given.study])
     lot = simulate_lot(study, size, job.seed)
@@ -55,3 +62,6 @@ def simulate(given: StudyOptions, job: Job, size: Size = DEFAULT_SIZE) -> None:
     )
     document = {"simulated": True, "seed": job.seed, "usable": lot.counts, "rejects": lot.reject_counts}
     job.finish(summary, document, lambda: {"parts.csv": to_csv(simulated_sheet(study, lot))})
+
+
+COMMANDS = (init, simulate)

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from selective_assembly.files.sheets import ESCAPED_COLUMN, Sheet, looks_like_formula
+from selective_assembly.matching.picks import Picks
 from selective_assembly.model.bins import bin_numbers
 from selective_assembly.model.lot import Lot, Parts
 from selective_assembly.model.plan import Plan
 from selective_assembly.model.study import Study
-from selective_assembly.planning.matching.picks import Picks
 
 
 def plan_sheets(study: Study, lot: Lot, plan: Plan) -> dict[str, Sheet]:

@@ -10,7 +10,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from selective_assembly.files.sheets import ESCAPED_COLUMN, Sheet, looks_like_formula
-from selective_assembly.files.text import visible
+from selective_assembly.text import visible
 
 MAX_SHEET_ROWS = 200_000  # a longer sheet takes minutes to write and to open
 

@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
-from selective_assembly.files.text import PathLike, decode, read_bytes
-from selective_assembly.model.errors import InputError, quote
-from selective_assembly.model.limits import MAX_DOCUMENT_BYTES
+from selective_assembly.errors import InputError, quote
+from selective_assembly.limits import MAX_DOCUMENT_BYTES
+from selective_assembly.text import PathLike, decode, read_bytes
 
 Record = TypeVar("Record")
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from selective_assembly.errors import listing
 from selective_assembly.files.pooling import Readings
-from selective_assembly.model.errors import listing
 
 _END = 10  # rows
 

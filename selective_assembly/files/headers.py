@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from selective_assembly.errors import InputError, listing, quote
 from selective_assembly.files.names import ROLES, find, fold, is_unit, without_unit
 from selective_assembly.files.numbers import interpretations
 from selective_assembly.files.tables import Table, is_empty
 from selective_assembly.model.component import Component, Dimension
-from selective_assembly.model.errors import InputError, listing, quote
 from selective_assembly.model.study import Study
 
 _SUMMARIES = {

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from selective_assembly.arrays import Array
+from selective_assembly.errors import InputError, listing, quote
 from selective_assembly.files.headers import Wanted
 from selective_assembly.files.names import ROLES, find, fold, length_unit, without_unit
 from selective_assembly.files.tables import Table, is_empty
-from selective_assembly.model.arrays import Array
 from selective_assembly.model.component import Component, Dimension
-from selective_assembly.model.errors import InputError, listing, quote
 
 _MAX_LABELS = 100_000
 

@@ -11,6 +11,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from selective_assembly.arrays import Array
+from selective_assembly.errors import InputError, check_choice, listing, located, quote
 from selective_assembly.files.doubts import doubts, shared_sources
 from selective_assembly.files.headers import Wanted, without_remarks
 from selective_assembly.files.layouts import Selection, select
@@ -18,12 +20,10 @@ from selective_assembly.files.numbers import DECIMALS, Numbers, interpretations
 from selective_assembly.files.pooling import DUPLICATES, Readings, pool, prefixed
 from selective_assembly.files.sheets import ESCAPED_COLUMN
 from selective_assembly.files.tables import Table, read_table
-from selective_assembly.files.text import PathLike, decode, read_bytes
-from selective_assembly.model.arrays import Array
-from selective_assembly.model.errors import InputError, check_choice, listing, located, quote
-from selective_assembly.model.limits import MAX_FILE_BYTES
+from selective_assembly.limits import MAX_FILE_BYTES
 from selective_assembly.model.lot import Lot, check_part_count
 from selective_assembly.model.study import Study
+from selective_assembly.text import PathLike, decode, read_bytes
 
 Sources: TypeAlias = PathLike | Mapping[str, PathLike] | Iterable[PathLike | tuple[str, PathLike]]
 

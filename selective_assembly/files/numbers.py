@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from selective_assembly.arrays import Array
+from selective_assembly.errors import InputError, listing, quote
 from selective_assembly.files.names import split_unit
-from selective_assembly.model.arrays import Array
-from selective_assembly.model.errors import InputError, listing, quote
 
 DECIMALS = {"point": ".", "comma": ","}
 _LARGEST = 1e100

@@ -5,8 +5,8 @@ import secrets
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from selective_assembly.files.text import PathLike
-from selective_assembly.model.errors import InputError
+from selective_assembly.errors import InputError
+from selective_assembly.text import PathLike
 
 
 def check_targets(targets: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:

@@ -7,15 +7,15 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from selective_assembly.errors import InputError, check_choice, located, quote
 from selective_assembly.files.documents import read_document, to_json
 from selective_assembly.files.output import write_files
-from selective_assembly.files.text import PathLike
+from selective_assembly.limits import MAX_BINS
 from selective_assembly.model.edges import BINNINGS
-from selective_assembly.model.errors import InputError, check_choice, located, quote
-from selective_assembly.model.limits import MAX_BINS
-from selective_assembly.model.objectives import OBJECTIVES
 from selective_assembly.model.plan import Plan
-from selective_assembly.model.shares import MATINGS
+from selective_assembly.scoring.objectives import OBJECTIVES
+from selective_assembly.scoring.shares import MATINGS
+from selective_assembly.text import PathLike
 
 FORMAT = 1
 _REMEDY = "Give the plan.json that `plan` wrote, or plan again."

@@ -6,9 +6,9 @@ from itertools import chain, count
 
 import numpy as np
 
-from selective_assembly.model.arrays import Array
+from selective_assembly.arrays import Array
+from selective_assembly.errors import InputError, listing, quote
 from selective_assembly.model.component import Component
-from selective_assembly.model.errors import InputError, listing, quote
 from selective_assembly.model.lot import Parts
 
 DUPLICATES = ("first", "last", "mean")

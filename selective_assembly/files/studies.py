@@ -5,11 +5,11 @@ import re
 import tomllib
 import warnings
 
-from selective_assembly.files.text import PathLike, decode, read_bytes
-from selective_assembly.model.errors import InputError, listing, located, quote
-from selective_assembly.model.limits import MAX_STUDY_BYTES, MAX_STUDY_KEY_DEPTH
+from selective_assembly.built_in import built_in_studies, built_in_text
+from selective_assembly.errors import InputError, listing, located, quote
+from selective_assembly.limits import MAX_STUDY_BYTES, MAX_STUDY_KEY_DEPTH
 from selective_assembly.model.study import Study
-from selective_assembly.problems.built_in import built_in_studies, built_in_text
+from selective_assembly.text import PathLike, decode, read_bytes
 
 
 def load_study(source: PathLike) -> Study:

@@ -10,10 +10,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from selective_assembly.arrays import Array
+from selective_assembly.errors import InputError, quote
 from selective_assembly.files.numbers import interpretations
-from selective_assembly.model.arrays import Array
-from selective_assembly.model.errors import InputError, quote
-from selective_assembly.model.limits import MAX_CELLS, MAX_COLUMNS
+from selective_assembly.limits import MAX_CELLS, MAX_COLUMNS
 
 NumberedRow: TypeAlias = tuple[int, Sequence[Any]]
 # the first rows -> how well the best of them serves as a header, and which it is (-1: the data begin at once)

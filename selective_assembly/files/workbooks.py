@@ -10,10 +10,10 @@ from typing import Any
 
 from openpyxl import load_workbook
 
+from selective_assembly.errors import InputError, listing, quote, suggest
 from selective_assembly.files.names import find
 from selective_assembly.files.tables import HEAD_ROWS, HeaderFinder, NumberedRow, Table, check_size, gather, is_empty
-from selective_assembly.model.errors import InputError, listing, quote, suggest
-from selective_assembly.model.limits import MAX_FILE_BYTES
+from selective_assembly.limits import MAX_FILE_BYTES
 
 
 def read_workbook(

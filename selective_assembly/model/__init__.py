@@ -1,1 +1,1 @@
-"""Studies, lots, bins, shares and plans. Nothing here knows pymoo, files or plots."""
+"""What things are: studies, formulas, lots, bins and plans. No search and no sampling."""

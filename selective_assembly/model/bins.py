@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from selective_assembly.model.arrays import Array
+from selective_assembly.arrays import Array
 from selective_assembly.model.lot import Lot, usable_parts
 from selective_assembly.model.study import Study
 

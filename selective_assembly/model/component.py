@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
 
+from selective_assembly.errors import InputError, listing, located, quote, suggest
 from selective_assembly.model.decimals import add
-from selective_assembly.model.errors import InputError, listing, located, quote, suggest
 from selective_assembly.model.schema import ComponentKeys, DimensionKeys
 
 

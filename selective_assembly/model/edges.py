@@ -6,11 +6,11 @@ from decimal import ROUND_CEILING, ROUND_FLOOR
 
 import numpy as np
 
-from selective_assembly.model.arrays import Array
+from selective_assembly.arrays import Array
+from selective_assembly.errors import InputError, check_choice, check_count
+from selective_assembly.limits import MAX_BINS
 from selective_assembly.model.component import Component
 from selective_assembly.model.decimals import add, to_step, written
-from selective_assembly.model.errors import InputError, check_choice, check_count
-from selective_assembly.model.limits import MAX_BINS
 from selective_assembly.model.lot import Lot, usable_parts
 from selective_assembly.model.study import Study
 

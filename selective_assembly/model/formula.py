@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from selective_assembly.model.arrays import Array, Assemblies
-from selective_assembly.model.errors import InputError
+from selective_assembly.arrays import Array, Assemblies
+from selective_assembly.errors import InputError
 
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": np.add,

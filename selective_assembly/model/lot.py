@@ -8,10 +8,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from selective_assembly.model.arrays import Array
+from selective_assembly.arrays import Array
+from selective_assembly.errors import InputError, listing, quote, suggest
+from selective_assembly.limits import MAX_PARTS
 from selective_assembly.model.component import Component
-from selective_assembly.model.errors import InputError, listing, quote, suggest
-from selective_assembly.model.limits import MAX_PARTS
 from selective_assembly.model.study import Study
 
 

@@ -8,9 +8,9 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
-from selective_assembly.model.errors import InputError, listing, quote, suggest
+from selective_assembly.errors import InputError, listing, quote, suggest
+from selective_assembly.limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH
 from selective_assembly.model.formula import OPERATIONS, REDUCTIONS, Call, Formula, PythonCall, Variable, evaluate
-from selective_assembly.model.limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH
 
 # component -> dimension ("" for the only one) -> a variable for each of its parts in an assembly
 Names: TypeAlias = Mapping[str, Mapping[str, tuple[Variable, ...]]]

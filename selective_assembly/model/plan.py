@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
-from selective_assembly.model.arrays import Array
+from selective_assembly.arrays import Array
 from selective_assembly.model.study import Study
 
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from selective_assembly.model import limits
-from selective_assembly.model.errors import InputError, quote, suggest
+from selective_assembly import limits
+from selective_assembly.errors import InputError, quote, suggest
 
 
 def _number(value: object) -> float:

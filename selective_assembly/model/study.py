@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
+from selective_assembly.errors import InputError, listing, located, quote, suggest
 from selective_assembly.model.component import Component, build_component
 from selective_assembly.model.decimals import add
-from selective_assembly.model.errors import InputError, listing, located, quote, suggest
 from selective_assembly.model.formula import Formula, Variable
 from selective_assembly.model.parsing import Names, bind_callable, parse_formula
 from selective_assembly.model.schema import CharacteristicKeys, check_keys

@@ -7,7 +7,7 @@ import numpy as np
 
 from selective_assembly.benchmarking.results import CaseRecord, Comparison, Run
 from selective_assembly.benchmarking.statistics import quartiles
-from selective_assembly.model.errors import InputError, check_choice, listing
+from selective_assembly.errors import InputError, check_choice, listing
 from selective_assembly.reporting.style import label, legend_above, prepared, series
 
 if TYPE_CHECKING:

@@ -11,11 +11,11 @@ from selective_assembly.benchmarking.results import Comparison
 from selective_assembly.benchmarking.statistics import MIN_BLOCKS, Analysis, analyse, quartiles
 from selective_assembly.files.output import write_files
 from selective_assembly.files.sheets import Sheet, to_csv
-from selective_assembly.files.text import PathLike
 from selective_assembly.reporting import comparison_plots as plots
 from selective_assembly.reporting.markup import table_files
 from selective_assembly.reporting.page import to_page
 from selective_assembly.reporting.summary import Column, Picture, Section, Summary, Table, counted
+from selective_assembly.text import PathLike
 
 _MAX_PICTURES = 16  # of each kind
 _TABLES = ("gaps", "ranks", "pairs")

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from selective_assembly.planning.design import Design, Option
+from selective_assembly.design.costing import Design, Option
 from selective_assembly.reporting.style import GREY, label, legend_above, prepared, series
 
 if TYPE_CHECKING:

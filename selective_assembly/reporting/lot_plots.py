@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from selective_assembly.model.arrays import Array
+from selective_assembly.arrays import Array
 from selective_assembly.model.plan import Plan
 from selective_assembly.model.study import Characteristic
 from selective_assembly.reporting.style import BLUE, GREY, ORANGE, legend_above, prepared, series

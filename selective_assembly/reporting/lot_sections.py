@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from selective_assembly.model.acceptance import random_assemblies
-from selective_assembly.model.arrays import Array
+from selective_assembly.arrays import Array
+from selective_assembly.design.centring import Advice
+from selective_assembly.design.ways import Ladder
 from selective_assembly.model.formula import evaluate
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.study import Characteristic, Study
-from selective_assembly.planning.centring import Advice
-from selective_assembly.planning.ladder import Ladder
 from selective_assembly.reporting.lot_plots import plot_before_and_after, plot_ladder
 from selective_assembly.reporting.summary import Column, Picture, Section, Table, counted, exactly
+from selective_assembly.scoring.acceptance import random_assemblies
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

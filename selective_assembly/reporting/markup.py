@@ -3,8 +3,8 @@
 import re
 
 from selective_assembly.files.sheets import Sheet, to_csv
-from selective_assembly.files.text import visible
 from selective_assembly.reporting.summary import Table
+from selective_assembly.text import visible
 
 _LATEX = str.maketrans(
     {each: "\\" + each for each in "&%$#_{}"}

@@ -5,8 +5,8 @@ import io
 import warnings
 from importlib.resources import files
 
-from selective_assembly.files.text import visible
 from selective_assembly.reporting.summary import Picture, Summary
+from selective_assembly.text import visible
 
 _STYLE = {
     "font.size": 9,

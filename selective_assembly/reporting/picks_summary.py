@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from functools import partial
 
+from selective_assembly.design.centring import Advice
+from selective_assembly.design.ways import Ladder
+from selective_assembly.matching.picks import Picks
+from selective_assembly.matching.shortage import Shortage
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.study import Study
-from selective_assembly.planning.centring import Advice
-from selective_assembly.planning.ladder import Ladder
-from selective_assembly.planning.matching.picks import Picks
-from selective_assembly.planning.matching.shortage import Shortage
 from selective_assembly.reporting import lot_sections
 from selective_assembly.reporting.lot_plots import plot_readings
 from selective_assembly.reporting.summary import Column, Picture, Section, Summary, Table, counted, exactly, percent

@@ -5,17 +5,17 @@ from functools import partial
 
 import numpy as np
 
+from selective_assembly.design.centring import Advice
+from selective_assembly.design.ways import Ladder
 from selective_assembly.model.bins import Bins
 from selective_assembly.model.formula import evaluate
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.plan import Plan, combinations_of, edges_of
-from selective_assembly.model.shares import Shares
 from selective_assembly.model.study import Study
-from selective_assembly.planning.centring import Advice
-from selective_assembly.planning.ladder import Ladder
 from selective_assembly.reporting import lot_sections
 from selective_assembly.reporting.lot_plots import plot_readings, plot_sweep
 from selective_assembly.reporting.summary import Column, Picture, Section, Summary, Table, counted, percent
+from selective_assembly.scoring.shares import Shares
 
 _MATINGS = {
     "random": "Draw parts at random from the bins of a row.",

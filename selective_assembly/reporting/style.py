@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from selective_assembly.files.text import visible
+from selective_assembly.text import visible
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

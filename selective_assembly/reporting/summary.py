@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from selective_assembly.files.text import visible
 from selective_assembly.model.decimals import written
+from selective_assembly.text import visible
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,8 +6,8 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from selective_assembly.files.text import visible
 from selective_assembly.reporting.summary import Summary, Table
+from selective_assembly.text import visible
 
 _FILE_WIDTH = 110
 

@@ -7,8 +7,8 @@ import pytest
 
 import selective_assembly as sa
 from selective_assembly.benchmarking import load_comparison
+from selective_assembly.built_in import built_in_text
 from selective_assembly.files.output import write_files
-from selective_assembly.problems.built_in import built_in_text
 
 STORED = Path(__file__).parent / "format_1"
 

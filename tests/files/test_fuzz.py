@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import selective_assembly as sa
-from selective_assembly.problems.built_in import built_in_text
+from selective_assembly.built_in import built_in_text
 from tests.support import study_of
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 250))

@@ -61,7 +61,7 @@ def test_a_copy_shares_the_table():
 
 
 def test_a_full_cache_starts_again_with_the_same_scores(monkeypatch):
-    monkeypatch.setattr("selective_assembly.model.objectives._MAX_CACHE_BYTES", 5000)
+    monkeypatch.setattr("selective_assembly.scoring.objectives._MAX_CACHE_BYTES", 5000)
     study = sa.load_study("stack")
     problem, generator = sa.BinCombinationProblem(study, sa.simulate_lot(study), 9), np.random.default_rng(1)
     candidates = generator.permuted(np.tile(np.arange(9), (10, 8, 1)), axis=2).reshape(10, -1)

@@ -1,0 +1,1 @@
+"""Costs and capacities in; rows and a bound out. Nothing here knows of assemblies."""

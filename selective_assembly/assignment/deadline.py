@@ -1,0 +1,30 @@
+"""The one clock that every step of a solution answers to."""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import Self
+
+
+@dataclass(frozen=True)
+class Deadline:
+    """A moment on the monotonic clock. ``Deadline()`` never comes."""
+
+    moment: float = math.inf
+
+    @classmethod
+    def after(cls, seconds: float) -> Self:
+        return cls(time.monotonic() + seconds)
+
+    @property
+    def left(self) -> float:
+        """Seconds, and never below 0."""
+        return max(self.moment - time.monotonic(), 0.0)
+
+    @property
+    def passed(self) -> bool:
+        return not self.left
+
+    def portion(self, fraction: float) -> Self:
+        """An earlier deadline, for a step that must leave time for those after it."""
+        return self.after(fraction * self.left)

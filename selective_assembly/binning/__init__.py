@@ -1,0 +1,1 @@
+"""Which bins to mate: plans, their edges, and select-fit charts."""

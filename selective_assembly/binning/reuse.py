@@ -1,0 +1,84 @@
+"""Use a plan's edges and rows on another lot."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from selective_assembly.arrays import Array
+from selective_assembly.assignment.deadline import Deadline
+from selective_assembly.assignment.packing import Packing
+from selective_assembly.binning.programme import FINE_POINTS
+from selective_assembly.errors import InputError, listing, quote
+from selective_assembly.model.bins import Bins
+from selective_assembly.model.lot import Lot
+from selective_assembly.model.plan import Plan, StudyRecord, SweepPoint, combinations_of, describe_study, edges_of
+from selective_assembly.model.study import Study
+from selective_assembly.scoring.acceptance import Acceptance
+from selective_assembly.scoring.claims import score_plan
+from selective_assembly.scoring.shares import Shares
+
+
+def reuse_plan(study: Study, lot: Lot, plan: Plan) -> Plan:
+    """The plan's edges and rows, with the quantities that this lot allows."""
+    notes = compare_studies(plan.study, describe_study(study))
+    shares = Shares(Bins(study, lot, edges_of(study, plan)), plan.mating)
+    acceptance = Acceptance.for_lot(study, lot)
+    rows = combinations_of(study, plan.rows)
+    quantities = None
+    if plan.split:
+        worth = shares.average(acceptance.good, rows, FINE_POINTS) if plan.objective == "yield" else np.ones(len(rows))
+        quantities = _share_out(shares.bins, rows, worth)
+    scored = score_plan(shares, acceptance, rows, quantities)
+    return replace(
+        scored,
+        objective=plan.objective,
+        binning=plan.binning,
+        algorithm=plan.algorithm,
+        seed=plan.seed,
+        sweep=[SweepPoint(scored.bins, scored.assemblies, scored.spread, scored.loss)],
+        notes=notes + scored.notes,
+    )
+
+
+def _share_out(bins: Bins, rows: Array, worth: Array) -> Array:
+    quantities = np.zeros(len(rows), dtype=int)
+    if len(rows):
+        packing = Packing(rows + np.cumsum([0, *bins.shape[:-1]]), np.concatenate(bins.capacities))
+        packed, _ = packing.integer(-worth, np.arange(len(rows)), Deadline.after(60))
+        if packed is not None:
+            quantities[packed.columns] = packed.amounts
+    return quantities
+
+
+def compare_studies(saved: StudyRecord, given: StudyRecord) -> list[str]:
+    """Refuse another study; remark on a new name or new limits."""
+
+    def refuse(difference: str) -> InputError:
+        return InputError(
+            f"The plan was made for another study, {quote(saved['name'])}: {difference}. "
+            "Give that study, or plan afresh for this one."
+        )
+
+    def formulas(study: StudyRecord) -> dict[str, str]:
+        return {name: "".join((each["formula"] or "").split()) for name, each in study["characteristics"].items()}
+
+    if saved["components"].keys() != given["components"].keys():
+        raise refuse(f"its components are {listing(saved['components'])}")
+    for name, old in saved["components"].items():
+        new = given["components"][name]
+        if {**old, "nominals": set(old["nominals"])} != {**new, "nominals": set(new["nominals"])}:
+            raise refuse(f"its {name} has other dimensions, sort_by or per_assembly")
+        for label, nominal in old["nominals"].items():
+            if nominal is not None and new["nominals"][label] not in (None, nominal):
+                raise refuse(f"its {label} has the nominal {nominal:g}")
+    if formulas(saved) != formulas(given):
+        raise refuse("its characteristics have other names or formulas")
+    notes = [f"The plan was made for a study named {quote(saved['name'])}."] if saved["name"] != given["name"] else []
+    for name, then in saved["characteristics"].items():
+        now = given["characteristics"][name]
+        if (then["lower"], then["upper"]) != (now["lower"], now["upper"]):
+            notes.append(
+                f"The plan was made for other limits of {quote(name)} (lower {then['lower']}, upper {then['upper']}). "
+                "It is scored against the present ones."
+            )
+    return notes

@@ -1,0 +1,106 @@
+"""Commands that plan bins."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from selective_assembly.cli.job import Job, progress_bar
+from selective_assembly.cli.lot_options import LotOptions
+from selective_assembly.cli.options import Bins, Mating, Objective, StudyOptions, TimeLimit, parse_bins
+from selective_assembly.errors import located
+
+if TYPE_CHECKING:
+    from selective_assembly.model.lot import Lot
+    from selective_assembly.model.plan import Plan
+    from selective_assembly.model.study import Study
+
+_PLAN_FILES = ("plan.json", "plan.csv", "edges.csv", "sorting.csv", "plan.xlsx", "report.html")
+
+
+def plan(
+    given: StudyOptions,
+    source: LotOptions,
+    job: Job,
+    bins: Bins = "3-9",
+    binning: Annotated[
+        str, Option(metavar="equal-count|equal-width|optimal", help="How edges are placed.")
+    ] = "equal-count",
+    algorithm: Annotated[str, Option(metavar="hybrid|hs|ga|sa|exact", help="What finds the rows.")] = "hybrid",
+    mating: Mating = "random",
+    objective: Objective = "yield",
+    split: Annotated[bool, Option("--split", help="Let a bin feed several rows.")] = False,
+    time_limit: TimeLimit = 60.0,
+) -> None:
+    """Find the bins' edges and which bins go together."""
+    from selective_assembly.binning.sweep import plan_bins
+
+    study, counts = given.load(), parse_bins(bins)
+    job.reserve(_PLAN_FILES, [given.study, *source.paths])
+    lot = source.load(study, job.seed)
+    with progress_bar("Planning") as progress:
+        found = plan_bins(
+            study,
+            lot,
+            counts,
+            binning=binning,
+            algorithm=algorithm,
+            mating=mating,
+            objective=objective,
+            split=split,
+            seed=job.seed,
+            time_limit=time_limit,
+            n_jobs=job.jobs or 1,
+            progress=progress,
+        )
+    settings = (
+        f"bins {bins}, {found.binning} edges, algorithm {found.algorithm}, {mating} mating, objective {objective}"
+    )
+    _finish_plan(study, lot, found, job, source.inputs(given.study) | {"Settings": settings + ", split" * split})
+
+
+def apply(
+    given: StudyOptions,
+    source: LotOptions,
+    job: Job,
+    plan: Annotated[str, Option("--plan", metavar="FILE", help="The plan.json that `plan` wrote.")],
+) -> None:
+    """Use a saved plan on a new lot."""
+    from selective_assembly.binning.reuse import compare_studies
+    from selective_assembly.binning.sweep import apply_plan
+    from selective_assembly.files.plans import load_plan
+    from selective_assembly.model.plan import describe_study
+
+    study, saved = given.load(), load_plan(plan)
+    with located(plan):
+        compare_studies(saved.study, describe_study(study))
+    job.reserve(_PLAN_FILES, [given.study, plan, *source.paths])
+    lot = source.load(study, job.seed)
+    with progress_bar("Applying"):
+        applied = apply_plan(study, lot, saved)
+    _finish_plan(study, lot, applied, job, source.inputs(given.study) | {"Plan": plan})
+
+
+def _finish_plan(study: "Study", lot: "Lot", found: "Plan", job: Job, inputs: Mapping[str, object]) -> None:
+    from selective_assembly.design.centring import centring_advice
+    from selective_assembly.design.ways import climb_ladder
+    from selective_assembly.files.bench_sheets import plan_sheets
+    from selective_assembly.files.documents import to_json
+    from selective_assembly.files.plans import plan_document
+    from selective_assembly.reporting.bench_files import bench_files
+    from selective_assembly.reporting.plan_summary import summarise_plan
+
+    with progress_bar("Reporting"):
+        advice = centring_advice(study, lot, found)
+        ladder = climb_ladder(study, lot, found, job.seed) if job.out else None
+    summary = job.with_inputs(summarise_plan(study, lot, found, advice, ladder), inputs, lot.notes)
+    document: dict[str, Any] = plan_document(found)
+
+    def files() -> dict[str, str | bytes]:
+        return {"plan.json": to_json(document), **bench_files("plan", plan_sheets(study, lot, found), summary)}
+
+    job.finish(summary, document | {"notes": [*found.notes, *lot.notes], "centring": list(map(asdict, advice))}, files)
+
+
+COMMANDS = (plan, apply)

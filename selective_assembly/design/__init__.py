@@ -1,0 +1,1 @@
+"""What to change about the line: processes, bin counts and centring."""

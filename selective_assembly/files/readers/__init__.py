@@ -1,0 +1,1 @@
+"""One reader for each format, each giving the same table of readings."""

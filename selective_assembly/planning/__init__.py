@@ -1,1 +1,0 @@
-"""Process choice, bin plans, part matching and line design."""

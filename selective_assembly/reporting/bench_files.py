@@ -1,0 +1,18 @@
+"""The files that go to the bench: sheets as CSV, the same in a workbook, and the page."""
+
+from collections.abc import Mapping
+
+from selective_assembly.files.sheets import Sheet, to_csv
+from selective_assembly.reporting.page import to_page
+from selective_assembly.reporting.summary import Summary
+
+
+def bench_files(book: str, sheets: Mapping[str, Sheet], summary: Summary) -> dict[str, str | bytes]:
+    from selective_assembly.files.bench_workbook import to_workbook  # openpyxl is slow to import
+
+    tables = {f"{name}.csv": to_csv(sheet) for name, sheet in sheets.items()}
+    # The workbook may go to the bench alone.
+    lines = [summary.title, summary.answer, *summary.lines]
+    lines += [line for section in summary.sections if section.for_bench for line in section.lines]
+    sheets = {**sheets, "notes": Sheet(lines[:1], [lines[1:]])}
+    return {**tables, f"{book}.xlsx": to_workbook(sheets), "report.html": to_page(summary)}

@@ -1,0 +1,1 @@
+"""What a combination of bins is worth: shares, worst cases, gauges and objectives."""

@@ -1,0 +1,73 @@
+"""A characteristic's limits, restated on the simplest formula that decides them.
+
+Limits on degrees(acos(x)) are limits on x. That spares the slow functions when millions of assemblies
+are judged, and shows part matching the sums and ratios inside.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from selective_assembly.arrays import Array, Assemblies
+from selective_assembly.model.formula import Call, Formula, evaluate
+
+_LARGEST = float(np.finfo(float).max)
+
+# function -> the values it takes, and its inverse
+_INVERSES: dict[str, tuple[float, float, Callable[[Array], Array]]] = {
+    "degrees": (-math.inf, math.inf, np.radians),
+    "radians": (-math.inf, math.inf, np.degrees),
+    "sqrt": (0.0, math.inf, np.square),
+    "exp": (0.0, math.inf, np.log),
+    "acos": (0.0, math.pi, np.cos),
+    "asin": (-math.pi / 2, math.pi / 2, np.sin),
+    "atan": (-math.pi / 2, math.pi / 2, np.tan),
+}
+
+
+@dataclass(frozen=True)
+class Condition:
+    formula: Formula
+    lower: float
+    upper: float
+
+    def holds(self, assemblies: Assemblies) -> Array:
+        values = evaluate(self.formula, assemblies)
+        # An infinite value is as undefined as NaN, even beyond a missing limit.
+        return (values >= max(self.lower, -_LARGEST)) & (values <= min(self.upper, _LARGEST))
+
+    def simplified(self) -> "Condition":
+        if not isinstance(self.formula, Call) or self.lower > self.upper:
+            return self
+        with np.errstate(all="ignore"):
+            inner = _unwrap(self.formula, np.array([self.lower, self.upper]))
+        if inner is None:
+            return self
+        formula, ends = inner
+        return Condition(formula, float(ends.min()), float(ends.max())).simplified()
+
+
+def _unwrap(call: Call, ends: Array) -> tuple[Formula, Array] | None:
+    if call.name in _INVERSES:
+        least, most, inverse = _INVERSES[call.name]
+        if ends[1] <= least or ends[0] >= most:
+            return None
+        return call.arguments[0], inverse(np.clip(ends, least, most))
+    match call.name, call.arguments:
+        case "log", (inner,):
+            return inner, np.maximum(np.exp(ends), np.finfo(float).tiny)
+        case "abs", (inner,) if ends[0] <= 0 <= ends[1]:
+            return inner, np.array([-ends[1], ends[1]])
+        case "+", (float() as number, inner) | (inner, float() as number):
+            return inner, ends - number
+        case "-", (inner, float() as number):
+            return inner, ends + number
+        case "-", (float() as number, inner):
+            return inner, number - ends
+        case "*", (float() as number, inner) | (inner, float() as number) if number:
+            return inner, ends / number
+        case "/", (inner, float() as number) if number:
+            return inner, ends * number
+    return None

@@ -1,0 +1,109 @@
+"""The least and greatest value that a characteristic can take within a combination of bins."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from selective_assembly.arrays import Array, Assemblies
+from selective_assembly.errors import quote
+from selective_assembly.model.bins import Bins
+from selective_assembly.model.formula import evaluate, rounding_error, variables
+from selective_assembly.model.study import Characteristic, Study
+from selective_assembly.scoring.sobol import sobol_points
+
+_PROBES = 256
+_MAX_CORNER_VARIABLES = 8
+
+
+class WorstCase:
+    """Evaluates two opposite corners where a formula is monotone; else corners and inner points.
+
+    ``boxes`` holds, for each component, its bins' lowest and highest values: end by dimension by bin.
+    """
+
+    def __init__(self, study: Study, boxes: Sequence[Array]) -> None:
+        self.study = study
+        self.boxes = boxes
+        self._offsets = np.cumsum([0, *(boxes[index].shape[1] for index in study.places)])
+
+    @classmethod
+    def of_bins(cls, bins: Bins) -> Self:
+        """The sorted dimension spans its edges; any other spans the readings in the bin."""
+        boxes = []
+        for index, component in enumerate(bins.study.components):
+            box = np.zeros((2, len(component.dimensions), bins.shape[index])) + bins.values[index][:, :1]
+            for number, values in enumerate(bins.contents(index) if box.shape[1] > 1 else ()):
+                if values.size:
+                    box[:, :, number] = values.min(axis=1), values.max(axis=1)
+            edges = bins.edges[index]
+            box[:, component.sort_index, : len(edges) - 1] = edges[:-1], edges[1:]
+            boxes.append(box)
+        return cls(bins.study, boxes)
+
+    @cached_property
+    def directions(self) -> list[Array | None]:
+        """For each characteristic, whether it rises with each reading; None if it is not monotone."""
+        return [self._directions(each) for each in self.study.characteristics]
+
+    @property
+    def doubts(self) -> list[str]:
+        return [
+            f"{quote(each.name)} is not monotone over these bins, so its worst case need not lie at their "
+            "corners. It is the worst of the corners and inner points tried, and may be understated."
+            for each, rising in zip(self.study.characteristics, self.directions, strict=True)
+            if rising is None
+        ]
+
+    def anywhere(self, fractions: Array) -> Assemblies:
+        """Assemblies at these fractions (reading by point) of each reading's whole range."""
+        whole = [np.stack([box[0].min(axis=1), box[1].max(axis=1)])[..., None] for box in self.boxes]
+        return self._at(whole, fractions[:, None], np.zeros((1, len(whole)), dtype=int))
+
+    def probes(self) -> Array:
+        """Fractions of each reading's range: inner points, then corners."""
+        count = int(self._offsets[-1])
+        inner = sobol_points(count, _PROBES)
+        if count > _MAX_CORNER_VARIABLES:
+            return np.hstack([inner, inner.round(), np.eye(count), 1 - np.eye(count)])
+        return np.hstack([inner, np.indices((2,) * count).reshape(count, -1)])
+
+    def extremes(self, characteristic: int, combinations: Array) -> tuple[Array, Array]:
+        """Least and greatest values; NaN where the formula is undefined at a point tried."""
+        formula = self.study.characteristics[characteristic].formula
+        rising = self.directions[characteristic]
+        fractions = self.probes() if rising is None else np.stack([rising, ~rising], axis=1).astype(float)
+        least, greatest = np.empty((2, len(combinations)))
+        step = 2**16 // fractions.shape[1]
+        for start in range(0, len(combinations), step):
+            chunk = slice(start, start + step)
+            values = evaluate(formula, self._at(self.boxes, fractions[:, None], combinations[chunk]))
+            values = np.where(np.isfinite(values), values, np.nan)
+            least[chunk], greatest[chunk] = values.min(axis=1), values.max(axis=1)
+        return least, greatest
+
+    def _at(self, boxes: Sequence[Array], fractions: Array, combinations: Array) -> Assemblies:
+        assemblies = []
+        for place, index in enumerate(self.study.places):
+            low, high = boxes[index][:, :, combinations[:, index], None]
+            own = fractions[self._offsets[place] : self._offsets[place + 1]]
+            assemblies.append(low * (1 - own) + high * own)
+        return assemblies
+
+    def _directions(self, characteristic: Characteristic) -> Array | None:
+        formula, probes = characteristic.formula, self.probes()
+        errors = rounding_error(formula, self.anywhere(probes[:, :16]))
+        noise = 64 * np.max(errors, where=np.isfinite(errors), initial=0.0)
+        rising = np.ones(len(probes), dtype=bool)
+        # Short steps at both ends catch a turn just inside the range.
+        steps = np.concatenate([[0, 1e-3], np.linspace(0.05, 0.95, 11), [1 - 1e-3, 1]])
+        for row in {self._offsets[each.place] + each.dimension for each in variables(formula)}:
+            lines = np.repeat(probes, len(steps), axis=1)
+            lines[row] = np.tile(steps, probes.shape[1])
+            with np.errstate(invalid="ignore"):
+                changes = np.diff(evaluate(formula, self.anywhere(lines)).reshape(-1, len(steps)))
+            if (changes > noise).any() and (changes < -noise).any():
+                return None
+            rising[row] = not (changes < -noise).any()
+        return rising
