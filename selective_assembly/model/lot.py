@@ -12,7 +12,7 @@ from selective_assembly.arrays import Array
 from selective_assembly.errors import InputError, listing, quote, suggest
 from selective_assembly.limits import MAX_PARTS
 from selective_assembly.model.component import Component
-from selective_assembly.model.study import Study
+from selective_assembly.model.study import Study, require_measured
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,11 @@ class Parts:
     keys: Array  # ids, or row numbers that stand for them: a million strings are made only on demand
     values: Array  # dimension by part
     sort_index: int
+
+    @classmethod
+    def none_of(cls, component: Component) -> Self:
+        """No parts at all, as a lot may hold of a component with a catalogue."""
+        return cls(np.arange(0), np.empty((len(component.dimensions), 0)), component.sort_index)
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -53,18 +58,37 @@ class Parts:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Lot:
-    """Each component's usable parts and rejects. Get one from ``read_lot``, ``simulate_lot`` or arrays."""
+    """The parts on hand. Get one from ``read_lot``, ``simulate_lot`` or ``Lot.from_arrays``.
+
+    Attributes:
+        parts: Each component's usable parts. For one with a catalogue, the spare pieces, of which there may be none.
+        rejects: Each component's parts outside their tolerance or fixed edges.
+        simulated: Whether the parts were simulated, not measured.
+        notes: What was assumed, left out or doubted in reading them.
+        sources: What was read from where, one line each.
+    """
 
     parts: dict[str, Parts]
     rejects: dict[str, Parts]
     simulated: bool = False
     notes: tuple[str, ...] = ()
+    sources: tuple[str, ...] = ()
 
     @classmethod
     def from_arrays(
         cls, study: Study, readings: Mapping[str, Any], ids: Mapping[str, Sequence[object]] | None = None
     ) -> Self:
-        """Build a lot from an array for each dimension ("hub", "piston.groove") and ids for each component."""
+        """Build a lot in Python.
+
+        Args:
+            study: The study that the parts belong to.
+            readings: A flat array for each dimension, under its name in formulas ("hub", "piston.groove"). A
+                component with a catalogue takes the sizes of its spare pieces, or may be left out.
+            ids: The parts' ids, for any of the components. Parts without are numbered from 1.
+
+        Returns:
+            The lot, with its rejects set aside.
+        """
         labels = [dimension.label for component in study.components for dimension in component.dimensions]
         for label in readings:
             if label not in labels:
@@ -72,11 +96,18 @@ class Lot:
         ids = ids or {}
         for name in ids:
             study.index(name)
-        return cls.screened(study, [_gather(each, readings, ids.get(each.name)) for each in study.components])
+        measured = [_gather(component, readings, ids.get(component.name)) for component in study.components]
+        return cls.screened(study, measured)
 
     @classmethod
     def screened(
-        cls, study: Study, measured: Sequence[Parts], *, simulated: bool = False, notes: Sequence[str] = ()
+        cls,
+        study: Study,
+        measured: Sequence[Parts],
+        *,
+        simulated: bool = False,
+        notes: Sequence[str] = (),
+        sources: Sequence[str] = (),
     ) -> Self:
         """Set the rejects aside."""
         parts, rejects, remarks = {}, {}, list(notes)
@@ -85,7 +116,7 @@ class Lot:
             usable = within_tolerance(component, candidates.values)
             parts[component.name], rejects[component.name] = candidates[usable], candidates[~usable]
             remarks += _far_from_nominal(component, candidates)
-        return cls(parts, rejects, simulated, tuple(remarks))
+        return cls(parts, rejects, simulated, tuple(remarks), tuple(sources))
 
     @property
     def counts(self) -> dict[str, int]:
@@ -115,26 +146,36 @@ def within_tolerance(component: Component, values: Array) -> Array:
 
 
 def usable_parts(study: Study, lot: Lot) -> list[Parts]:
-    """The lot's parts in the study's order, once it is clear that they make at least one assembly."""
+    """The lot's parts in the study's order, for work that needs readings of every component."""
+    require_measured(study)
+    check_lot(study, lot)
+    return [lot.parts[name] for name in study.names]
+
+
+def check_lot(study: Study, lot: Lot) -> None:
+    """Refuse a lot of another study, or one whose measured parts make no assembly."""
     for component in study.components:
         parts = lot.parts.get(component.name)
         if parts is None or (len(parts.values), parts.sort_index) != (len(component.dimensions), component.sort_index):
             raise InputError(f"The lot's {component.name} is not this study's. Read the lot with this study.")
-        if len(parts) < component.per_assembly:
+        if len(parts) < component.per_assembly and component.catalogue is None:
             rejects = lot.rejects[component.name]
             doubts = _far_from_nominal(component, rejects) or ["Add parts, or check its tolerance and edges."]
             raise InputError(
                 f"{component.name} has {len(parts):,} usable parts and {len(rejects):,} rejects, "
                 f"too few for one assembly. {doubts[0]}"
             )
-    return [lot.parts[name] for name in study.names]
 
 
 def possible_assemblies(study: Study, lot: Lot) -> int:
-    return min(len(lot.parts[each.name]) // each.per_assembly for each in study.components)
+    """As many as the scarcest measured component allows; one, if every component is chosen by size."""
+    measured = [component for component in study.components if component.catalogue is None]
+    return min((len(lot.parts[component.name]) // component.per_assembly for component in measured), default=1)
 
 
 def _gather(component: Component, readings: Mapping[str, Any], ids: Sequence[object] | None) -> Parts:
+    if component.catalogue and component.name not in readings:
+        return Parts.none_of(component)
     columns = []
     for dimension in component.dimensions:
         label = dimension.label

@@ -1,13 +1,19 @@
-"""The keys of a study, as pydantic checks them."""
+"""The keys of a study, as pydantic checks them. docs/studies.md explains each."""
 
 from collections.abc import Callable, Mapping
 from numbers import Real
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, ValidationError
 
 from selective_assembly import limits
 from selective_assembly.errors import InputError, quote, suggest
+
+MAX_SIZES = 5_000  # of one catalogue
+MAX_STACK = 12
+
+Aim: TypeAlias = Literal["high", "low", "equal", "least-total"]
+Shape: TypeAlias = Literal["normal", "uniform", "skewed"]
 
 
 def _number(value: object) -> float:
@@ -35,9 +41,30 @@ def _formula(value: object) -> object:
     return value
 
 
+def _names(value: object) -> object:
+    if isinstance(value, str):
+        return value
+    if not isinstance(value, list | tuple) or not value or not all(isinstance(name, str) for name in value):
+        raise ValueError("it must be text in quotes, or a list of such texts")
+    return value[0] if len(value) == 1 else tuple(value)
+
+
+def _grade(value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
+        raise ValueError("it must be a name in quotes")
+    return str(value)
+
+
+def _one_count(value: object) -> object:
+    if isinstance(value, list | tuple):
+        raise ValueError("it must be one whole number. For up to so many pieces, write `stack` instead")
+    return value
+
+
 Number = Annotated[float, BeforeValidator(_number)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
+OneOrMoreNames = Annotated[str | tuple[str, ...], BeforeValidator(_names)]
 
 
 class _Keys(BaseModel):
@@ -52,21 +79,47 @@ class ProcessKeys(_Keys):
     max_tolerance: Positive
 
 
+class SimulateKeys(_Keys):
+    offset: Number = 0.0
+    sigma: Positive | None = None
+    shape: Shape | None = None
+    skew: Annotated[Number, Field(ge=-10, le=10)] | None = None
+
+
+class SizeRangeKeys(_Keys):
+    first: Number = Field(alias="from")
+    last: Number = Field(alias="to")
+    step: Positive
+
+
+_FORM = "<form>"  # starts the step that pydantic adds to an error's place for a key with two forms
+Sizes = Annotated[
+    Annotated[SizeRangeKeys, Tag(f"{_FORM}range")]
+    | Annotated[list[Number], Field(min_length=1, max_length=MAX_SIZES), Tag(f"{_FORM}list")],
+    Discriminator(lambda value: f"{_FORM}range" if isinstance(value, Mapping) else f"{_FORM}list"),
+]
+
+
 class DimensionKeys(_Keys):
     nominal: Number | None = None
     tolerance: Annotated[tuple[float, float], BeforeValidator(_deviations)] | None = None
-    column: str | None = None
+    column: OneOrMoreNames | None = None
     gauge_sigma: NonNegative = 0.0
     resolution: Positive | None = None
+    simulate: SimulateKeys | None = None
 
 
 class ComponentKeys(DimensionKeys):
     dimensions: dict[str, DimensionKeys] = Field(default_factory=dict, max_length=limits.MAX_DIMENSIONS)
     sort_by: str | None = None
     edges: Annotated[list[Number], Field(min_length=2, max_length=limits.MAX_BINS + 1)] | None = None
+    grades: list[Annotated[str, BeforeValidator(_grade)]] | None = None
     processes: list[ProcessKeys] = Field(default_factory=list)
     allocated_tolerance: Positive | None = None
-    per_assembly: int = Field(default=1, ge=1, le=limits.MAX_PER_ASSEMBLY, strict=True)
+    per_assembly: Annotated[int, Field(ge=1, le=limits.MAX_PER_ASSEMBLY, strict=True), BeforeValidator(_one_count)] = 1
+    sizes: Sizes | None = None
+    stack: Annotated[int, Field(ge=1, le=MAX_STACK, strict=True)] | None = None
+    fitted: OneOrMoreNames | None = None
 
 
 class CharacteristicKeys(_Keys):
@@ -76,6 +129,7 @@ class CharacteristicKeys(_Keys):
     target: Number | None = None
     tolerance: Positive | None = None
     guard_band: NonNegative = 0.0
+    aim: Aim | None = None
 
 
 class StudyKeys(_Keys):
@@ -84,34 +138,52 @@ class StudyKeys(_Keys):
     characteristics: dict[str, CharacteristicKeys] = Field(min_length=1, max_length=limits.MAX_CHARACTERISTICS)
 
 
-_TABLES: dict[str, type[_Keys]] = {
+# Keys that hold many tables, each under a name or a number, and keys that hold one.
+_MANY_TABLES: dict[str, type[_Keys]] = {
     "components": ComponentKeys,
     "characteristics": CharacteristicKeys,
     "dimensions": DimensionKeys,
     "processes": ProcessKeys,
 }
+_ONE_TABLE: dict[str, type[_Keys]] = {"simulate": SimulateKeys, "sizes": SizeRangeKeys}
+# What people write for a key, where its spelling gives no hint.
+_OTHER_WORDS = {"labels": "grades", "names": "grades", "marks": "grades", "catalogue": "sizes", "catalog": "sizes"}
 
 
 def check_keys(mapping: Mapping[str, Any]) -> StudyKeys:
+    """The keys, checked one by one. The first fault is raised as an InputError."""
     try:
         return StudyKeys.model_validate(mapping)
     except ValidationError as failure:
         # A misspelt key also leaves one missing; the misspelling is the cause.
-        error = min(failure.errors(), key=lambda each: each["type"] != "extra_forbidden")
-    path = error["loc"]
+        error = min(failure.errors(), key=lambda found: found["type"] != "extra_forbidden")
+    path = [step for step in error["loc"] if not str(step).startswith(_FORM)]
     place = ".".join(str(step + 1) if isinstance(step, int) else step for step in path) or "the study"
     if error["type"] == "extra_forbidden":
-        table = _TABLES[str(path[-3])] if len(path) > 2 else StudyKeys
-        raise InputError(f"{place}: unknown key. {suggest(path[-1], table.model_fields)}")
+        known, key = _keys_of_table(path[:-1]), str(path[-1])
+        meant = _OTHER_WORDS[key] if _OTHER_WORDS.get(key) in known else key
+        raise InputError(f"{place}: unknown key. {suggest(meant, known)}")
     if error["type"] == "missing":
         raise InputError(f"{place}: this key is missing. Add it.")
     if error["type"] in ("too_long", "too_short"):
         context = error["ctx"]
-        allowed = f"at most {context['max_length']}" if "max_length" in context else None
+        allowed = f"at most {context['max_length']:,}" if "max_length" in context else None
         raise InputError(
             f"{place}: there are {len(error['input']):,}. Give {allowed or 'at least ' + str(context['min_length'])}."
         )
     reason = error["msg"].removeprefix("Value error, ").replace("Input should", "it must")
     if error["type"] in ("model_type", "dict_type"):
         reason = "it must be a table of keys"
+    elif error["type"] == "list_type":
+        reason = "it must be a list in [ ]" + (", or { from = .., to = .., step = .. }" if path[-1] == "sizes" else "")
     raise InputError(f"{place}: {quote(error['input'])} will not do; {reason}.")
+
+
+def _keys_of_table(path: list[int | str]) -> list[str]:
+    table: type[_Keys] = StudyKeys
+    steps = map(str, path)
+    for key in steps:
+        if key in _MANY_TABLES:
+            next(steps)  # the table's name or number
+        table = (_MANY_TABLES | _ONE_TABLE)[key]
+    return [field.alias or name for name, field in table.model_fields.items()]

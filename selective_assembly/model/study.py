@@ -7,15 +7,18 @@ from functools import cached_property
 from typing import Any, Self
 
 from selective_assembly.errors import InputError, listing, located, quote, suggest
+from selective_assembly.model.catalogue import Catalogue
 from selective_assembly.model.component import Component, build_component
 from selective_assembly.model.decimals import add
 from selective_assembly.model.formula import Formula, Variable
 from selective_assembly.model.parsing import Names, bind_callable, parse_formula
-from selective_assembly.model.schema import CharacteristicKeys, check_keys
+from selective_assembly.model.schema import Aim, CharacteristicKeys, check_keys
 
 
 @dataclass(frozen=True)
 class Characteristic:
+    """A formula over dimensions, with limits, a target or an aim. The fields are the study's keys."""
+
     name: str
     text: str | None  # None for a callable
     formula: Formula = field(repr=False)
@@ -23,6 +26,7 @@ class Characteristic:
     upper: float | None
     target: float | None
     guard_band: float
+    aim: Aim | None = None
 
     def __post_init__(self) -> None:
         if self.lower is None or self.upper is None:
@@ -38,7 +42,7 @@ class Characteristic:
     @property
     def limits(self) -> list[float]:
         """Those that it has, ascending."""
-        return [each for each in (self.lower, self.upper) if each is not None]
+        return [limit for limit in (self.lower, self.upper) if limit is not None]
 
     @property
     def tolerance(self) -> float | None:
@@ -50,7 +54,13 @@ class Characteristic:
 
 @dataclass(frozen=True)
 class Study:
-    """Components and characteristics. Get one from ``load_study`` or ``Study.from_mapping``."""
+    """What is assembled. Get one from ``load_study`` or ``Study.from_mapping``.
+
+    Attributes:
+        name: The title of its reports.
+        components: The kinds of part, in the study's order.
+        characteristics: The formulas by which an assembly is judged.
+    """
 
     name: str
     components: tuple[Component, ...]
@@ -58,12 +68,20 @@ class Study:
 
     @classmethod
     def from_mapping(cls, mapping: Mapping[str, Any]) -> Self:
-        """Build a study from the keys of a study file. A formula may also be a vectorised callable."""
+        """Build a study in Python.
+
+        Args:
+            mapping: The keys of a study file, as nested dicts. A formula may also be a vectorised callable.
+
+        Returns:
+            The study. A fault in the keys raises ``InputError``.
+        """
         keys = check_keys(mapping)
         components = []
         for name, component in keys.components.items():
             with located(f"components.{name}"):
                 components.append(build_component(name, component))
+        _check_fitted(components)
         names = _variable_names(components)
         characteristics = []
         for name, characteristic in keys.characteristics.items():
@@ -79,18 +97,24 @@ class Study:
     @cached_property
     def places(self) -> tuple[int, ...]:
         """The component's index at each place in an assembly; ``per_assembly`` repeats one."""
-        return tuple(index for index, each in enumerate(self.components) for _ in range(each.per_assembly))
+        return tuple(index for index, component in enumerate(self.components) for _ in range(component.per_assembly))
 
     @property
     def place_names(self) -> list[str]:
         """Each place as a formula names it: "hub", or "roller[1]" and "roller[2]"."""
         return [
-            each.name if each.per_assembly == 1 else f"{each.name}[{copy + 1}]"
-            for each in self.components
-            for copy in range(each.per_assembly)
+            component.name if component.per_assembly == 1 else f"{component.name}[{copy + 1}]"
+            for component in self.components
+            for copy in range(component.per_assembly)
         ]
 
+    @property
+    def catalogues(self) -> dict[str, Catalogue]:
+        """The catalogue of each component that is chosen by size, by its name."""
+        return {component.name: component.catalogue for component in self.components if component.catalogue}
+
     def index(self, component: str) -> int:
+        """The position of the component of this name, from 0."""
         if component not in self.names:
             raise InputError(f"The study has no component {quote(component)}. {suggest(component, self.names)}")
         return self.names.index(component)
@@ -116,16 +140,66 @@ class Study:
         if len(self.characteristics) > 1:
             raise InputError(
                 f"One {key} cannot serve the characteristics "
-                f"{listing(each.name for each in self.characteristics)}. Set each one's `{key}` in the study."
+                f"{listing(characteristic.name for characteristic in self.characteristics)}. "
+                f"Set each one's `{key}` in the study."
             )
         return self.characteristics[0]
 
 
-def require_limits(study: Study) -> None:
-    """Counting good assemblies makes no sense where a characteristic has only a target."""
-    for each in study.characteristics:
-        if not each.limits:
-            raise InputError(f"{quote(each.name)} has no limits. Give it a tolerance, `lower` or `upper`.")
+def require_limits(study: Study, *, follows_aims: bool = False) -> None:
+    """Refuse a study whose good assemblies cannot be counted.
+
+    A characteristic needs limits or an aim. Only a caller that ``follows_aims`` can do with aims alone.
+    """
+    for characteristic in study.characteristics:
+        if not characteristic.limits and characteristic.aim is None:
+            raise InputError(f"{quote(characteristic.name)} has no limits. Give it a tolerance, `lower` or `upper`.")
+    if not follows_aims and not any(characteristic.limits for characteristic in study.characteristics):
+        raise InputError(
+            f"{quote(study.characteristics[0].name)} has an aim but no limits, and only `match` follows an aim. "
+            "Use `match`, or add `lower` or `upper`."
+        )
+
+
+def aim_notes(study: Study) -> list[str]:
+    """The note, if one is due, for a result that takes no account of aims."""
+    aimed = [characteristic.name for characteristic in study.characteristics if characteristic.aim]
+    if not aimed:
+        return []
+    return [f"This goes by the limits alone. Only `match` follows the aim of {listing(aimed)}."]
+
+
+def require_measured(study: Study) -> None:
+    """Refuse a study with a catalogue, which has no readings to sort into bins."""
+    if study.catalogues:
+        raise InputError(
+            f"{next(iter(study.catalogues))} is chosen by size, so it has no readings to sort into bins. Use `match`, "
+            "`chart` or `stock`; or, if its parts are measured, remove its `sizes`, `stack` and `fitted`."
+        )
+
+
+def _check_fitted(components: list[Component]) -> None:
+    holders = {
+        dimension.label: component
+        for component in components
+        if component.catalogue is None
+        for dimension in component.dimensions
+    }
+    taken = set()
+    for component in components:
+        for label in component.catalogue.fitted if component.catalogue else ():
+            place = f"components.{component.name}: fitted {quote(label)}"
+            if label not in holders:
+                remedy = suggest(label, holders) if holders else "Add the component that holds the piece."
+                raise InputError(f"{place} is not a dimension of a measured component. {remedy}")
+            if holders[label].per_assembly > 1:
+                raise InputError(
+                    f"{place} stands for {holders[label].per_assembly} parts of an assembly. Take one "
+                    f"{holders[label].name} as an assembly, or give each piece a dimension of its own."
+                )
+            if label in taken:
+                raise InputError(f"{place} is named twice. Give each piece a dimension of its own.")
+            taken.add(label)
 
 
 def _variable_names(components: list[Component]) -> Names:
@@ -147,8 +221,8 @@ def _build_characteristic(name: str, keys: CharacteristicKeys, names: Names) -> 
         if target is None or lower is not None or upper is not None:
             raise InputError("give either `target` and `tolerance`, or `lower` and `upper`.")
         lower, upper = add(target, -keys.tolerance), add(target, keys.tolerance)
-    if target is None and lower is None and upper is None:
-        raise InputError("it has no limits. Give `lower`, `upper`, or `target` and `tolerance`.")
+    if target is None and lower is None and upper is None and keys.aim is None:
+        raise InputError("it has no limits. Give `lower`, `upper`, `target` and `tolerance`, or an `aim`.")
     if target is None and lower is not None and upper is not None:
         target = add(lower, upper) / 2
     elif target is not None and ((lower is not None and target < lower) or (upper is not None and target > upper)):
@@ -158,4 +232,4 @@ def _build_characteristic(name: str, keys: CharacteristicKeys, names: Names) -> 
             text, formula = keys.formula, parse_formula(keys.formula, names)
         else:
             text, formula = None, bind_callable(keys.formula, names)
-    return Characteristic(name, text, formula, lower, upper, target, keys.guard_band)
+    return Characteristic(name, text, formula, lower, upper, target, keys.guard_band, keys.aim)
