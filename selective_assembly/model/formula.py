@@ -31,6 +31,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "degrees": np.degrees,
     "radians": np.radians,
 }
+# Functions of any number of values, taken two at a time.
 REDUCTIONS: dict[str, Callable[..., Any]] = {"min": np.minimum, "max": np.maximum, "sum": np.add, "hypot": np.hypot}
 
 
@@ -44,10 +45,15 @@ class Variable:
 
 @dataclass(frozen=True)
 class Call:
+    """One of ``OPERATIONS`` or ``REDUCTIONS``, or "std". The parser spells ``mean`` and ``unbalance`` out as sums."""
+
     name: str
     arguments: tuple["Formula", ...]
 
     def apply(self, values: list[Any]) -> Any:
+        if self.name == "std":
+            mean = sum(values) / len(values)
+            return np.sqrt(sum((value - mean) ** 2 for value in values) / len(values))
         if self.name in REDUCTIONS:
             return reduce(REDUCTIONS[self.name], values)
         return OPERATIONS[self.name](*values)
@@ -101,6 +107,7 @@ def evaluate(formula: Formula, assemblies: Assemblies) -> Array:
 
 
 def variables(formula: Formula) -> Iterator[Variable]:
+    """The readings that a formula uses, once for each use."""
     if isinstance(formula, Variable):
         yield formula
     elif not isinstance(formula, float):

@@ -6,6 +6,7 @@ import math
 import unicodedata
 import warnings
 from collections.abc import Callable, Mapping
+from itertools import chain
 from typing import Any, TypeAlias
 
 from selective_assembly.errors import InputError, listing, quote, suggest
@@ -16,11 +17,14 @@ from selective_assembly.model.formula import OPERATIONS, REDUCTIONS, Call, Formu
 Names: TypeAlias = Mapping[str, Mapping[str, tuple[Variable, ...]]]
 
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
-_FUNCTIONS = [name for name in (*OPERATIONS, *REDUCTIONS) if name[0].isalpha()]
+_AGGREGATES = (*REDUCTIONS, "mean", "std", "unbalance")  # make one value of a set's
+_FUNCTIONS = [name for name in (*OPERATIONS, *_AGGREGATES) if name[0].isalpha()]
+_MAX_OPERATIONS = 50_000  # once sets are spelt out; each aggregate within another multiplies them
 _TOO_DEEP = f"it nests more than {MAX_FORMULA_DEPTH} operations. Shorten it; sum(a, b, ...) counts as one."
 
 
 def parse_formula(text: str, names: Names) -> Formula:
+    """The tree of a formula over ``names``. Raises InputError for anything but arithmetic on them."""
     if len(text) > MAX_FORMULA_LENGTH:
         raise InputError(f"it has {len(text):,} characters; the limit is {MAX_FORMULA_LENGTH:,}. Shorten it.")
     if "#" in text:
@@ -51,13 +55,15 @@ def parse_formula(text: str, names: Names) -> Formula:
 
 
 def bind_callable(function: Callable[..., Any], names: Names) -> Formula:
+    """A formula that calls ``function`` with the components that its parameters name."""
     parameters = inspect.signature(function).parameters.values()
     takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters)
-    wanted = list(names) if takes_all else [each.name for each in parameters if each.name in names]
-    for each in parameters:
-        if each.name not in names and each.default is each.empty and each.kind is not each.VAR_KEYWORD:
+    wanted = list(names) if takes_all else [parameter.name for parameter in parameters if parameter.name in names]
+    for parameter in parameters:
+        required = parameter.default is parameter.empty and parameter.kind is not parameter.VAR_KEYWORD
+        if required and parameter.name not in names:
             raise InputError(
-                f"the callable's parameter {quote(each.name)} is not a component. {suggest(each.name, names)}"
+                f"the callable's parameter {quote(parameter.name)} is not a component. {suggest(parameter.name, names)}"
             )
     if not wanted:
         raise InputError(f"the callable takes no component. Name its parameters after {listing(names)}.")
@@ -67,9 +73,12 @@ def bind_callable(function: Callable[..., Any], names: Names) -> Formula:
 
 
 class _Parser:
+    """An expression over a set stands for one formula a part, until an aggregate makes one of them."""
+
     def __init__(self, text: str, names: Names) -> None:
         self.text = text
         self.names = names
+        self.sizes: dict[int, tuple[Call, int]] = {}  # by id(), since hashing a tree walks all of it
 
     def source(self, node: ast.expr) -> str:
         return quote(ast.get_source_segment(self.text, node))
@@ -79,7 +88,7 @@ class _Parser:
         if len(formulas) > 1:
             raise InputError(
                 f"{self.source(node)} stands for {len(formulas)} parts. "
-                "Pick one, as in roller[1], or use sum, min or max of them."
+                "Pick one, as in roller[1], or use sum, mean, min or max of them."
             )
         return formulas[0]
 
@@ -94,16 +103,16 @@ class _Parser:
             case ast.Name() | ast.Attribute() | ast.Subscript():
                 return self.reference(node)
             case ast.UnaryOp(op=ast.UAdd()):
-                return (self.single(node.operand, depth + 1),)
+                return self.several(node.operand, depth + 1)
             case ast.UnaryOp(op=ast.USub()):
-                return (self.call("*", (-1.0, self.single(node.operand, depth + 1)), node),)
+                return self.part_by_part("*", [(-1.0,), self.several(node.operand, depth + 1)], node)
             case ast.BinOp(op=ast.BitXor()):
                 raise InputError(f"{self.source(node)} uses ^. Write a power with **.")
             case ast.BinOp() if type(node.op) in _OPERATORS:
-                sides = (self.single(node.left, depth + 1), self.single(node.right, depth + 1))
-                return (self.call(_OPERATORS[type(node.op)], sides, node),)
+                sides = [self.several(node.left, depth + 1), self.several(node.right, depth + 1)]
+                return self.part_by_part(_OPERATORS[type(node.op)], sides, node)
             case ast.Call(func=ast.Name(id=name), keywords=[]):
-                return (self.function(name, node, depth + 1),)
+                return self.function(name, node, depth + 1)
         raise self.forbidden(node)
 
     def forbidden(self, node: ast.expr) -> InputError:
@@ -112,23 +121,54 @@ class _Parser:
             f"+ - * / **, pi and {', '.join(_FUNCTIONS)}."
         )
 
-    def function(self, name: str, node: ast.Call, depth: int) -> Formula:
+    def function(self, name: str, node: ast.Call, depth: int) -> tuple[Formula, ...]:
         if name not in _FUNCTIONS:
             raise InputError(f"unknown function {quote(name)}. {suggest(name, _FUNCTIONS)}")
-        if name in REDUCTIONS:
-            arguments = tuple(each for argument in node.args for each in self.several(argument, depth))
+        arguments = [self.several(argument, depth) for argument in node.args]
+        if name in _AGGREGATES:
             if not arguments:
                 raise InputError(f"{name}() has no arguments. Give it at least one.")
-            return self.call(name, (0.0, *arguments) if name == "hypot" else arguments, node)
+            return (self.aggregate(name, tuple(chain.from_iterable(arguments)), node),)
         wanted = 2 if name == "atan2" else 1
-        if len(node.args) != wanted:
-            raise InputError(f"{self.source(node)} has {len(node.args)} arguments. Give {name} {wanted}.")
-        return self.call(name, tuple(self.single(argument, depth) for argument in node.args), node)
+        if len(arguments) != wanted:
+            raise InputError(f"{self.source(node)} has {len(arguments)} arguments. Give {name} {wanted}.")
+        return self.part_by_part(name, arguments, node)
+
+    def aggregate(self, name: str, values: tuple[Formula, ...], node: ast.expr) -> Formula:
+        if name in ("std", "unbalance") and len(values) < 2:
+            raise InputError(f"{self.source(node)} is of one value. Give it several, or a component with per_assembly.")
+        if name == "mean":
+            return self.call("/", (self.call("sum", values, node), float(len(values))), node)
+        if name == "unbalance":
+            angles = [2 * math.pi * position / len(values) for position in range(len(values))]
+            # Rounded, so that a quarter turn's cosine is 0.
+            axes = ([round(project(angle), 15) for angle in angles] for project in (math.cos, math.sin))
+            sums = (self.call("sum", self.part_by_part("*", [tuple(axis), values], node), node) for axis in axes)
+            return self.aggregate("hypot", tuple(sums), node)
+        return self.call(name, (0.0, *values) if name == "hypot" else values, node)
+
+    def part_by_part(self, name: str, arguments: list[tuple[Formula, ...]], node: ast.expr) -> tuple[Formula, ...]:
+        """Sets go together place by place, and a single value goes with every part."""
+        counts = sorted({len(argument) for argument in arguments} - {1}) or [1]
+        if len(counts) > 1:
+            raise InputError(
+                f"{self.source(node)} joins sets of {counts[0]} and {counts[1]} parts. "
+                "Take the sum, mean, min or max of one of them first."
+            )
+        columns = [argument * (counts[0] // len(argument)) for argument in arguments]
+        return tuple(self.call(name, row, node) for row in zip(*columns, strict=True))
 
     def call(self, name: str, arguments: tuple[Formula, ...], node: ast.expr) -> Formula:
         call = Call(name, arguments)
         if all(isinstance(argument, float) for argument in arguments):
             return self.finite(float(evaluate(call, ())), node)
+        size = 1 + sum(self.sizes[id(argument)][1] if isinstance(argument, Call) else 1 for argument in arguments)
+        if size > _MAX_OPERATIONS:
+            raise InputError(
+                f"{self.source(node)} takes over {_MAX_OPERATIONS:,} operations an assembly. "
+                "Use fewer aggregates within one another."
+            )
+        self.sizes[id(call)] = call, size
         return call
 
     def finite(self, number: float, node: ast.expr) -> float:
@@ -148,7 +188,7 @@ class _Parser:
                     raise self.forbidden(node)
         places = self.names.get(inner.id, {}).get(key)
         if places is None:
-            labels = [f"{name}.{each}" if each else name for name in self.names for each in self.names[name]]
+            labels = [f"{name}.{known}" if known else name for name in self.names for known in self.names[name]]
             label = f"{inner.id}.{key}" if key else inner.id
             raise InputError(f"unknown dimension {quote(label)}. {suggest(label, labels)}")
         if index is None:

@@ -51,6 +51,45 @@ def test_refusals(formula, message):
         study_of(formula, "ab", lower=0)
 
 
+CELLS = np.array([3.0, 1.0, 4.0, 1.5, 9.0])
+SETS = {"cell": {"per_assembly": 5}, "mean": {}, "pair": {"per_assembly": 2}}
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("mean(cell)", CELLS.mean()),
+        ("mean(cell, mean)", (CELLS.sum() + 2) / 6),
+        ("std(cell)", CELLS.std()),
+        ("1 / sum(1 / cell)", 1 / (1 / CELLS).sum()),
+        ("max(abs(cell - mean(cell))) * mean", 2 * abs(CELLS - CELLS.mean()).max()),
+        ("sum(-cell * sqrt(cell) + mean)", 10 - (CELLS**1.5).sum()),
+        ("unbalance(cell)", abs(np.fft.fft(CELLS)[1])),
+        ("unbalance(cell**2)", abs(np.fft.fft(CELLS**2)[1])),
+        ("unbalance(pair)", 3),
+    ],
+)
+def test_aggregates_of_a_set(formula, expected):
+    readings = np.array([*CELLS, 2, 5, 8]).reshape(-1, 1)
+    assert evaluate(study_of(formula, SETS, lower=0).characteristics[0].formula, readings) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"),
+    [
+        ("1 / cell", "stands for 5 parts"),
+        ("sum(cell * pair)", "sets of 2 and 5"),
+        ("std(mean)", "one value"),
+        ("unbalance(cell[1])", "one value"),
+        ("mean()", "no arguments"),
+        pytest.param("sum(cell - " * 30 + "1" + ")" * 30, "operations an assembly", id="nested"),
+    ],
+)
+def test_refusals_of_sets(formula, message):
+    with pytest.raises(sa.InputError, match=message):
+        study_of(formula, SETS, lower=0)
+
+
 @pytest.mark.parametrize(("shell", "good"), [(2.492, 1), (2.4920001, 0)])
 def test_limits_include_their_ends_as_decimals_would(shell, good):
     assert 74.026 - 69.0 - 2 * 2.492 < 0.042
