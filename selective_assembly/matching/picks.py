@@ -38,6 +38,7 @@ class Picks:
     false_accepts: float | None
     notes: tuple[str, ...]
     _acceptance: Acceptance
+    count: int | None = None
 
     @property
     def optimal(self) -> bool:
@@ -63,13 +64,15 @@ class Picks:
         return f"Picks({self.assemblies} assemblies of {self.possible} possible, {proof})"
 
 
-def match_parts(study: Study, lot: Lot, *, seed: int = DEFAULT_SEED, time_limit: float = 30.0) -> Picks:
+def match_parts(
+    study: Study, lot: Lot, *, count: int | None = None, seed: int = DEFAULT_SEED, time_limit: float = 30.0
+) -> Picks:
     """The most good assemblies, and among equals those nearest their targets.
 
     Exact for two components and for small lots, whose integer programme gets ``time_limit`` seconds; else a
     heuristic. With ``gauge_sigma``, picks keep whatever margin gives the most truly good assemblies.
     """
-    require_limits(study)
+    require_limits(study, follows_aims=True)
     check_count("seed", seed, 0)
     check_seconds(time_limit)
     parts = usable_parts(study, lot)
@@ -82,6 +85,8 @@ def match_parts(study: Study, lot: Lot, *, seed: int = DEFAULT_SEED, time_limit:
     if len(gauge):
         rows, false_accepts, notes = _allow_for_gauge(supply, gauge, rows, seed, time_limit)
     rows = rows[np.broadcast_to(acceptance.passes_as_stated(supply.assemblies(rows)), len(rows))]
+    if count is not None:
+        rows, bound = rows[: check_count("count", count, 1)], min(bound, count)
     leftovers = {}
     for index, name in enumerate(study.names):
         unused = np.ones(len(parts[index]), dtype=bool)
@@ -103,6 +108,7 @@ def match_parts(study: Study, lot: Lot, *, seed: int = DEFAULT_SEED, time_limit:
         false_accepts=false_accepts,
         notes=notes,
         _acceptance=acceptance,
+        count=count,
     )
 
 
