@@ -1,6 +1,7 @@
 """Write sheets as one xlsx workbook."""
 
 import io
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,6 +14,8 @@ from selective_assembly.files.sheets import ESCAPED_COLUMN, Sheet, looks_like_fo
 from selective_assembly.text import visible
 
 MAX_SHEET_ROWS = 200_000  # a longer sheet takes minutes to write and to open
+_WIDEST = 60  # characters of a column
+_ESCAPE_LIKE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel would show A_x0042_ as AB
 
 
 def to_workbook(sheets: Mapping[str, Sheet]) -> bytes:
@@ -20,31 +23,38 @@ def to_workbook(sheets: Mapping[str, Sheet]) -> bytes:
     for name, sheet in sheets.items():
         if len(sheet.columns[0]) > MAX_SHEET_ROWS:
             sheet = Sheet([f"This sheet has over {MAX_SHEET_ROWS:,} rows. Open {name}.csv instead."], [[]])
-        _add(book.create_sheet(name), sheet)
+        _fill(book.create_sheet(name), sheet)
     data = io.BytesIO()
     book.save(data)
     return data.getvalue()
 
 
-def _add(page: Any, sheet: Sheet) -> None:
-    def cell(value: Any, *, bold: bool = False) -> Any:
-        if not isinstance(value, str):
-            return value
-        made = WriteOnlyCell(page, visible(value))
-        made.data_type = "s"  # else openpyxl takes "=..." for a formula and "#N/A" for an error
-        if looks_like_formula(value):
-            made.quotePrefix = True  # so that it is still text after an edit
-        if bold:
-            made.font = Font(bold=True)
-        return made
-
+def _fill(page: Any, sheet: Sheet) -> None:
     # A workbook's ids need no apostrophe, and so no mark.
-    columns = {name: own for name, own in zip(sheet.header, sheet.columns, strict=True) if name != ESCAPED_COLUMN}
-    for number, (name, own) in enumerate(columns.items(), 1):
-        longest = max(len(str(value)) for value in [name, *own[:1000]])
-        page.column_dimensions[get_column_letter(number)].width = min(longest, 60) + 3
+    columns = {name: cells for name, cells in zip(sheet.header, sheet.columns, strict=True) if name != ESCAPED_COLUMN}
+    for number, (name, cells) in enumerate(columns.items(), 1):
+        longest = max(len(str(value)) for value in [name, *cells[:1000]])
+        page.column_dimensions[get_column_letter(number)].width = min(longest, _WIDEST) + 3
     page.freeze_panes = "A2"
     page.print_title_rows = "1:1"
-    page.append([cell(name, bold=True) for name in columns])
+    headings = [_cell(page, name, None) for name in columns]
+    for heading in headings:
+        heading.font = Font(bold=True)
+    page.append(headings)
+    decimals = [sheet.decimals.get(name) for name in columns]
     for row in zip(*columns.values(), strict=True):
-        page.append([cell(value) for value in row])
+        page.append([_cell(page, value, shown) for value, shown in zip(row, decimals, strict=True)])
+
+
+def _cell(page: Any, value: Any, decimals: int | None) -> Any:
+    if isinstance(value, str):
+        cell = WriteOnlyCell(page, _ESCAPE_LIKE.sub("_x005F_", visible(value)))
+        cell.data_type = "s"  # else openpyxl takes "=..." for a formula and "#N/A" for an error
+        if looks_like_formula(value):
+            cell.quotePrefix = True  # so that it is still text after an edit
+        return cell
+    if decimals is None or not isinstance(value, float):
+        return value
+    cell = WriteOnlyCell(page, value)
+    cell.number_format = f"{0:.{decimals}f}"
+    return cell

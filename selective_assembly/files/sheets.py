@@ -2,8 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 # Marks the ids that were given an apostrophe, which tells them from ids that came with one.
@@ -12,14 +12,17 @@ ESCAPED_COLUMN = "id_escaped"
 
 @dataclass(frozen=True)
 class Sheet:
-    """Cells are text, numbers or None."""
+    """Columns under their headings. Cells are text, numbers or None."""
 
     header: Sequence[str]
     columns: Sequence[Sequence[Any]]
+    decimals: Mapping[str, int] = field(default_factory=dict)  # by heading: how many its floats are shown with
 
     @classmethod
-    def of_rows(cls, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> "Sheet":
-        return cls(header, list(zip(*rows, strict=True)) or [()] * len(header))
+    def of_rows(
+        cls, header: Sequence[str], rows: Iterable[Sequence[Any]], decimals: Mapping[str, int] | None = None
+    ) -> "Sheet":
+        return cls(header, list(zip(*rows, strict=True)) or [()] * len(header), decimals or {})
 
 
 def looks_like_formula(cell: object) -> bool:
@@ -27,11 +30,18 @@ def looks_like_formula(cell: object) -> bool:
 
 
 def to_csv(sheet: Sheet) -> str:
-    def escaped(cells: Sequence[Any]) -> list[Any]:
-        return [f"'{cell}" if looks_like_formula(cell) else cell for cell in cells]
-
+    columns = [
+        _written(cells, sheet.decimals.get(heading)) for heading, cells in zip(sheet.header, sheet.columns, strict=True)
+    ]
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(escaped(sheet.header))
-    writer.writerows(zip(*map(escaped, sheet.columns), strict=True))
+    writer.writerow(_written(sheet.header, None))
+    writer.writerows(zip(*columns, strict=True))
     return text.getvalue()
+
+
+def _written(cells: Sequence[Any], decimals: int | None) -> list[Any]:
+    escaped = [f"'{cell}" if looks_like_formula(cell) else cell for cell in cells]
+    if decimals is None:
+        return escaped
+    return [f"{cell:z.{decimals}f}" if isinstance(cell, float) else cell for cell in escaped]
