@@ -1,18 +1,20 @@
-"""The commands, with what they all do about groups of options, warnings and errors."""
+"""The commands, with what they all do about groups of options, repeated options, warnings and errors."""
 
 import functools
 import inspect
 import sys
 import warnings
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from selective_assembly import __version__
 from selective_assembly.cli import comparing, designing, matching, planning, selecting, starting
-from selective_assembly.errors import InputError
+from selective_assembly.errors import InputError, quote
 from selective_assembly.text import visible
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -31,17 +33,28 @@ def _root(
     """Find which bins, or which parts, to put together. Try: selective-assembly plan clutch --tolerance 0.5"""
 
 
+class _Command(TyperCommand):
+    """Says which value it keeps of an option that takes one and was given several."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        values, _, given = self.make_parser(ctx).parse_args(list(args))
+        for option, times in Counter(given).items():
+            if times > 1 and not option.multiple and isinstance(value := values.get(option.name or ""), str):
+                _complain("Warning", f"{option.opts[0]} is given {times} times. The last, {quote(value)}, is used.")
+        return super().parse_args(ctx, args)
+
+
 def _register(command: Callable[..., None]) -> None:
     """A parameter that is a dataclass stands for its fields, so that commands can share options."""
-    declared = inspect.signature(command).parameters.values()
-    groups: dict[str, Any] = {each.name: each.annotation for each in declared if is_dataclass(each.annotation)}
-    parameters = [
-        own.replace(kind=own.KEYWORD_ONLY)
-        for each in declared
-        for own in (inspect.signature(groups[each.name]).parameters.values() if each.name in groups else [each])
-    ]
+    declared = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: given.annotation for name, given in declared.items() if is_dataclass(given.annotation)
+    }
     # A command's own options come first in its help.
-    parameters.sort(key=lambda each: each.name not in inspect.signature(command).parameters)
+    parameters = [parameter for name, parameter in declared.items() if name not in groups]
+    for group in groups.values():
+        parameters += inspect.signature(group).parameters.values()
+    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
 
     @functools.wraps(command)
     def run(**values: Any) -> None:
@@ -49,7 +62,7 @@ def _register(command: Callable[..., None]) -> None:
             with warnings.catch_warnings():
                 warnings.showwarning = lambda message, *_, **__: _complain("Warning", message)
                 built = {
-                    name: group(**{each.name: values.pop(each.name) for each in fields(group)})
+                    name: group(**{field.name: values.pop(field.name) for field in fields(group)})
                     for name, group in groups.items()
                 }
                 command(**built, **values)
@@ -64,8 +77,8 @@ def _register(command: Callable[..., None]) -> None:
             raise typer.Exit(130) from None
 
     vars(run)["__signature__"] = inspect.Signature(parameters)
-    run.__annotations__ = {each.name: each.annotation for each in parameters}
-    app.command()(run)
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    app.command(cls=_Command)(run)
 
 
 def _complain(kind: str, message: object) -> None:

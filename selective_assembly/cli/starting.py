@@ -1,5 +1,6 @@
 """Commands that make something to start from."""
 
+import io
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -52,8 +53,7 @@ def simulate(given: StudyOptions, job: Job, size: Size = DEFAULT_SIZE) -> None:
     job.reserve(["parts.csv"], [given.study])
     lot = simulate_lot(study, size, job.seed)
     if job.out is None and not job.json:
-        sys.stdout.write(to_csv(simulated_sheet(study, lot)).replace("\r\n", "\n"))
-        sys.stdout.flush()
+        _print_utf8(to_csv(simulated_sheet(study, lot)).replace("\r\n", "\n"))
         return
     rejects = sum(lot.reject_counts.values())
     summary = Summary(
@@ -62,6 +62,14 @@ def simulate(given: StudyOptions, job: Job, size: Size = DEFAULT_SIZE) -> None:
     )
     document = {"simulated": True, "seed": job.seed, "usable": lot.counts, "rejects": lot.reject_counts}
     job.finish(summary, document, lambda: {"parts.csv": to_csv(simulated_sheet(study, lot))})
+
+
+def _print_utf8(text: str) -> None:
+    """Whatever the code page, since the text is meant to be sent to a file."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    sys.stdout.write(text)
+    sys.stdout.flush()
 
 
 COMMANDS = (init, simulate)

@@ -13,7 +13,7 @@ _FILE_WIDTH = 110
 
 
 def print_summary(summary: Summary, file: TextIO) -> None:
-    console = Console(file=file, soft_wrap=not file.isatty(), width=None if file.isatty() else _FILE_WIDTH)
+    console = _console(file)
 
     def say(line: str = "", style: str = "") -> None:
         # Text, or rich would read brackets in a name as markup.
@@ -34,6 +34,14 @@ def print_summary(summary: Summary, file: TextIO) -> None:
             if number:
                 say()
             console.print(_laid_out(piece), soft_wrap=False)
+
+
+def _console(file: TextIO) -> Console:
+    if not file.isatty():
+        return Console(file=file, soft_wrap=True, width=_FILE_WIDTH)
+    console = Console(file=file)
+    # On an old Windows console rich can style only descriptors 1 and 2. To any other it writes raw escapes.
+    return Console(file=file, color_system=None) if console.legacy_windows else console
 
 
 def _laid_out(table: Table) -> rich.table.Table:
