@@ -60,7 +60,7 @@ class LotOptions:
     def load(self, study: "Study", seed: int) -> "Lot":
         from selective_assembly.design.simulation import simulate_lot
         from selective_assembly.files.lots import read_lot
-        from selective_assembly.model.lot import usable_parts
+        from selective_assembly.model.lot import check_lot
 
         given = self.reading_options
         if not self.parts:
@@ -71,7 +71,7 @@ class LotOptions:
             raise InputError("--size is for a simulated lot, and --parts gives a measured one. Leave one out.")
         lot = read_lot(study, list(map(_source, self.parts)), **given)
         with located(", ".join(self.paths)):
-            usable_parts(study, lot)
+            check_lot(study, lot)
         return lot
 
 

@@ -42,7 +42,7 @@ class Wanted:
         # "groove" alone will do where it can mean nothing else.
         others = [other.key or other.label for _, other in self.dimensions if other is not dimension]
         key = dimension.key if dimension.key not in others else None
-        return [name for name in (dimension.column, dimension.label, key) if name]
+        return [name for name in (dimension.column, dimension.label, key) if isinstance(name, str) and name]
 
     def role_names(self, role: str) -> Sequence[str]:
         return [self.columns[role]] if role in self.columns else ROLES[role]

@@ -48,6 +48,8 @@ def _select_wide(table: Table, wanted: Wanted, wide: dict[str, list[int]], notes
                 f"the columns {listing(table.header[index] for index in found)} could each be {label}. "
                 "Give the right one's full name as `column` in the study, or rename the others."
             )
+        if found and label in wanted.study.catalogues and sum(found == other for other in wide.values()) > 1:
+            continue
         if found and taken.setdefault(found[0], label) != label:
             raise _shared(f"the column {quote(table.header[found[0]])}", taken[found[0]], label)
     if len(units := {length_unit(table.header[index]) for index in taken} - {None}) > 1:
@@ -96,7 +98,9 @@ class _LongTable:
     def __init__(self, table: Table, wanted: Wanted, notes: list[str]) -> None:
         self.table, self.wanted, self.notes = table, wanted, notes
         every = [each for component in wanted.study.components for each in component.dimensions]
-        names = [name for each in every for name in (each.column, each.label, each.key) if name]
+        names = [
+            name for each in every for name in (each.column, each.label, each.key) if isinstance(name, str) and name
+        ]
         # Where a study tells R from r, so must the file.
         self.exact = len(set(map(fold, names))) < len(set(names))
         self.component_column, components, component_codes = self._by_content(

@@ -21,7 +21,7 @@ from selective_assembly.files.pooling import DUPLICATES, Readings, pool, prefixe
 from selective_assembly.files.sheets import ESCAPED_COLUMN
 from selective_assembly.files.tables import Table, read_table
 from selective_assembly.limits import MAX_FILE_BYTES
-from selective_assembly.model.lot import Lot, check_part_count
+from selective_assembly.model.lot import Lot, Parts, check_part_count
 from selective_assembly.model.study import Study
 from selective_assembly.text import PathLike, decode, read_bytes
 
@@ -76,11 +76,13 @@ def read_lot(
             if prefix_ids and readings[label]:
                 own = prefixed(own, Path(path).stem, readings[label])
             readings[label].append(own)
-    if absent := [label for label, own in readings.items() if not own]:
+    if absent := [label for label, own in readings.items() if not own and label not in study.catalogues]:
         raise _not_found(absent, headers, notes)
-    notes += shared_sources(readings)
+    notes += shared_sources({label: own for label, own in readings.items() if label not in study.catalogues})
     measured = [
         pool(component, [readings[each.label] for each in component.dimensions], duplicates, notes)
+        if readings[component.dimensions[0].label]
+        else Parts.none_of(component)
         for component in study.components
     ]
     lot = Lot.screened(study, measured, notes=notes)
