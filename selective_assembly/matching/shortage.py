@@ -1,121 +1,162 @@
 """Which component ran short, and which sizes of it would use the leftovers up."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_FLOOR
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from selective_assembly.arrays import Array
+from selective_assembly.matching.boxes import Box
+from selective_assembly.matching.new_parts import NewParts
 from selective_assembly.matching.rearrangement import Rearrangement, neighbouring_sets
+from selective_assembly.matching.search import search
 from selective_assembly.matching.supply import Supply
-from selective_assembly.model.decimals import to_step
+from selective_assembly.model.decimals import decimals_for
+from selective_assembly.model.formula import variables
 from selective_assembly.model.lot import Parts
 from selective_assembly.scoring.acceptance import Acceptance
 
-_GRID = np.linspace(-1, 1, 17)
-_HALVINGS = 24
+_PARTNER_SECONDS = 0.3  # to match the partners on the limits that concern them alone
+_RETRIES = 4  # halvings of a range that fails its last trial
 
 
 @dataclass(frozen=True)
 class Sizes:
-    """``parts`` more parts that read from ``lower`` to ``upper`` would all find partners among the leftovers."""
+    """New parts that would all find partners among the leftovers.
+
+    Attributes:
+        lower: The least reading of their sorted dimension.
+        upper: The greatest.
+        parts: How many.
+        within_tolerance: Whether such parts meet their own tolerance. If not, they would be rejects as it stands.
+        other_dimensions: The range that each other dimension must keep, by its name, if a limit depends on it.
+    """
 
     lower: float
     upper: float
     parts: int
     within_tolerance: bool
+    other_dimensions: dict[str, tuple[float, float]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Shortage:
+    """What to make so as to use the leftovers up.
+
+    Attributes:
+        component: The one that ran short.
+        dimension: Its sorted dimension.
+        assemblies: Those that all the ``sizes`` would add, each set being taken from one range.
+        sizes: The ranges, ascending.
+    """
+
     component: str
     dimension: str
-    assemblies: int  # that the sizes would add
+    assemblies: int
     sizes: list[Sizes]
+
+    @property
+    def assemblies_within_tolerance(self) -> int:
+        """Those that need no part outside its own tolerance."""
+        within = sum(size.parts for size in self.sizes if size.within_tolerance)
+        return self.assemblies * within // sum(size.parts for size in self.sizes)
 
 
 def find_shortage(acceptance: Acceptance, leftovers: Mapping[str, Parts]) -> Shortage | None:
     """The component of which new parts would make most assemblies from the others' leftovers."""
     components = acceptance.study.components
-    sets = [len(leftovers[each.name]) // each.per_assembly for each in components]
+    sets = [len(leftovers[component.name]) // component.per_assembly for component in components]
     found = []
     for index, component in enumerate(components):
         count = min(sets[:index] + sets[index + 1 :], default=0)
         if count and sets[index] == min(sets) and (sizes := _sizes(acceptance, leftovers, index, count)):
-            assemblies = sum(each.parts for each in sizes) // component.per_assembly
+            assemblies = sum(size.parts for size in sizes) // component.per_assembly
             found.append(Shortage(component.name, component.sort_dimension.label, assemblies, sizes))
-    return max(
-        found,
-        key=lambda each: (
-            sum(own.within_tolerance * own.parts for own in each.sizes),
-            each.assemblies,
-            -len(each.sizes),
-        ),
-        default=None,
-    )
+    return max(found, key=_merit, default=None)
+
+
+def _merit(shortage: Shortage) -> tuple[int, int, int]:
+    return shortage.assemblies_within_tolerance, shortage.assemblies, -len(shortage.sizes)
 
 
 def _sizes(acceptance: Acceptance, leftovers: Mapping[str, Parts], index: int, count: int) -> list[Sizes]:
     study = acceptance.study
     component = study.components[index]
-    typical = acceptance.typical[study.places.index(index)]
-    middle = np.median(typical, axis=1, keepdims=True)
+    usual = np.median(acceptance.typical[study.places.index(index)], axis=1)
     values = [leftovers[name].ascending for name in study.names]
-    values[index] = np.repeat(middle, count * component.per_assembly, axis=1)
+    values[index] = np.repeat(usual[:, None], count * component.per_assembly, axis=1)
     supply = Supply(acceptance, values)
-    # Flat rows need few different sizes.
-    rearrangement = Rearrangement(supply, neighbouring_sets(supply, screen=False), 0, np.random.default_rng(0))
-    rows = supply.assemblies(rearrangement.fit(count, rearrangement.middle))
-
-    def violation(sizes: Array) -> Array:
-        made = np.repeat(middle, sizes.size, axis=1).reshape(-1, *sizes.shape)
-        made[component.sort_index] = sizes
-        chosen = [made if own == index else each[:, None] for own, each in zip(study.places, rows, strict=True)]
-        return np.broadcast_to(supply.violation(chosen), sizes.shape)
-
-    reach = 8 * (max(float(np.ptp(each)) for each in [*typical, *(own[0] for own in acceptance.typical)]) or 1.0)
-    lower, upper = _good_sizes(violation, np.full(count, middle[component.sort_index, 0]), reach)
-    band = component.band(component.sort_index) or (-math.inf, math.inf)
-    inside = (lower <= band[1]) & (upper >= band[0])
-    step = component.sort_dimension.resolution
-    groups = [(lower[inside].clip(*band), upper[inside].clip(*band), True), (lower[~inside], upper[~inside], False)]
+    if not len(rows := _partner_rows(supply, index, count)):
+        return []
+    new = NewParts(supply, index, supply.assemblies(rows))
+    resolutions = [dimension.resolution for dimension in component.dimensions]
+    nearest = new.nearest_sizes(usual)
+    # Where a limit allows one size alone, the search only comes near it.
+    nearest = np.where(new.suits(nearest), nearest, np.round(nearest, decimals_for(new.reach, 7)))
+    new, nearest = new.of(suited := new.suits(nearest)), nearest[:, suited]
+    box = new.ranges(nearest).inwards(resolutions)
+    bands = np.array([component.band(row) or (-math.inf, math.inf) for row in range(len(resolutions))]).T[:, :, None]
+    clipped = Box(np.maximum(box.lower, bands[0]), np.minimum(box.upper, bands[1])).inwards(resolutions)
+    # A dimension stays within its tolerance where it can, even if another cannot.
+    within = clipped.lower <= clipped.upper
+    box = Box(*np.where(within, clipped, box))
+    usable = np.all(box.lower <= box.upper, axis=0)
+    makeable = np.all(within[new.dimensions], axis=0)
     sizes = [
-        Sizes(*_rounded_inwards(low, high, step), rows * component.per_assembly, within)
-        for lows, highs, within in groups
-        for low, high, rows in _common_ranges(lows, highs)
+        size
+        for chosen in (usable & makeable, usable & ~makeable)
+        if chosen.any()
+        for size in _tried_sizes(new.of(chosen), box.of(chosen), bands)
     ]
-    return sorted(sizes, key=lambda each: each.lower)
+    return sorted(sizes, key=lambda size: size.lower)
 
 
-def _good_sizes(violation: Callable[[Array], Array], centres: Array, reach: float) -> tuple[Array, Array]:
-    """For the rows that some size suits, the range of such sizes: zoom in on one, then bisect for both ends."""
-    for zoom in range(8):
-        grid = centres + reach / 8**zoom * _GRID[np.argsort(np.abs(_GRID), kind="stable"), None]
-        centres = np.take_along_axis(grid, violation(grid).argmin(axis=0)[None], axis=0)[0]
-    ends = np.stack([centres, centres])
-    for halving in range(_HALVINGS):
-        further = ends + reach / 2**halving * np.array([[-1], [1]])
-        ends = np.where(violation(further) == 0, further, ends)
-    suited = violation(centres[None])[0] == 0
-    return ends[0, suited], ends[1, suited]
+def _partner_rows(supply: Supply, index: int, count: int) -> Array:
+    """Rows of the other components' leftovers, with stand-ins for the new parts."""
+    study, places = supply.study, supply.places_of[index]
+    apart = [
+        characteristic
+        for characteristic in study.characteristics
+        if characteristic.limits and not any(name.place in places for name in variables(characteristic.formula))
+    ]
+    if apart:
+        # No new part can mend these, so the partners must meet them among themselves.
+        acceptance = Acceptance(replace(study, characteristics=tuple(apart)), supply.acceptance.typical)
+        return search(Supply(acceptance, supply.values), 0, _PARTNER_SECONDS)[0]
+    first = next((number for number, item in enumerate(study.characteristics) if item.limits), None)
+    if first is None:
+        return np.empty((0, len(study.places)), dtype=int)
+    # Rows that are alike need few different sizes.
+    rearrangement = Rearrangement(supply, neighbouring_sets(supply, screen=False), first, np.random.default_rng(0))
+    return rearrangement.fit(count, rearrangement.middle)
 
 
-def _common_ranges(lower: Array, upper: Array) -> list[tuple[float, float, int]]:
-    """Few ranges that each suit a group of rows. Each keeps half of its narrowest row's width, to be makeable."""
-    ranges = []
-    while len(lower):
-        first = upper.argmin()
-        together = lower <= upper[first] - (upper[first] - lower[first]) / 2
-        ranges.append((float(lower[together].max()), float(upper[first]), int(together.sum())))
-        lower, upper = lower[~together], upper[~together]
-    return ranges
-
-
-def _rounded_inwards(low: float, high: float, step: float | None) -> tuple[float, float]:
-    if high <= low:
-        return low, high
-    step = step or float(f"1e{math.floor(math.log10(high - low)) - 1}")
-    inner = to_step(low, step, ROUND_CEILING), to_step(high, step, ROUND_FLOOR)
-    return inner if inner[0] <= inner[1] else (low, high)
+def _tried_sizes(new: NewParts, ranges: Box, bands: Array) -> list[Sizes]:
+    """Few boxes that each suit a group of assemblies. An assembly counts only if its box passes the trial."""
+    component = new.supply.study.components[new.component]
+    resolutions = [dimension.resolution for dimension in component.dimensions]
+    groups, box = ranges.grouped(along=component.sort_index)
+    centres = box.middles(resolutions)
+    kept = (groups >= 0) & new.suits(centres)
+    if not kept.any():
+        return []
+    new, groups, centres = new.of(kept), groups[kept], centres[:, kept]
+    box = new.fitted(box.of(kept), centres, groups)
+    for _ in range(_RETRIES):
+        rounded = box.rounded(resolutions)
+        held = new.holds(rounded)
+        if held.all():
+            break
+        failed = np.bincount(groups, ~held)[groups] > 0
+        box = Box(*(np.where(failed, (end + centres) / 2, end) for end in box))
+    sizes = []
+    _, firsts, counts = np.unique(groups[held], return_index=True, return_counts=True)
+    for assembly, count in zip(np.flatnonzero(held)[firsts], counts, strict=True):
+        lower, upper = rounded.of(assembly)
+        spans = {component.dimensions[row].label: (float(lower[row]), float(upper[row])) for row in new.dimensions}
+        within = bool(((lower >= bands[0, :, 0]) & (upper <= bands[1, :, 0]))[new.dimensions].all())
+        sizes.append(
+            Sizes(*spans.pop(component.sort_dimension.label), int(count) * component.per_assembly, within, spans)
+        )
+    return sizes
