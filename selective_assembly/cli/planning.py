@@ -1,15 +1,15 @@
 """Commands that plan bins."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.cli.job import Job, progress_bar
 from selective_assembly.cli.lot_options import LotOptions
 from selective_assembly.cli.options import Bins, Mating, Objective, StudyOptions, TimeLimit, parse_bins
-from selective_assembly.errors import located
+from selective_assembly.errors import check_seconds, located
 
 if TYPE_CHECKING:
     from selective_assembly.model.lot import Lot
@@ -34,9 +34,15 @@ def plan(
     time_limit: TimeLimit = 60.0,
 ) -> None:
     """Find the bins' edges and which bins go together."""
-    from selective_assembly.binning.sweep import plan_bins
+    check_seconds(time_limit)
+    first_due = Deadline.after(time_limit)  # before the imports, which take a second of it
+
+    from selective_assembly.binning.sweep import bin_counts, plan_bins
+    from selective_assembly.design.side_figures import search_seconds
 
     study, counts = given.load(), parse_bins(bins)
+    tries = len(bin_counts(study, counts))
+    deadline = Deadline(first_due.moment + (tries - 1) * time_limit)
     job.reserve(_PLAN_FILES, [given.study, *source.paths])
     lot = source.load(study, job.seed)
     with progress_bar("Planning") as progress:
@@ -50,14 +56,15 @@ def plan(
             objective=objective,
             split=split,
             seed=job.seed,
-            time_limit=time_limit,
+            time_limit=search_seconds(deadline) / tries,
             n_jobs=job.jobs or 1,
             progress=progress,
         )
     settings = (
         f"bins {bins}, {found.binning} edges, algorithm {found.algorithm}, {mating} mating, objective {objective}"
     )
-    _finish_plan(study, lot, found, job, source.inputs(given.study) | {"Settings": settings + ", split" * split})
+    inputs = source.inputs(given.study) | {"Settings": settings + ", split" * split}
+    _finish_plan(study, lot, found, job, inputs, deadline)
 
 
 def apply(
@@ -79,12 +86,13 @@ def apply(
     lot = source.load(study, job.seed)
     with progress_bar("Applying"):
         applied = apply_plan(study, lot, saved)
-    _finish_plan(study, lot, applied, job, source.inputs(given.study) | {"Plan": plan})
+    _finish_plan(study, lot, applied, job, source.inputs(given.study) | {"Plan": plan}, Deadline())
 
 
-def _finish_plan(study: "Study", lot: "Lot", found: "Plan", job: Job, inputs: Mapping[str, object]) -> None:
-    from selective_assembly.design.centring import centring_advice
-    from selective_assembly.design.ways import climb_ladder
+def _finish_plan(
+    study: "Study", lot: "Lot", found: "Plan", job: Job, inputs: Mapping[str, object], deadline: Deadline
+) -> None:
+    from selective_assembly.design.review import review_result
     from selective_assembly.files.bench_sheets import plan_sheets
     from selective_assembly.files.documents import to_json
     from selective_assembly.files.plans import plan_document
@@ -92,15 +100,14 @@ def _finish_plan(study: "Study", lot: "Lot", found: "Plan", job: Job, inputs: Ma
     from selective_assembly.reporting.plan_summary import summarise_plan
 
     with progress_bar("Reporting"):
-        advice = centring_advice(study, lot, found)
-        ladder = climb_ladder(study, lot, found, job.seed) if job.out else None
-    summary = job.with_inputs(summarise_plan(study, lot, found, advice, ladder), inputs, lot.notes)
+        review = review_result(study, lot, found, deadline=deadline, seed=job.seed, ways=bool(job.out))
+    summary = job.with_inputs(summarise_plan(study, lot, found, review), inputs, lot.notes)
     document: dict[str, Any] = plan_document(found)
 
     def files() -> dict[str, str | bytes]:
         return {"plan.json": to_json(document), **bench_files("plan", plan_sheets(study, lot, found), summary)}
 
-    job.finish(summary, document | {"notes": [*found.notes, *lot.notes], "centring": list(map(asdict, advice))}, files)
+    job.finish(summary, document | {"notes": [*found.notes, *lot.notes]} | review.document(), files)
 
 
 COMMANDS = (plan, apply)

@@ -1,29 +1,50 @@
-"""How far a lot is off target, and what shift of which component would centre it."""
+"""Advice on centring a lot. Each shift is tried on the lot, and given only if it gains."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy.optimize import brentq
 
 from selective_assembly.arrays import Array
+from selective_assembly.assignment.deadline import Deadline
+from selective_assembly.binning.reuse import reuse_plan
 from selective_assembly.binning.sweep import replan
+from selective_assembly.design.outcomes import Outcomes, unsorted_outcomes
+from selective_assembly.design.shifts import Shift, centring_shifts, offset_at
+from selective_assembly.design.side_figures import side_seconds
+from selective_assembly.errors import check_seconds
 from selective_assembly.matching.picks import Picks, match_parts
 from selective_assembly.model.formula import evaluate
-from selective_assembly.model.lot import Lot, usable_parts
+from selective_assembly.model.lot import Lot, possible_assemblies
 from selective_assembly.model.plan import Plan
 from selective_assembly.model.study import Characteristic, Study
+from selective_assembly.scoring.acceptance import Acceptance
 
-_NEGLIGIBLE = 0.1  # of the tolerance
+
+@dataclass(frozen=True)
+class _Settings:
+    least_gain: float = 0.5  # assemblies
+    least_share: float = 0.003  # of the possible assemblies; less may be the luck of a search or a sample
+    most_trials: int = 3  # for one characteristic, since each plans or matches the lot again
+    alike: float = 0.02  # of a tolerance; shifts whose effects differ by less share a trial
+    alike_quantile: float = 0.9  # of the assemblies, which leaves out those near a formula's pole
+
+
+_SETTINGS = _Settings()
 
 
 @dataclass(frozen=True)
 class Advice:
-    """``offset`` is the characteristic at the lot's mean readings, less its target.
+    """How to centre one characteristic.
 
-    Any one of ``shifts`` would remove it; they are by dimension, the smallest beside its own scatter first.
-    ``assemblies`` is the good assemblies after the first. ``nominal_offset`` is the offset of the drawing.
+    Attributes:
+        characteristic: Its name.
+        offset: Its value at the lot's mean readings, less its target.
+        nominal_offset: The same at the middles of the drawn tolerances. None where a nominal is lacking.
+        shifts: By dimension, the smallest beside its own scatter first. Any one would remove the offset.
+        assemblies: The good assemblies after the first shift. None if no plan or picks were given.
+        gain: The good assemblies that the first shift adds: to the plan or picks, or else to unsorted assembly.
     """
 
     characteristic: str
@@ -31,94 +52,146 @@ class Advice:
     nominal_offset: float | None
     shifts: dict[str, float]
     assemblies: float | None
+    gain: float = 0.0
 
 
-def centring_advice(study: Study, lot: Lot, result: Plan | Picks | None = None) -> list[Advice]:
-    """Advice for each characteristic that is off by over a tenth of its tolerance and two standard errors.
+def centring_advice(
+    study: Study, lot: Lot, result: Plan | Picks | None = None, *, time_limit: float = 60.0
+) -> list[Advice]:
+    """Find shifts that would bring the lot to its targets and make more good assemblies.
 
-    Given this lot's plan or picks, the shifted lot is planned or matched in the same way.
+    A trial moves all parts of one component alike, and its tolerance and edges with them.
+
+    Args:
+        study: What is assembled.
+        lot: The parts on hand.
+        result: This lot's plan or picks. The shifted lot is planned or matched in the same way. Without one, a
+            shift is tried on unsorted assembly.
+        time_limit: Seconds for all the trials. A shift that could not be tried is not given.
+
+    Returns:
+        Advice for each characteristic that is off target and gains by a shift.
     """
-    parts = usable_parts(study, lot)
-    means = [each.values.mean(axis=1) for each in parts]
-    dimensions = {
-        dimension.label: (index, row)
-        for index, component in enumerate(study.components)
-        for row, dimension in enumerate(component.dimensions)
-    }
-    scatter = {
-        label: float(parts[index].values[row].std()) or 1e-6 * abs(means[index][row]) or 1e-6
-        for label, (index, row) in dimensions.items()
-    }
-    advice = []
-    for characteristic in study.characteristics:
-        # Beside a single limit, being off target on the safe side costs nothing.
-        if characteristic.target is None or len(characteristic.limits) == 1:
-            continue
-        offset = _offset(study, characteristic, means)
-        moved = {label: _moving(study, characteristic, means, *place) for label, place in dimensions.items()}
-        variance = sum(
-            (moved[label](scatter[label] / math.sqrt(len(parts[index]))) - offset) ** 2
-            for label, (index, _) in dimensions.items()
-        )
-        if not abs(offset) > max(_NEGLIGIBLE * (characteristic.tolerance or 0), 2 * variance**0.5):
-            continue
-        roots = {label: _root(moved[label], scatter[label]) for label in dimensions}
-        if not (shifts := {label: float(f"{root:.3g}") for label, root in roots.items() if root is not None}):
-            continue
-        shifts = dict(sorted(shifts.items(), key=lambda item: abs(item[1]) / scatter[item[0]]))
-        label, shift = next(iter(shifts.items()))
-        assemblies = None if result is None else _after(study, lot, result, *dimensions[label], shift)
-        advice.append(Advice(characteristic.name, offset, _nominal_offset(study, characteristic), shifts, assemblies))
-    return advice
+    check_seconds(time_limit)
+    if study.catalogues:
+        return []
+    trials = _Trials(study, lot, result, Deadline.after(time_limit))
+    # Beside a single limit, being off target on the safe side costs nothing.
+    aimed = [item for item in study.characteristics if item.target is not None and len(item.limits) != 1]
+    return [advice for characteristic in aimed if (advice := _advise(trials, characteristic))]
 
 
-def _offset(study: Study, characteristic: Characteristic, sizes: list[Array]) -> float:
-    value = evaluate(characteristic.formula, [sizes[index][:, None] for index in study.places])
-    return float(value.ravel()[0]) - (characteristic.target or 0.0)
+def _advise(trials: "_Trials", characteristic: Characteristic) -> Advice | None:
+    study = trials.study
+    offset, waiting = centring_shifts(study, trials.lot, characteristic)
+    gains: dict[Shift, float] = {}
+    for _ in range(_SETTINGS.most_trials):
+        if not waiting:
+            break
+        alike = [waiting[0], *(shift for shift in waiting[1:] if trials.alike(waiting[0], shift))]
+        if (gain := trials.gain(characteristic, waiting[0])) is not None:
+            gains |= dict.fromkeys(alike, gain)
+        waiting = [shift for shift in waiting if shift not in alike]
+    if not gains:
+        return None
+    gain = next(iter(gains.values()))
+    return Advice(
+        characteristic=characteristic.name,
+        offset=offset,
+        nominal_offset=_nominal_offset(study, characteristic),
+        shifts={shift.label(study): shift.amount for shift in gains},
+        assemblies=None if trials.result is None else trials.before + gain,
+        gain=gain,
+    )
 
 
 def _nominal_offset(study: Study, characteristic: Characteristic) -> float | None:
     middles = [
-        np.array([sum(each.band) / 2 if each.band else each.nominal for each in component.dimensions], dtype=float)
+        np.array([sum(size.band) / 2 if size.band else size.nominal for size in component.dimensions], dtype=float)
         for component in study.components
     ]
-    offset = _offset(study, characteristic, middles)
+    offset = offset_at(study, characteristic, middles)
     return offset if math.isfinite(offset) else None
 
 
-def _moving(
-    study: Study, characteristic: Characteristic, means: list[Array], index: int, row: int
-) -> Callable[[float], float]:
-    def moved(shift: float) -> float:
-        sizes = [each.copy() for each in means]
-        sizes[index][row] += shift
-        return _offset(study, characteristic, sizes)
+@dataclass
+class _Trials:
+    """Tries shifts on one lot, assembled as ``result`` was."""
 
-    return moved
+    study: Study
+    lot: Lot
+    result: Plan | Picks | None
+    deadline: Deadline
 
+    @cached_property
+    def unsorted(self) -> Outcomes:
+        return unsorted_outcomes(self.study, self.lot)
 
-def _root(function: Callable[[float], float], scale: float) -> float | None:
-    """The zero nearest to 0. The steps are short, because a formula may be undefined just past it."""
-    start = function(0.0)
-    for distance in scale * 1.2 ** np.arange(-16, 32):
-        for end in (distance, -distance):
-            if function(end) * start <= 0:
-                root = float(brentq(lambda shift: np.nan_to_num(function(shift)), 0.0, end, xtol=scale * 1e-9))
-                # A change of sign may also be a pole.
-                return root if abs(function(root)) <= abs(start) / 1000 else None
-    return None
+    @cached_property
+    def acceptance(self) -> Acceptance:
+        return Acceptance.for_lot(self.study, self.lot)
 
+    @cached_property
+    def before(self) -> float:
+        """The good assemblies that a shift has to beat."""
+        if self.result is None:
+            return self._unsorted_good(Shift(0, 0, 0.0))
+        if isinstance(self.result, Picks):
+            return self.result.expected_good
+        if self.result.algorithm in ("hybrid", "exact") or self.result.afresh_assemblies is not None:
+            return self.result.assemblies
+        # A trial plans with the default algorithm, and what that gains over a baseline is not the shift's doing.
+        return max(self.result.assemblies, self._good_after(Shift(0, 0, 0.0)) or 0.0)
 
-def _after(study: Study, lot: Lot, result: Plan | Picks, index: int, row: int, shift: float) -> float:
-    component = study.components[index]
-    step = np.zeros((len(component.dimensions), 1))
-    step[row] = shift
-    parts, rejects = (
-        own | {component.name: replace(own[component.name], values=own[component.name].values + step)}
-        for own in (lot.parts, lot.rejects)
-    )
-    shifted = replace(lot, parts=parts, rejects=rejects)
-    if isinstance(result, Picks):
-        return match_parts(study, shifted).expected_good
-    edges = np.add(result.edges[component.name], step[component.sort_index]).tolist()
-    return replan(study, shifted, replace(result, edges=result.edges | {component.name: edges})).assemblies
+    def gain(self, characteristic: Characteristic, shift: Shift) -> float | None:
+        """The good assemblies that a shift adds, or None if it is not worth making or there is no time to try."""
+        possible = possible_assemblies(self.study, self.lot)
+        needed = max(_SETTINGS.least_gain, _SETTINGS.least_share * possible)
+        if not characteristic.limits:
+            # No assembly can fail on this one, so it must come nearer its target at no cost to the others.
+            if self._squared_deviation(characteristic, shift) >= self._squared_deviation(characteristic, None):
+                return None
+            needed = -1e-9 * possible
+        if self.before + needed > possible or (after := self._good_after(shift)) is None:
+            return None
+        return after - self.before if after - self.before >= needed else None
+
+    def alike(self, first: Shift, second: Shift) -> bool:
+        """Whether two shifts do the same to every characteristic, as those of a plain sum do."""
+        typical = self.acceptance.typical
+        shifted = (self.acceptance.values(shift.of_assemblies(self.study, typical)) for shift in (first, second))
+        for characteristic, one, other in zip(self.study.characteristics, *shifted, strict=True):
+            defined = np.isfinite(one) & np.isfinite(other)
+            if not defined.any():
+                return False
+            difference = np.quantile(np.abs(one[defined] - other[defined]), _SETTINGS.alike_quantile)
+            if difference > _SETTINGS.alike * (characteristic.tolerance or one[defined].std()):
+                return False
+        return True
+
+    def _good_after(self, shift: Shift) -> float | None:
+        study, result = self.study, self.result
+        if result is None:
+            return self._unsorted_good(shift)
+        if (seconds := side_seconds(self.deadline, self.lot)) is None:
+            return None
+        shifted = shift.of_lot(study, self.lot)
+        if isinstance(result, Picks):
+            return match_parts(study, shifted, time_limit=seconds).expected_good
+        if result.afresh_assemblies is not None:
+            # A saved plan is at work on the line, so its edges and rows stay.
+            return reuse_plan(study, shifted, result).assemblies
+        component, edges = study.components[shift.component], dict(result.edges)
+        if shift.dimension == component.sort_index:
+            edges[component.name] = [edge + shift.amount for edge in edges[component.name]]
+        return replan(study, shifted, replace(result, edges=edges)).assemblies
+
+    def _unsorted_good(self, shift: Shift) -> float:
+        good = self.acceptance.passes(shift.of_assemblies(self.study, self.unsorted.readings))
+        return float((good * self.unsorted.weights).sum()) * possible_assemblies(self.study, self.lot)
+
+    def _squared_deviation(self, characteristic: Characteristic, shift: Shift | None) -> float:
+        readings = shift.of_assemblies(self.study, self.unsorted.readings) if shift else self.unsorted.readings
+        deviations: Array = evaluate(characteristic.formula, readings) - (characteristic.target or 0.0)
+        defined = deviations[np.abs(deviations) < 1e150]
+        return float(np.mean(defined**2)) if defined.size else math.inf

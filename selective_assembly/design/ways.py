@@ -2,37 +2,65 @@
 
 from dataclasses import dataclass, replace
 
+from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.binning.sweep import DEFAULT_BINS, can_split, plan_bins, replan
+from selective_assembly.design.side_figures import side_seconds
 from selective_assembly.matching.picks import Picks, match_parts
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.plan import Plan
 from selective_assembly.model.study import Study
 
-_QUICK_TABLE = 10_000  # combinations
+_MOST_COMBINATIONS = 10_000  # of bins, in a plan that is only made for comparison
 
 
 @dataclass(frozen=True)
-class Ladder:
-    """Good assemblies. Both plans have the same edges; ``split`` is None where its table does not fit."""
+class Ways:
+    """Good assemblies by each way. A figure is None where that way is not open, or there was no time for it.
+
+    Attributes:
+        bins: How many both plans have. They have the same edges too.
+        possible: The most assemblies that the parts could make.
+        unsorted: Parts put together at random.
+        one_to_one: Each bin in one row.
+        split: A bin may feed several rows.
+        part_by_part: Single parts matched by their ids, less any false accepts.
+    """
 
     bins: int
+    possible: int
     unsorted: float
-    one_to_one: float
+    one_to_one: float | None
     split: float | None
-    part_by_part: float
+    part_by_part: float | None
 
 
-def climb_ladder(study: Study, lot: Lot, result: Plan | Picks, seed: int) -> Ladder | None:
-    """``result`` stands on its own rung, and the others are worked out. None where limits are lacking."""
-    if not all(each.limits for each in study.characteristics):
+def compare_ways(study: Study, lot: Lot, result: Plan | Picks, seed: int, deadline: Deadline) -> Ways | None:
+    """``result`` beside the other ways, each by a quick search. None where the ways cannot be compared."""
+    if study.catalogues or not all(characteristic.limits for characteristic in study.characteristics):
         return None
     if isinstance(result, Picks):
-        quick = [count for count in DEFAULT_BINS if count ** len(study.names) <= _QUICK_TABLE]
-        picks, plan = result, plan_bins(study, lot, max(quick, default=DEFAULT_BINS[0]), seed=seed)
+        if (seconds := side_seconds(deadline, lot)) is None:
+            return None
+        quick = [count for count in DEFAULT_BINS if count ** len(study.names) <= _MOST_COMBINATIONS]
+        plan = plan_bins(study, lot, max(quick, default=DEFAULT_BINS[0]), seed=seed, time_limit=seconds)
+        part_by_part: float | None = result.expected_good
     else:
-        picks, plan = match_parts(study, lot, seed=seed), result
-    one_to_one = replan(study, lot, replace(plan, split=False)) if plan.split else plan
-    split = plan.assemblies if plan.split else plan.split_assemblies
-    if split is None and can_split(plan):
-        split = replan(study, lot, replace(plan, split=True)).assemblies
-    return Ladder(plan.bins, plan.unsorted, one_to_one.assemblies, split, picks.expected_good)
+        plan, seconds = result, side_seconds(deadline, lot)
+        part_by_part = match_parts(study, lot, seed=seed, time_limit=seconds).expected_good if seconds else None
+
+    def planned(*, split: bool) -> float | None:
+        if plan.split == split:
+            return plan.assemblies
+        if split and (plan.split_assemblies is not None or not can_split(plan)):
+            return plan.split_assemblies
+        seconds = side_seconds(deadline, lot)
+        return replan(study, lot, replace(plan, split=split)).assemblies if seconds else None
+
+    return Ways(plan.bins, plan.possible, plan.unsorted, planned(split=False), planned(split=True), part_by_part)
+
+
+Ladder = Ways  # until the picks' summary takes a Review
+
+
+def climb_ladder(study: Study, lot: Lot, result: Plan | Picks, seed: int) -> Ways | None:
+    return compare_ways(study, lot, result, seed, Deadline())

@@ -1,22 +1,26 @@
 """Plots of one lot and what is made of it."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from selective_assembly.arrays import Array
+from selective_assembly.design.outcomes import Outcomes
+from selective_assembly.model.formula import evaluate
 from selective_assembly.model.plan import Plan
 from selective_assembly.model.study import Characteristic
-from selective_assembly.reporting.style import BLUE, GREY, ORANGE, legend_above, prepared, series
+from selective_assembly.reporting.style import BLUE, GREY, ORANGE, label, legend_above, prepared, series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _BARS = 40
+_LETTERS_ACROSS = 44  # that fit along the top of a plot, spaces included
 
 
 def plot_readings(name: str, readings: Array, edges: Sequence[float], leftovers: Array | None, ax: "Axes") -> None:
+    """A histogram of one dimension, with any edges, and with any leftovers drawn over it."""
     prepared(ax, name, "parts")
     bars = _bars(readings)
     ax.stairs(np.histogram(readings, bars)[0], bars, fill=True, color=GREY, label="usable parts")
@@ -24,53 +28,64 @@ def plot_readings(name: str, readings: Array, edges: Sequence[float], leftovers:
         ax.stairs(np.histogram(leftovers, bars)[0], bars, fill=True, color=BLUE, label="leftovers")
         legend_above(ax)
     ax.locator_params(axis="x", nbins=5)
-    ax.locator_params(axis="y", integer=True)
+    ax.locator_params(axis="y", nbins=4, integer=True)
     if edges:
         ax.vlines(edges, 0, 1, transform=ax.get_xaxis_transform(), color=BLUE, linewidth=0.9)
-        middles, shown = np.add(edges[:-1], edges[1:]) / 2, -np.inf
-        for number, middle in enumerate(middles, 1):
-            if middle - shown > (edges[-1] - edges[0]) / (36 if number < 10 else 20):  # else numbers collide
-                ax.text(middle, 1.02, str(number), transform=ax.get_xaxis_transform(), ha="center", color=BLUE)
-                shown = middle
+
+
+def plot_bins(name: str, readings: Array, edges: Sequence[float], labels: Mapping[int, str], ax: "Axes") -> None:
+    """The histogram with its edges. ``labels`` name bins by their numbers; one that would collide is left out."""
+    plot_readings(name, readings, edges, None, ax)
+    letter, taken = float(np.ptp(ax.get_xlim())) / _LETTERS_ACROSS, -np.inf
+    for number, text in labels.items():
+        middle, half = (edges[number - 1] + edges[number]) / 2, letter * (len(text) + 0.2) / 2
+        if middle - half > taken:
+            ax.text(middle, 1.02, label(text), transform=ax.get_xaxis_transform(), ha="center", color=BLUE)
+            taken = middle + half
 
 
 def plot_before_and_after(
-    characteristic: Characteristic, before: Array, after: Array, weights: Array | None, name: str, ax: "Axes"
+    characteristic: Characteristic, before: Outcomes | None, after: Outcomes | None, ax: "Axes"
 ) -> None:
+    """The characteristic's histograms in unsorted and in sorted assembly, against its limits."""
     prepared(ax, characteristic.name, "% of assemblies")
     limits = characteristic.limits
-    defined = np.concatenate([before, after])
-    defined = defined[np.isfinite(defined)]
-    ends = [*limits, *(np.quantile(defined, [0.001, 0.999]) if defined.size else [0.0])]
+    drawn: list[tuple[Array, Array, dict[str, Any]]] = []
+    for outcomes, style in (
+        (before, {"label": "unsorted", "fill": True, "color": GREY}),
+        (after, {"label": "sorted", "linewidth": 1.6, "color": BLUE}),
+    ):
+        if outcomes is not None:
+            values = np.broadcast_to(evaluate(characteristic.formula, outcomes.readings), outcomes.weights.shape)
+            defined = np.isfinite(values)
+            drawn.append((values[defined], 100 * outcomes.weights[defined], style))
+    tails = [end for values, *_ in drawn if values.size for end in np.quantile(values, [0.001, 0.999])]
+    ends = [*limits, *tails] or [0.0]
     bars = _aligned_bars(limits, np.inf if characteristic.upper is None else characteristic.upper, min(ends), max(ends))
-
-    def heights(values: Array, own: Array) -> Array:
-        finite = np.isfinite(values)
-        return np.asarray(100 * np.histogram(values[finite], bars, weights=own[finite])[0] / (own.sum() or 1))
-
-    ax.stairs(heights(before, np.ones(len(before))), bars, fill=True, color=GREY, label="unsorted")
-    weights = np.ones(len(after)) if weights is None else weights
-    ax.stairs(heights(after, weights), bars, color=BLUE, linewidth=1.6, label=name)
+    for values, weights, keywords in drawn:
+        ax.stairs(np.histogram(values, bars, weights=weights)[0], bars, **keywords)
     if limits:
         ax.vlines(limits, 0, 1, transform=ax.get_xaxis_transform(), color=ORANGE, linestyle="--", label="limits")
-    ax.locator_params(axis="x", nbins=5)
+    ax.locator_params(nbins=5)
     legend_above(ax)
 
 
 def plot_sweep(plan: Plan, ax: "Axes") -> None:
+    """The good assemblies for each bin count that was tried."""
     prepared(ax, "bins", "good assemblies, expected")
-    counts = [each.bins for each in plan.sweep]
-    ax.plot(counts, [each.assemblies for each in plan.sweep], label="plan", **series(0))
+    counts = [point.bins for point in plan.sweep]
+    ax.plot(counts, [point.assemblies for point in plan.sweep], label="plan", **series(0))
     ax.axhline(plan.unsorted, color=ORANGE, linestyle="--", label="unsorted")
     ax.axhline(plan.possible, color="black", linestyle=":", label="possible")
     ax.set(ylim=(0, 1.05 * plan.possible), xticks=counts[:: len(counts) // 12 + 1])
     legend_above(ax)
 
 
-def plot_ladder(rungs: Mapping[str, float], possible: int, ax: "Axes") -> None:
+def plot_ways(good: Mapping[str, float], possible: int, ax: "Axes") -> None:
+    """A bar for each way of assembling, unsorted first."""
     prepared(ax, f"good assemblies of {possible:,} possible", "")
-    bars = ax.barh(list(rungs), list(rungs.values()), color=[GREY] + [BLUE] * (len(rungs) - 1), height=0.6)
-    ax.bar_label(bars, [f"{each:,.1f}" for each in rungs.values()], padding=3)
+    bars = ax.barh(list(good), list(good.values()), color=[GREY] + [BLUE] * (len(good) - 1), height=0.6)
+    ax.bar_label(bars, [f"{assemblies:,.1f}" for assemblies in good.values()], padding=3)
     ax.set_xlim(0, 1.25 * possible)
     ax.locator_params(axis="x", nbins=4)
     ax.invert_yaxis()

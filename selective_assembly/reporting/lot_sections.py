@@ -1,37 +1,49 @@
-"""What the summaries of a plan and of picks both say."""
+"""What several summaries say of a study, its lot and its bins."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache, partial
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from selective_assembly.arrays import Array
-from selective_assembly.design.centring import Advice
-from selective_assembly.design.ways import Ladder
+from selective_assembly.model.bins import bin_numbers
+from selective_assembly.model.component import Component
+from selective_assembly.model.decimals import decimals_in
 from selective_assembly.model.formula import evaluate
 from selective_assembly.model.lot import Lot
+from selective_assembly.model.precision import printed_edges
 from selective_assembly.model.study import Characteristic, Study
-from selective_assembly.reporting.lot_plots import plot_before_and_after, plot_ladder
-from selective_assembly.reporting.summary import Column, Picture, Section, Table, counted, exactly
+from selective_assembly.reporting.summary import Column, Section, Table, counted, exactly, fixed, span
 from selective_assembly.scoring.acceptance import random_assemblies
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-Outcomes: TypeAlias = tuple[Sequence[Array], Array | None]  # each characteristic's values, and any weights
 
 EDGE_RULE = "A reading on an inner edge belongs to the upper bin."
 
 
-def edges_table(study: Study, edges: Mapping[str, Sequence[float]]) -> Table:
-    bins = max(map(len, edges.values())) - 1
-    columns = [Column("bin", range(1, bins + 1), "d")]
-    for component in study.components:
-        spans = [f"{exactly(low)} to {exactly(high)}" for low, high in pairwise(edges[component.name])]
-        columns.append(Column(component.sort_dimension.label, spans + [""] * (bins - len(spans))))
-    return Table(columns)
+def edges_table(study: Study, edges: Mapping[str, Sequence[float]], lot: Lot | None = None) -> Table:
+    """Each bin's range of readings. Given the ``lot``, bins that hold none of its parts are left out."""
+    spans = [_bin_spans(component, edges[component.name], lot) for component in study.components]
+    if any(component.grades for component in study.components):
+        # Grades may count down, so a shared column of numbers would invite the wrong part.
+        lines = [
+            (component.sort_dimension.label, str(component.bin_label(number, edges[component.name])), text)
+            for component, texts in zip(study.components, spans, strict=True)
+            for number, text in texts.items()
+        ]
+        return Table([*map(Column, ("dimension", "bin", "readings"), zip(*lines, strict=True))])
+    numbers = sorted({number for texts in spans for number in texts})
+    columns = [
+        Column(component.sort_dimension.label, [texts.get(number, "") for number in numbers])
+        for component, texts in zip(study.components, spans, strict=True)
+    ]
+    return Table([Column("bin", numbers, "d"), *columns])
+
+
+def rows_columns(study: Study, edges: Mapping[str, Sequence[float]], rows: Sequence[Mapping[str, int]]) -> list[Column]:
+    """The rows' numbers, and each component's bin in them: its grade, or else its number."""
+    columns = [
+        Column(name, [component.bin_label(row[name], edges[name]) for row in rows], "d")
+        for name, component in zip(study.names, study.components, strict=True)
+    ]
+    return [Column("row", range(1, len(rows) + 1), "d"), *columns]
 
 
 def bins_columns(heading: str, names: Iterable[str], rows: Sequence[Mapping[str, int]]) -> list[Column]:
@@ -40,95 +52,75 @@ def bins_columns(heading: str, names: Iterable[str], rows: Sequence[Mapping[str,
 
 
 def limits_line(study: Study) -> str:
+    """All the characteristics' limits, in one sentence."""
     return f"Limits: {'; '.join(map(_limits, study.characteristics))}."
 
 
 def context_lines(study: Study, lot: Lot, assemblies: float) -> Iterator[str]:
+    """The limits, where the lot came from, and what to check if it gives no good ``assemblies``."""
     yield limits_line(study)
-    if lot.simulated:
-        yield "The lot is simulated. Give --parts FILE to use measured parts."
-    else:
-        yield f"The lot is measured: {counted(sum(lot.counts.values()) + sum(lot.reject_counts.values()), 'part')}."
-    for each in study.characteristics if assemblies < 0.05 else ():
-        values = evaluate(each.formula, random_assemblies(study, lot, 1000))
+    yield lot_line(lot)
+    if assemblies >= 0.05 or study.catalogues:
+        return
+    unsorted = random_assemblies(study, lot, 1000)
+    for characteristic in study.characteristics:
+        values = evaluate(characteristic.formula, unsorted)
         values = values[np.isfinite(values)]
-        span = f"runs from {values.min():.4g} to {values.max():.4g}" if values.size else "is undefined"
-        yield f"Nothing is good. In unsorted assembly {each.name} {span}; check its formula, limits and units."
+        found = f"runs from {values.min():.4g} to {values.max():.4g}" if values.size else "is undefined"
+        yield (
+            f"Nothing is good. In unsorted assembly {characteristic.name} {found}; check its formula, limits and units."
+        )
 
 
-def before_and_after(study: Study, lot: Lot, after: Callable[[], Outcomes], name: str) -> Section:
-    """Nothing is sampled unless a page is made, and then once for all characteristics."""
-    outcomes, unsorted = cache(after), cache(partial(random_assemblies, study, lot, 50_000))
-
-    def draw(index: int, ax: "Axes") -> None:
-        characteristic, (values, weights) = study.characteristics[index], outcomes()
-        before = evaluate(characteristic.formula, unsorted())
-        plot_before_and_after(characteristic, before, np.ravel(values[index]), weights, name, ax)
-
-    pictures = [
-        Picture(f"{each.name}, by the readings, against its limits.", partial(draw, index))
-        for index, each in enumerate(study.characteristics)
-    ]
-    return Section("Before and after", pictures=pictures)
+def lot_line(lot: Lot) -> str:
+    """Whether the lot is simulated, or else what was read from where."""
+    if lot.simulated:
+        return "The lot is simulated. Give --parts FILE to use measured parts."
+    parts = counted(sum(lot.counts.values()) + sum(lot.reject_counts.values()), "part")
+    sources = "; ".join(source.removesuffix(".") for source in lot.sources)
+    return f"The lot is measured: {parts}." + (f" Read: {sources}." if sources else "")
 
 
 def parts_section(title: str, lot: Lot, unused: Mapping[str, Mapping[str, int]]) -> Section:
-    """``unused`` gives a count for each component under each of its headings."""
+    """Where each component's parts go. ``unused`` gives a count for each component under each of its headings."""
     names = list(lot.counts)
-    used = [lot.counts[name] - sum(own[name] for own in unused.values()) for name in names]
+    used = [lot.counts[name] - sum(counts[name] for counts in unused.values()) for name in names]
     columns = [
         Column("component", names),
         Column("parts", [lot.counts[name] + lot.reject_counts[name] for name in names], ","),
         Column("used", used, ","),
-        *(Column(heading, [own[name] for name in names], ",") for heading, own in unused.items()),
+        *(Column(heading, [counts[name] for name in names], ",") for heading, counts in unused.items()),
         Column("rejects", list(lot.reject_counts.values()), ","),
     ]
     return Section(title, table=Table(columns))
 
 
-def ladder_section(ladder: Ladder | None, possible: int) -> Section:
-    if ladder is None:
-        return Section("")
-    rungs = {
-        "unsorted": ladder.unsorted,
-        "one-to-one": ladder.one_to_one,
-        "split": ladder.split,
-        "part by part": ladder.part_by_part,
-    }
-    known = {name: value for name, value in rungs.items() if value is not None}
-    lines = [
-        f"The one-to-one and split plans have the same {counted(ladder.bins, 'bin')}, and their figures are "
-        "expected. Matching part by part needs an id on every part; its figure is counted, less any false accepts."
-    ]
-    if ladder.split is None:
-        lines.append("There is no split plan: it needs random mating, and a table of all combinations that fits.")
-    caption = "Good assemblies: " + ", ".join(f"{name} {value:,.1f}" for name, value in known.items()) + "."
-    picture = Picture(caption, partial(plot_ladder, known, possible), 1.8)
-    return Section("The ladder for this lot", lines, pictures=[picture], page_only=True)
-
-
-def centring_section(advice: Sequence[Advice]) -> Section:
-    lines = []
-    for each in advice:
-        (first, shift), *others = each.shifts.items()
-        drawn = "" if each.nominal_offset is None else f" ({round(each.nominal_offset, 9) + 0:+.3g} at the drawn sizes)"
-        then = "" if each.assemblies is None else f" and give {each.assemblies:,.1f} good assemblies"
-        lines.append(
-            f"{each.characteristic} is off target by {each.offset:+.3g} at the lot's mean readings{drawn}. "
-            f"Shifting {first} by {shift:+g} would centre it{then}."
-        )
-        if others:
-            lines.append(f"So would one of: {', '.join(f'{name} {own:+g}' for name, own in others)}.")
-    return Section("Centring", lines)
+def _bin_spans(component: Component, edges: Sequence[float], lot: Lot | None) -> dict[int, str]:
+    if lot is None:
+        decimals = max(map(decimals_in, [*edges, component.sort_dimension.resolution or 1]))
+        shown = {number for number, (low, high) in enumerate(pairwise(edges), 1) if low < high} | {len(edges) - 1}
+    else:
+        readings = lot.parts[component.name].readings
+        edges, decimals = printed_edges(component, edges, readings)
+        shown = set(np.flatnonzero(np.bincount(bin_numbers(edges, readings))).tolist())
+    return {number: span(*ends, decimals) for number, ends in enumerate(pairwise(edges), 1) if number in shown}
 
 
 def _limits(characteristic: Characteristic) -> str:
     lower, upper = characteristic.lower, characteristic.upper
+    form = fixed(max(map(decimals_in, characteristic.limits), default=0))
     if lower is not None and upper is not None:
-        limits = f"from {exactly(lower)} to {exactly(upper)}"
+        limits = f"from {lower:{form}} to {upper:{form}}"
     elif lower is not None:
-        limits = f"at least {exactly(lower)}"
+        limits = f"at least {lower:{form}}"
     else:
-        limits = "none" if upper is None else f"at most {exactly(upper)}"
-    guard = f", less a guard band of {characteristic.guard_band:g}" if characteristic.guard_band else ""
+        limits = "none" if upper is None else f"at most {upper:{form}}"
+    guard = f", less a guard band of {exactly(characteristic.guard_band)}" if characteristic.guard_band else ""
     return f"{characteristic.name} {limits}{guard}"
+
+
+def _moved(*_: object) -> Section:
+    return Section("")
+
+
+before_and_after = ladder_section = centring_section = _moved  # until the picks' summary takes a Review

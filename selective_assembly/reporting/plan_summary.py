@@ -1,29 +1,30 @@
 """What an engineer acts on in a plan."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 
-import numpy as np
-
-from selective_assembly.design.centring import Advice
-from selective_assembly.design.ways import Ladder
-from selective_assembly.model.bins import Bins
-from selective_assembly.model.formula import evaluate
+from selective_assembly.design.review import Review
+from selective_assembly.model.component import Component
+from selective_assembly.model.decimals import decimals_for
 from selective_assembly.model.lot import Lot
-from selective_assembly.model.plan import Plan, combinations_of, edges_of
+from selective_assembly.model.plan import Plan
 from selective_assembly.model.study import Study
 from selective_assembly.reporting import lot_sections
-from selective_assembly.reporting.lot_plots import plot_readings, plot_sweep
-from selective_assembly.reporting.summary import Column, Picture, Section, Summary, Table, counted, percent
-from selective_assembly.scoring.shares import Shares
+from selective_assembly.reporting.lot_plots import plot_bins, plot_sweep
+from selective_assembly.reporting.review_sections import review_sections
+from selective_assembly.reporting.summary import Column, Picture, Section, Summary, Table, counted, fixed, percent
 
 _MATINGS = {
     "random": "Draw parts at random from the bins of a row.",
     "rank": "Within a row, mate the smallest parts of its bins, then the next smallest, and so on.",
 }
+_MEANINGS = {"spread": "the worst-case range", "loss": "the mean squared deviation from the target"}
+_FIGURES = 4  # of a spread or a loss
+_WORTH_SPLITTING = 0.01  # of the good assemblies
 
 
-def summarise_plan(study: Study, lot: Lot, plan: Plan, advice: Sequence[Advice], ladder: Ladder | None) -> Summary:
+def summarise_plan(study: Study, lot: Lot, plan: Plan, review: Review) -> Summary:
+    """The summary of a new plan, or of a saved one on this lot."""
     unused = {"surplus": plan.surplus}
     if plan.afresh_assemblies is not None:
         unused["outside the edges"] = plan.outside
@@ -34,112 +35,112 @@ def summarise_plan(study: Study, lot: Lot, plan: Plan, advice: Sequence[Advice],
         [*_findings(plan), *lot_sections.context_lines(study, lot, plan.assemblies), *plan.notes],
         [
             _edges(study, lot, plan),
-            _before_and_after(study, lot, plan),
             _rows(study, plan),
             _sweep(plan),
             lot_sections.parts_section("Surplus and rejects", lot, unused),
-            lot_sections.ladder_section(ladder, plan.possible),
-            lot_sections.centring_section(advice),
+            *review_sections(study, review),
         ],
     )
 
 
 def _findings(plan: Plan) -> Iterator[str]:
+    if built := sum(row.quantity for row in plan.rows):
+        yield f"The plan builds {counted(built, 'assembly')}, and {percent(plan.assemblies, built)} of those are good."
+    else:
+        yield "The plan builds nothing."
     yield f"Unsorted assembly: {plan.unsorted:,.1f} expected ({percent(plan.unsorted, plan.possible)})."
-    if plan.objective != "yield":
-        value, meaning = {
-            "spread": (plan.spread, "the worst-case range"),
-            "loss": (plan.loss, "the mean squared deviation from the target"),
-        }[plan.objective]
-        yield f"The {plan.objective}, {meaning}, is {'undefined' if value is None else format(value, '.6g')}."
+    if plan.objective in _MEANINGS:
+        yield f"The {plan.objective}, {_MEANINGS[plan.objective]}, is {_figure(getattr(plan, plan.objective))}."
     if plan.afresh_assemblies is None:
-        yield _proof(plan)
+        yield _proof(plan) + _split_hint(plan)
         if plan.algorithm == "exact" and not plan.optimal:
             yield "The proof did not finish. A longer --time-limit may find a better plan."
     else:
         yield f"Parts outside the plan's edges: {sum(plan.outside.values()):,}."
         yield f"Planning afresh with as many bins would make {_against(plan.afresh_assemblies, plan)}."
-    if plan.split_assemblies is not None:
-        stranded = plan.possible - sum(row.quantity for row in plan.rows)
-        same = abs(plan.split_assemblies - plan.assemblies) < 0.05
-        gain = "gain nothing" if same else f"make {_against(plan.split_assemblies, plan)}"
-        yield f"Unequal bins strand the parts of {counted(stranded, 'assembly')}. --split would {gain}."
     if plan.false_accepts is not None:
         yield f"False accepts: {plan.false_accepts:,.1f} more are expected to read as good but be out of spec."
     if held := plan.held_out:
         yield (
             f"Edges fitted to half of the lot yield {percent(held.fitted)} on that half and {percent(held.held_out)} "
-            f"on the held-out half, where equal-count edges yield {percent(held.equal_count)}."
+            f"on the other half, where equal-count edges yield {percent(held.equal_count)}."
         )
 
 
 def _against(assemblies: float, plan: Plan) -> str:
-    return f"{assemblies:,.1f} good ({round(assemblies - plan.assemblies, 1) + 0:+,.1f})"
+    return f"{assemblies:,.1f} good ({assemblies - plan.assemblies:+z,.1f})"
+
+
+def _figure(value: float | None) -> str:
+    return "undefined" if value is None else format(value, fixed(decimals_for(value or 1.0, _FIGURES)))
 
 
 def _proof(plan: Plan) -> str:
     rivals = f"no {'split' if plan.split else 'one-to-one'} plan on these edges"
-    shares = "" if plan.objective == "spread" else ", by the table of shares"
     if plan.optimal:
-        return f"Proven optimal: {rivals} does better{shares}."
+        return f"Proven optimal: {rivals} does better."
     if plan.bound is None:
-        return "Best found. There is no bound, which needs a table of all combinations of bins."
+        return "Best found. There are too many combinations of bins to work out a bound."
     if plan.objective == "yield":
-        return f"Best found: {rivals} makes more than {plan.bound:,.1f}{shares}."
-    return f"Best found: {rivals} has a {plan.objective} below {plan.bound:.6g}{shares}."
+        return f"Best found: {rivals} makes more than {plan.bound:,.1f}."
+    return f"Best found: {rivals} has a {plan.objective} below {_figure(plan.bound)}."
+
+
+def _split_hint(plan: Plan) -> str:
+    if plan.split_assemblies is None or plan.split_assemblies <= (1 + _WORTH_SPLITTING) * plan.assemblies:
+        return ""
+    return f" But --split, which lets a bin feed several rows, would make {_against(plan.split_assemblies, plan)}."
 
 
 def _edges(study: Study, lot: Lot, plan: Plan) -> Section:
     pictures = []
     for component in study.components:
-        name, readings = component.sort_dimension.label, lot.parts[component.name].readings
-        draw = partial(plot_readings, name, readings, plan.edges[component.name], None)
-        pictures.append(Picture(f"{name}: usable parts, with the edges and numbers of its bins.", draw, 1.9))
-    return Section(
-        "Bins", [lot_sections.EDGE_RULE], lot_sections.edges_table(study, plan.edges), pictures, for_bench=True
-    )
-
-
-def _before_and_after(study: Study, lot: Lot, plan: Plan) -> Section:
-    if not (rows := [row for row in plan.rows if row.quantity]):
-        return Section("")
-
-    def after() -> lot_sections.Outcomes:
-        shares = Shares(Bins(study, lot, edges_of(study, plan)), plan.mating)
-        points = 2048 if len(rows) * len(study.places) < 500 else 256
-        sample = shares.sample(combinations_of(study, rows), points)
-        weights = np.repeat([float(row.quantity) for row in rows], points)
-        return [evaluate(each.formula, sample) for each in study.characteristics], weights
-
-    return lot_sections.before_and_after(study, lot, after, "with the plan")
+        name, edges = component.sort_dimension.label, plan.edges[component.name]
+        counts = enumerate(plan.counts[component.name], 1)
+        labels = {number: str(component.bin_label(number, edges)) for number, held in counts if held}
+        draw = partial(plot_bins, name, lot.parts[component.name].readings, edges, labels)
+        pictures.append(Picture(f"{name}: usable parts, and their bins.", draw, 1.9))
+    lines = [lot_sections.EDGE_RULE]
+    if not all(map(all, plan.counts.values())):
+        lines.append("Bins that hold no part are left out.")
+    return Section("Bins", lines, lot_sections.edges_table(study, plan.edges, lot), pictures, for_bench=True)
 
 
 def _rows(study: Study, plan: Plan) -> Section:
-    several = [
-        f"An assembly takes {each.per_assembly} of {each.name} from one bin."
-        for each in study.components
-        if each.per_assembly > 1
-    ]
+    if not (rows := [row for row in plan.rows if row.quantity]):
+        return Section("")
+    lines = [_MATINGS[plan.mating]]
+    for component in study.components:
+        if component.per_assembly > 1:
+            lines.append(f"An assembly takes {component.per_assembly} of {component.name} from one bin.")
+    if unused := [words for component in study.components if (words := _unused_bins(component, plan))]:
+        lines.append(f"These bins are in no row, so keep their parts for a later lot: {'; '.join(unused)}.")
     columns = [
-        *lot_sections.bins_columns("row", study.names, [row.bins for row in plan.rows]),
-        Column("quantity", [row.quantity for row in plan.rows], ","),
-        Column("good, expected", [row.good for row in plan.rows], ",.1f"),
+        *lot_sections.rows_columns(study, plan.edges, [row.bins for row in rows]),
+        Column("quantity", [row.quantity for row in rows], ","),
+        Column("good, expected", [row.good for row in rows], ",.1f"),
     ]
-    lines = [_MATINGS[plan.mating], *several]
-    if futile := [str(number) for number, row in enumerate(plan.rows, 1) if row.good < row.quantity / 100]:
-        lines.append(
-            f"Do not assemble row {', '.join(futile)}: under 1 % would be good. Keep those parts for a later lot."
-        )
     return Section("Which bins go together", lines, Table(columns), for_bench=True)
 
 
+def _unused_bins(component: Component, plan: Plan) -> str:
+    name = component.name
+    used = {row.bins[name] for row in plan.rows if row.quantity}
+    numbers = [number for number, held in enumerate(plan.counts[name], 1) if held and number not in used]
+    labels = ", ".join(str(component.bin_label(number, plan.edges[name])) for number in numbers)
+    return labels and f"{name} {labels}"
+
+
 def _sweep(plan: Plan) -> Section:
+    if len(plan.sweep) < 2:
+        return Section("")
     columns = [
-        Column("bins", [each.bins for each in plan.sweep], "d"),
-        Column("good, expected", [each.assemblies for each in plan.sweep], ",.1f"),
+        Column("bins", [point.bins for point in plan.sweep], "d"),
+        Column("good, expected", [point.assemblies for point in plan.sweep], ",.1f"),
     ]
-    if plan.objective != "yield":
-        columns.append(Column(plan.objective, [getattr(each, plan.objective) for each in plan.sweep], ".6g"))
+    if plan.objective in _MEANINGS:
+        values = [getattr(point, plan.objective) for point in plan.sweep]
+        least = min(filter(None, values), default=1.0)
+        columns.append(Column(plan.objective, values, fixed(decimals_for(least, _FIGURES))))
     picture = Picture("The best plan found for each bin count that was tried.", partial(plot_sweep, plan), 2.1)
-    several = len(plan.sweep) > 1
-    return Section("Yield against bins", table=Table(columns) if several else None, pictures=[picture])
+    return Section("Yield against bins", table=Table(columns), pictures=[picture])

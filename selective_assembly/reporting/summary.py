@@ -13,16 +13,20 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Column:
+    """Cells are text, numbers or None. All the numbers share one ``form``, so that their decimals line up."""
+
     name: str
     cells: Sequence[Any]
-    form: str = ""  # for the numbers among the cells
+    form: str = ""
 
     @property
     def numeric(self) -> bool:
+        """Whether it is set flush right."""
         return bool(self.form)
 
     @property
     def texts(self) -> list[str]:
+        """The cells as they are printed."""
         return [
             "-" if cell is None else visible(cell) if isinstance(cell, str) else format(cell, self.form)
             for cell in self.cells
@@ -31,21 +35,24 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
+    """Columns of equal length."""
+
     columns: list[Column]
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
+        """The printed cells, line by line."""
         return list(zip(*(column.texts for column in self.columns), strict=True))
 
     def pieces(self, width: int) -> Iterator["Table"]:
         """Tables of about ``width`` characters that each repeat the first column, so that no number is cut."""
         widths = [max(map(len, [column.name, *column.texts])) + 2 for column in self.columns]
         piece, used = self.columns[:1], widths[0]
-        for column, own in zip(self.columns[1:], widths[1:], strict=True):
-            if used + own > width + 2 and len(piece) > 1:
+        for column, needed in zip(self.columns[1:], widths[1:], strict=True):
+            if used + needed > width + 2 and len(piece) > 1:
                 yield Table(piece)
                 piece, used = self.columns[:1], widths[0]
-            piece, used = [*piece, column], used + own
+            piece, used = [*piece, column], used + needed
         yield Table(piece)
 
 
@@ -60,6 +67,8 @@ class Picture:
 
 @dataclass(frozen=True)
 class Section:
+    """A heading and what stands under it. One that holds nothing is left out."""
+
     title: str
     lines: Sequence[str] = ()
     table: Table | None = None
@@ -70,6 +79,8 @@ class Section:
 
 @dataclass(frozen=True)
 class Summary:
+    """The ``answer`` is the one sentence that a reader in a hurry needs, and ``lines`` qualify it."""
+
     title: str
     answer: str
     lines: Sequence[str] = ()
@@ -81,10 +92,22 @@ def exactly(number: float) -> str:
     return format(written(number).normalize(), "f")
 
 
+def fixed(decimals: int) -> str:
+    """The form of a column of sizes. It never prints -0.000."""
+    return f"z.{decimals}f"
+
+
+def span(lower: float, upper: float, decimals: int) -> str:
+    """A range of sizes, as in "12.003 to 12.010"."""
+    return f"{lower:{fixed(decimals)}} to {upper:{fixed(decimals)}}"
+
+
 def percent(part: float, whole: float = 1.0, digits: int = 1) -> str:
+    """As in "87.0 %"."""
     return f"{100 * part / whole:.{digits}f} %"
 
 
 def counted(count: int, noun: str) -> str:
+    """As in "1 bin" and "1,200 assemblies"."""
     plural = noun.removesuffix("y") + "ies" if noun.endswith("y") else noun + "s"
     return f"{count:,} {noun if count == 1 else plural}"

@@ -5,6 +5,7 @@ from matplotlib import pyplot
 import selective_assembly as sa
 from selective_assembly import reporting
 from selective_assembly.benchmarking import compare, study_cases
+from selective_assembly.design.outcomes import Outcomes
 from selective_assembly.reporting.lot_plots import plot_before_and_after
 from selective_assembly.reporting.markup import to_latex, to_markdown
 from selective_assembly.reporting.summary import Column, Table
@@ -52,7 +53,11 @@ def test_yield_plots_need_one_case_at_each_position(comparison, ax):
 
 
 def test_assemblies_on_a_limit_are_drawn_inside_it(ax):
-    plot_before_and_after(STUDY.characteristics[0], np.linspace(-3.1, 4, 99), np.array([-0.5, 0.5]), None, "after", ax)
+    before, after = (
+        Outcomes([np.array([sizes]), np.zeros((1, 1)), np.zeros((1, 1))], np.full(len(sizes), 1 / len(sizes)), True)
+        for sizes in (np.linspace(-3.1, 4, 99), [-0.5, 0.5])
+    )
+    plot_before_and_after(STUDY.characteristics[0], before, after, ax)
     heights, edges, _ = ax.patches[1].get_data()
     filled = np.flatnonzero(heights)
     assert (edges[filled[0]], edges[filled[-1] + 1]) == pytest.approx((-0.5, 0.5), abs=1e-4)

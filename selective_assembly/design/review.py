@@ -1,0 +1,65 @@
+"""The figures that stand beside a plan or picks: statistics, centring advice, and the other ways of assembling."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from selective_assembly.assignment.deadline import Deadline
+from selective_assembly.defaults import DEFAULT_SEED
+from selective_assembly.design.centring import Advice, centring_advice
+from selective_assembly.design.outcomes import Outcomes, planned_outcomes, unsorted_outcomes
+from selective_assembly.design.side_figures import search_seconds, side_seconds
+from selective_assembly.design.statistics import Statistics, capabilities, distributions
+from selective_assembly.design.ways import Ways, compare_ways
+from selective_assembly.matching.picks import Picks
+from selective_assembly.model.lot import Lot
+from selective_assembly.model.plan import Plan
+from selective_assembly.model.study import Study
+
+__all__ = ["Review", "review_result", "search_seconds"]
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """What a summary says beside the result itself.
+
+    Attributes:
+        unsorted: The assemblies that random assembly gives. None where a component is chosen by size.
+        sorted: Those that the plan or picks give. None if there are none.
+        statistics: Of both, and of the parts.
+        centring: The shifts that gain.
+        ways: The other ways of assembling, if they were asked for and can be compared.
+        cut_short: Whether the time ran out, so that advice or a way may be missing.
+    """
+
+    unsorted: Outcomes | None
+    sorted: Outcomes | None
+    statistics: Statistics
+    centring: list[Advice]
+    ways: Ways | None
+    cut_short: bool
+
+    def document(self) -> dict[str, Any]:
+        """The keys that a command adds to its JSON."""
+        return {"centring": [asdict(advice) for advice in self.centring], "statistics": asdict(self.statistics)}
+
+
+def review_result(
+    study: Study, lot: Lot, result: Plan | Picks, *, deadline: Deadline, seed: int = DEFAULT_SEED, ways: bool = False
+) -> Review:
+    """Work the side figures out by ``deadline``. ``ways`` asks for the other ways of assembling too."""
+    unsorted = None if study.catalogues else unsorted_outcomes(study, lot)
+    built = _picked(result) if isinstance(result, Picks) else planned_outcomes(study, lot, result)
+    statistics = Statistics(distributions(study, unsorted), distributions(study, built), capabilities(study, lot))
+    seconds = deadline.left
+    centring = centring_advice(study, lot, result, time_limit=seconds) if seconds else []
+    compared = compare_ways(study, lot, result, seed, deadline) if ways else None
+    return Review(unsorted, built, statistics, centring, compared, cut_short=side_seconds(deadline, lot) is None)
+
+
+def _picked(picks: Picks) -> Outcomes | None:
+    if not picks.assemblies:
+        return None
+    readings = [parts.values for parts in picks.parts.values()]
+    return Outcomes(readings, np.full(picks.assemblies, 1 / picks.assemblies), complete=True)
