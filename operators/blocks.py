@@ -3,16 +3,21 @@
 from collections.abc import Sequence
 from functools import lru_cache
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Integers = NDArray[np.int64]
+Integers: TypeAlias = NDArray[np.int64]
+Candidates: TypeAlias = NDArray[np.int64]  # candidate by position
 
 
 class Blocks:
-    """The layout of a candidate: one 0-based permutation after another."""
+    """The layout of a candidate: one 0-based permutation after another.
+
+    Args:
+        sizes: The length of each permutation.
+    """
 
     def __init__(self, sizes: Sequence[int]) -> None:
         self.sizes = np.array(sizes, dtype=np.int64)
@@ -20,19 +25,22 @@ class Blocks:
         self.owner = np.repeat(np.arange(len(sizes)), self.sizes)  # the block of each position
         self.offsets = self.starts[self.owner]
         self.positions = np.arange(len(self.owner))
+        # A lone permutation is likely a tour or a schedule, where reversing a run is as good a move as a swap.
+        self.reversal_rate = 0.5 if len(sizes) == 1 else 0.0
 
     def __len__(self) -> int:
         return len(self.sizes)
 
-    def random(self, count: int, random_state: np.random.Generator) -> Integers:
+    def random(self, count: int, random_state: np.random.Generator) -> Candidates:
+        """``count`` candidates, all equally likely."""
         return self.from_keys(random_state.random((count, len(self.owner))))
 
-    def from_keys(self, keys: NDArray[np.float64]) -> Integers:
+    def from_keys(self, keys: NDArray[np.float64]) -> Candidates:
         """Candidates whose blocks are ordered as these numbers from 0 to 1 are."""
-        candidates: Integers = (keys + self.owner).argsort(axis=1, kind="stable") - self.offsets
+        candidates: Candidates = (keys + self.owner).argsort(axis=1, kind="stable") - self.offsets
         return candidates
 
-    def checked(self, candidates: Any) -> Integers:
+    def checked(self, candidates: Any) -> Candidates:
         """The candidates as integers; pymoo may hand them back as floats."""
         given = np.atleast_2d(np.asarray(candidates))
         if given.ndim != 2 or given.shape[1] != len(self.owner) or given.dtype.kind not in "iuf":
@@ -64,13 +72,14 @@ def blocks_of(problem: Any) -> Blocks:
     return _layout(sizes)
 
 
-def canonical(problem: Any, candidates: Integers) -> Integers:
+def canonical(problem: Any, candidates: Candidates) -> Candidates:
     """One form for candidates that mean the same, if the problem has a ``canonical`` method to give it."""
     method = getattr(problem, "canonical", None)
     return candidates if method is None else np.asarray(method(candidates))
 
 
 def check_rate(name: str, value: object) -> float:
+    """``value`` as a float, if it is a number from 0 to 1."""
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
         raise ValueError(f"{name} must be a number from 0 to 1, not {value!r}.")
     return float(value)

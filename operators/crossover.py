@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from pymoo.core.crossover import Crossover
 
-from selective_assembly.operators.blocks import Blocks, Integers, blocks_of, canonical, check_rate
+from selective_assembly.operators.blocks import Blocks, Candidates, Integers, blocks_of, canonical, check_rate
 
 
-def cross(first: Integers, second: Integers, blocks: Blocks, random_state: np.random.Generator) -> Integers:
+def cross(first: Candidates, second: Candidates, blocks: Blocks, random_state: np.random.Generator) -> Candidates:
     """One child of each pair. It keeps ``first`` at the same relative positions in every block."""
     count = len(first)
     rows = np.arange(count)[:, None]
@@ -37,6 +37,9 @@ class BlockCrossover(Crossover):  # type: ignore[misc]
     """Each child takes whole rows (one position across all blocks) from one parent, the rest from the other.
 
     On a single permutation this is linear order crossover.
+
+    Args:
+        prob: The chance that two parents are crossed, and not copied.
     """
 
     def __init__(self, prob: float = 0.9) -> None:

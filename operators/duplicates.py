@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pymoo.core.duplicate import DuplicateElimination
 
-from selective_assembly.operators.blocks import Integers, canonical
+from selective_assembly.operators.blocks import Candidates, canonical
 
 
-def repeats(candidates: Integers, known: Integers | None = None) -> NDArray[np.bool_]:
+def repeats(candidates: Candidates, known: Candidates | None = None) -> NDArray[np.bool_]:
     """Which candidates equal a ``known`` one or an earlier one."""
     seen = set() if known is None else {row.tobytes() for row in known}
     repeated = np.zeros(len(candidates), dtype=bool)
@@ -21,14 +21,18 @@ def repeats(candidates: Integers, known: Integers | None = None) -> NDArray[np.b
 
 
 class BlockDuplicateElimination(DuplicateElimination):  # type: ignore[misc]
-    """Drops equal candidates. Given the ``problem``, also those that list the same rows in another order."""
+    """Drops equal candidates. Given the ``problem``, also those that list the same rows in another order.
+
+    Args:
+        problem: The problem, for its ``canonical`` method.
+    """
 
     def __init__(self, problem: Any = None) -> None:
         super().__init__()
         self.problem = problem
 
     def _do(self, pop: Any, other: Any, is_duplicate: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        def forms(population: Any) -> Integers:
+        def forms(population: Any) -> Candidates:
             return canonical(self.problem, population.get("X").astype(np.int64))
 
         return is_duplicate | repeats(forms(pop), None if other is None else forms(other))

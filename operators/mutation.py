@@ -6,24 +6,25 @@ import numpy as np
 from numpy.typing import NDArray
 from pymoo.core.mutation import Mutation
 
-from selective_assembly.operators.blocks import Blocks, Integers, blocks_of, check_rate
+from selective_assembly.operators.blocks import Blocks, Candidates, Integers, blocks_of, check_rate
 
 
-def swap(candidates: Integers, rows: Integers, first: Integers, second: Integers) -> Integers:
+def swap(candidates: Candidates, rows: Integers, first: Integers, second: Integers) -> Candidates:
+    """A copy in which each of the ``rows`` has its ``first`` and ``second`` positions swapped."""
     swapped = candidates.copy()
     swapped[rows, first], swapped[rows, second] = candidates[rows, second], candidates[rows, first]
     return swapped
 
 
-def adjust_pitch(candidates: Integers, blocks: Blocks, chosen: NDArray[np.bool_], positions: Integers) -> Integers:
+def adjust_pitch(candidates: Candidates, blocks: Blocks, chosen: NDArray[np.bool_], positions: Integers) -> Candidates:
     """In each ``chosen`` block (candidate by block), swap its two ``positions``, which may coincide."""
     first, second = (positions + blocks.starts)[:, chosen]
     return swap(candidates, np.nonzero(chosen)[0], first, second)
 
 
 def neighbours(
-    candidates: Integers, blocks: Blocks, random_state: np.random.Generator, reversal_rate: float = 0.0
-) -> Integers:
+    candidates: Candidates, blocks: Blocks, random_state: np.random.Generator, reversal_rate: float = 0.0
+) -> Candidates:
     """In one block of each candidate, swap two different positions, or reverse the run between them."""
     movable = np.flatnonzero(blocks.sizes > 1)
     if not movable.size:
@@ -45,24 +46,31 @@ class SwapPitchAdjustment(Mutation):  # type: ignore[misc]
     """Each block, with probability ``par``, has two random positions swapped; they may coincide.
 
     Mahalingam et al. 2021, steps 7 to 9.
+
+    Args:
+        par: The pitch adjustment rate.
     """
 
     def __init__(self, par: float = 0.3) -> None:
         super().__init__()
         self.par = check_rate("par", par)
 
-    def _do(self, problem: Any, X: Any, *_: Any, random_state: np.random.Generator, **__: Any) -> Integers:
+    def _do(self, problem: Any, X: Any, *_: Any, random_state: np.random.Generator, **__: Any) -> Candidates:
         blocks = blocks_of(problem)
         draws = random_state.random((3, len(X), len(blocks)))
         return adjust_pitch(blocks.checked(X), blocks, draws[0] < self.par, (draws[1:] * blocks.sizes).astype(int))
 
 
 class SwapMutation(Mutation):  # type: ignore[misc]
-    """With probability ``prob``, two different positions of one random block are swapped."""
+    """Two different positions of one random block are swapped.
+
+    Args:
+        prob: The chance that a candidate is mutated.
+    """
 
     def __init__(self, prob: float = 1.0) -> None:
         super().__init__(prob=check_rate("prob", prob))
 
-    def _do(self, problem: Any, X: Any, *_: Any, random_state: np.random.Generator, **__: Any) -> Integers:
+    def _do(self, problem: Any, X: Any, *_: Any, random_state: np.random.Generator, **__: Any) -> Candidates:
         blocks = blocks_of(problem)
         return neighbours(blocks.checked(X), blocks, random_state)

@@ -3,26 +3,35 @@
 import math
 from typing import Any, Unpack
 
-import numpy as np
-from numpy.typing import NDArray
-from pymoo.termination.max_gen import MaximumGenerationTermination
-from pymoo.termination.max_time import TimeBasedTermination
+from pymoo.core.population import Population
+from pymoo.core.variable import Real
 
-from selective_assembly.algorithms.base import PAPER_BUDGET, Options, PermutationAlgorithm, evaluation_budget
-from selective_assembly.operators.blocks import Integers, check_rate
+from selective_assembly.algorithms.base import PAPER_BUDGET, Options, PermutationAlgorithm
+from selective_assembly.algorithms.populations import Scores, gathered, ranking, scores_of
+from selective_assembly.algorithms.termination import budget_spent, evaluation_budget
+from selective_assembly.algorithms.tunable import Tunable
+from selective_assembly.operators.blocks import Candidates, check_rate
 from selective_assembly.operators.mutation import neighbours
 
-_CALIBRATION_MOVES = 20
+_CALIBRATION_MOVES = 20  # enough for a rough mean, and under a hundredth of the default budget
 
 
 class SimulatedAnnealing(PermutationAlgorithm):
     """One swap an iteration, accepted with probability exp(-rise / T); on a single permutation, also reversals.
 
-    T is calibrated from the problem. The walk first descends until it has seen 20 moves that rise; T then
-    starts where their mean is accepted with probability ``initial_acceptance``, and falls geometrically to
-    ``cooling`` times that when the budget ends. With no budget to read, it reheats every 3,020 evaluations.
+    T is calibrated from the problem. The walk first descends until it has seen 20 moves that rise. T then
+    falls geometrically until the budget ends. With no budget to read, it reheats every 3,020 evaluations.
     ``pop`` is the walk's current candidate and ``opt`` the best so far.
+
+    Args:
+        initial_acceptance: The chance of accepting the mean of those rises at the first T.
+        cooling: The last T over the first.
+        sampling: Starting candidates: an array, a Population or a pymoo Sampling. The walk starts at the best.
+        options: ``repair``, and the keywords of pymoo's ``Algorithm``.
     """
+
+    initial_acceptance = Tunable[float](Real(bounds=(0.001, 0.9)))
+    cooling = Tunable[float](Real(bounds=(0.001, 0.9)))
 
     def __init__(
         self,
@@ -39,36 +48,37 @@ class SimulatedAnnealing(PermutationAlgorithm):
         self.initial_acceptance = initial_acceptance
         self.cooling = cooling
 
-    def _setup(self, problem: Any, **_: Any) -> None:
-        super()._setup(problem)
+    def setup(self, problem: Any, verbose: bool | None = None, **options: Any) -> Any:
+        """As pymoo's."""
         self._rises: list[float] = []
-        self._best_score = (math.inf, math.inf)
-        self._best: Any = None
+        self._best_score = [math.inf, math.inf]
+        return super().setup(problem, verbose, **options)
 
     @property
     def temperature(self) -> float:
+        """T, which is 0 until it is calibrated."""
         if len(self._rises) < _CALIBRATION_MOVES:
             return 0.0
-        budget = evaluation_budget(self.termination)
-        if math.isfinite(budget):
-            progress = self._iterations / budget
-        elif isinstance(self.termination, MaximumGenerationTermination | TimeBasedTermination):
-            progress = self.termination.perc
+        spent = budget_spent(self.termination)
+        if spent is None:
+            spent = self._iterations / PAPER_BUDGET % 1
         else:
-            progress = self._iterations / PAPER_BUDGET % 1
+            # With ask and tell, the termination may never hear of the evaluations.
+            spent = max(spent, self._iterations / evaluation_budget(self.termination))
         start = sum(self._rises) / len(self._rises) / -math.log(self.initial_acceptance)
-        return float(start * self.cooling**progress)
+        return float(start * self.cooling**spent)
 
-    def propose(self, count: int) -> Integers:
-        return neighbours(self.candidates, self.blocks, self.random_state, 0.5 * (len(self.blocks) == 1))
+    def propose(self, count: int) -> Candidates:
+        return neighbours(self.candidates[:1], self.blocks, self.random_state, self.blocks.reversal_rate)
 
-    def select(self, infills: Any, candidates: Integers, scores: NDArray[np.float64]) -> None:
-        for index, (violation, value) in enumerate(scores.tolist()):
-            chosen = slice(index, index + 1)
-            if self._best is None or (violation, value) < self._best_score:
-                self._best, self._best_score = infills[chosen], (violation, value)
-            if not len(self.scores) or self._accepts(violation, value):
-                self.pop, self.candidates, self.scores = infills[chosen], candidates[chosen], scores[chosen]
+    def select(self, infills: Population, candidates: Candidates, scores: Scores) -> None:
+        if len(scores) > 1:
+            best = ranking(scores)[:1]
+            infills, candidates, scores = infills[best], candidates[best], scores[best]
+        if not len(self.scores) or self._accepts(*scores[0].tolist()):
+            self.pop, self.candidates, self.scores = infills, candidates, scores
+        elif len(self.scores) > 1:  # a callback added migrants
+            self.pop, self.candidates, self.scores = self.pop[:1], self.candidates[:1], self.scores[:1]
 
     def _accepts(self, violation: float, value: float) -> bool:
         current_violation, current = self.scores[0].tolist()
@@ -83,4 +93,7 @@ class SimulatedAnnealing(PermutationAlgorithm):
         return bool(value - current < self.temperature * self.random_state.exponential())
 
     def _set_optimum(self) -> None:
-        self.opt = self._best
+        score = (scores_of([self.pop[0]], True) if self._constrained else self.scores)[0].tolist()
+        if self.opt is None or score < self._best_score:
+            # A copy, because a callback may move the walk by writing into its individual.
+            self.opt, self._best_score = gathered([self.pop[0].copy()]), score

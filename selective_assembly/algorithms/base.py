@@ -1,30 +1,37 @@
-"""What the algorithms share: exact budgets, checked settings, and a ranked population kept as arrays."""
+"""What the algorithms share: exact budgets, starting candidates, repair, and a ranked population."""
 
-import math
+import copy
+import time
 from numbers import Integral
-from typing import Any, TypedDict, Unpack
+from typing import Any, Self, TypedDict, Unpack
 
 import numpy as np
-from numpy.typing import NDArray
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.individual import Individual
 from pymoo.core.population import Population
-from pymoo.core.sampling import Sampling
-from pymoo.core.termination import TerminateIfAny
-from pymoo.termination.collection import TerminationCollection
-from pymoo.termination.default import DefaultTermination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.display.single import SingleObjectiveOutput
 
-from selective_assembly.algorithms.populations import QuickEvaluator, population_of
-from selective_assembly.operators.blocks import Integers, blocks_of
+from selective_assembly.algorithms.populations import (
+    QuickEvaluator,
+    Scores,
+    gathered,
+    members_of,
+    population_of,
+    ranking,
+    scores_of,
+)
+from selective_assembly.algorithms.termination import evaluation_budget, time_budget, with_sound_targets
+from selective_assembly.operators.blocks import Candidates, blocks_of
 from selective_assembly.operators.duplicates import repeats
 
 PAPER_BUDGET = 3020  # a memory of 20, then 150 iterations of 20
 
 
 class Options(TypedDict, total=False):
-    """The keywords of pymoo's ``Algorithm``, which itself swallows misspelt ones."""
+    """``repair``, as on pymoo's GA, and the keywords of pymoo's ``Algorithm``, which itself swallows misspelt ones."""
 
+    repair: Any
     termination: Any
     output: Any
     display: Any
@@ -38,27 +45,24 @@ class Options(TypedDict, total=False):
 
 
 def check_size(name: str, value: object, least: int = 1) -> int:
+    """``value`` as an int, if it is a whole number of at least ``least``."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     return int(value)
 
 
-def evaluation_budget(termination: Any) -> float:
-    """The evaluations after which ``termination`` is sure to stop; infinite if it sets none."""
-    if isinstance(termination, MaximumFunctionCallTermination):
-        limit = termination.n_max_evals
-        return math.inf if limit is None or math.isinf(limit) else math.ceil(limit)
-    if isinstance(termination, TerminationCollection):
-        return min(map(evaluation_budget, termination.terminations))
-    if isinstance(termination, TerminateIfAny | DefaultTermination):
-        return min(map(evaluation_budget, termination.criteria))
-    return math.inf
-
-
 class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
-    """A subclass proposes candidates; the best ``pop_size`` of old and new survive, ranked by (CV, F).
+    """A subclass proposes candidates; the best ``pop_size`` of old and new survive, the feasible ones first.
 
-    ``candidates`` mirrors ``pop``, because reading a Population costs more than most evaluations do.
+    ``candidates`` and ``scores`` hold ``pop`` as arrays, best first. They are read from it again before each
+    proposal, so a callback may edit ``pop``.
+
+    Args:
+        pop_size: How many candidates survive an iteration, and how many it proposes.
+        sampling: Starting candidates: an array, a Population or a pymoo Sampling. Too few are filled up at
+            random, and of too many the best survive. Evaluated ones are not evaluated again.
+        options: ``repair``, a pymoo Repair for every candidate before it is evaluated, and the keywords of
+            pymoo's ``Algorithm``.
     """
 
     distinct = False  # whether repeats are kept out of the population
@@ -67,6 +71,9 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
         for name in options:
             if name not in Options.__annotations__:
                 raise TypeError(f"{type(self).__name__} got an unexpected keyword argument {name!r}.")
+        repair = options.pop("repair", None)
+        if repair is not None and (isinstance(repair, type) or not callable(repair)):
+            raise TypeError(f"repair must be an instance of a pymoo Repair, not {repair!r}.")
         if options.get("termination") is None:
             # pymoo's default gives up after 30 stagnant iterations, however small they are.
             options["termination"] = MaximumFunctionCallTermination(PAPER_BUDGET)
@@ -75,74 +82,160 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
         super().__init__(**options)
         self.pop_size = pop_size
         self.sampling = sampling
+        self.repair = repair
 
     def setup(self, problem: Any, verbose: bool | None = None, **options: Any) -> Any:
-        return super().setup(problem, verbose=self.verbose if verbose is None else verbose, **options)
-
-    def _setup(self, problem: Any, **_: Any) -> None:
+        """As pymoo's. The work is done here because pymoo's constraint wrappers never call ``_setup``."""
         if problem.n_obj != 1:
             raise ValueError(
                 f"{type(self).__name__} minimises one objective, and this problem has {problem.n_obj}. "
                 "Use NSGA2 with the operators in selective_assembly.operators."
             )
         self.blocks = blocks_of(problem)
-        self.candidates: Integers = np.empty((0, problem.n_var), dtype=np.int64)
-        self.scores: NDArray[np.float64] = np.empty((0, 2))  # CV, F
+        self.candidates: Candidates = np.empty((0, problem.n_var), dtype=np.int64)
+        self.scores: Scores = np.empty((0, 2))
+        self._starts = self.candidates
+        self._members: list[Individual] = []
+        self._constrained = problem.has_constraints()
         self._iterations = 0
+        super().setup(problem, verbose=self.verbose if verbose is None else verbose, **options)
+        self.termination: Any = with_sound_targets(self.termination)
+        return self
 
-    def propose(self, count: int) -> Integers:
-        """At least one and at most ``count`` new candidates."""
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        # pymoo's history copies the algorithm every iteration. A problem may be large, or hold a pool of processes.
+        memo.setdefault(id(self.problem), self.problem)
+        twin = memo[id(self)] = object.__new__(type(self))
+        twin.__dict__.update(copy.deepcopy(self.__dict__, memo))
+        return twin
+
+    def propose(self, count: int) -> Candidates:
+        """At least one and at most ``count`` new candidates, made from ``candidates`` with ``random_state``."""
         raise NotImplementedError
 
-    def first_candidates(self, count: int) -> Integers:
-        if self.sampling is None:
-            return self.blocks.random(count, self.random_state)
-        given = self.sampling
-        if isinstance(given, Sampling):
-            given = given.do(self.problem, count, random_state=self.random_state)
-        given = self.blocks.checked(given.get("X") if isinstance(given, Population) else given)[:count]
+    def first_candidates(self, count: int) -> Candidates:
+        """``count`` candidates to evaluate first: those of ``sampling``, then random ones."""
+        given = self._starts[:count]
         return np.vstack([given, self.blocks.random(count - len(given), self.random_state)])
+
+    def select(self, infills: Population, candidates: Candidates, scores: Scores) -> None:
+        """Choose the next population from the present one and the evaluated ``infills``, also given as arrays."""
+        candidates, scores = np.concatenate([self.candidates, candidates]), np.concatenate([self.scores, scores])
+        order = ranking(scores)
+        if self.distinct:
+            order = order[~repeats(candidates[order])]
+        order = order[: self.pop_size]
+        self.pop: Population = np.concatenate([self.pop, infills]).view(Population)[order]
+        self.candidates, self.scores = candidates[order], scores[order]
 
     @property
     def evaluations_left(self) -> float:
+        """Infinite if the termination does not count them."""
         return float(evaluation_budget(self.termination) - self.evaluator.n_eval)
 
-    def _batch_size(self) -> int:
-        return int(max(min(self.pop_size, self.evaluations_left), 1))
+    @property
+    def seconds_left(self) -> float:
+        """Infinite if the termination does not count them."""
+        return time_budget(self.termination) - (time.time() - float(self.start_time))
 
-    def _initialize_infill(self) -> Any:
-        return population_of(self.first_candidates(self._batch_size()))
+    def _affordable(self, count: int) -> int:
+        return count if count <= 1 else int(min(count, max(self.evaluations_left, 1)))
 
-    def _infill(self) -> Any:
+    def _initialize_infill(self) -> Population:
+        given, evaluated = self.sampling, []
+        if callable(given):
+            given = given(self.problem, self._affordable(self.pop_size), random_state=self.random_state, algorithm=self)
+        if isinstance(given, Population):
+            self.blocks.checked(given.get("X"))
+            evaluated = [individual for individual in given if "F" in individual.evaluated]
+            given = [individual.X for individual in given if "F" not in individual.evaluated]
+        if given is not None and len(given):
+            self._starts = self.blocks.checked(given)
+        count = self._affordable(max(self.pop_size - len(evaluated), len(self._starts)))
+        fresh = members_of(self._repaired(self.first_candidates(count))) if count else []
+        return gathered(evaluated + fresh)
+
+    def infill(self) -> Any:
+        """As pymoo's, which takes a tenth of an iteration to stamp the individuals with its number."""
+        if not self.is_initialized:
+            return super().infill()
+        infills = self._infill()
+        for individual in infills.tolist():
+            individual.data["n_gen"] = individual.data["n_iter"] = self.n_iter
+        return infills
+
+    def _infill(self) -> Population:
         # pymoo counts an iteration after the callback, so a checkpoint taken in one is behind.
         self.n_iter = self._iterations + 1
-        return population_of(self.propose(self._batch_size()))
+        if unevaluated := self._follow_pop():
+            newcomers = self.blocks.checked([individual.X for individual in unevaluated])
+            return self._repaired(newcomers[: self._affordable(len(newcomers))])
+        if not len(self.candidates):  # a callback emptied the population, to start again
+            return self._repaired(self.blocks.random(self._affordable(self.pop_size), self.random_state))
+        return self._repaired(self.propose(self._affordable(self.pop_size)))
+
+    def _repaired(self, candidates: Candidates) -> Population:
+        population = population_of(candidates)
+        if self.repair is None:
+            return population
+        population = self.repair(self.problem, population, random_state=self.random_state, algorithm=self)
+        return population.set("X", self.blocks.checked(population.get("X")))
+
+    def _follow_pop(self) -> list[Individual]:
+        """Take up any edit of ``pop``. Individuals without an F are taken out of it, and returned."""
+        members = self._members = members_of(self.pop)
+        if self._is_mirrored(members):
+            return []
+        evaluated = [individual for individual in members if _has_objective(individual)]
+        candidates = self.blocks.checked([member.X for member in evaluated]) if evaluated else self.candidates[:0]
+        scores = scores_of(evaluated, self._constrained)
+        order = ranking(scores)
+        self.pop, self.candidates, self.scores = gathered(evaluated)[order], candidates[order], scores[order]
+        self._members = members_of(self.pop)
+        if evaluated:
+            self._set_optimum()
+        return [individual for individual in members if not _has_objective(individual)]
+
+    def _is_mirrored(self, members: list[Individual]) -> bool:
+        """Asked every iteration, so it compares bytes and builds no arrays where it can."""
+        try:
+            if b"".join([member.X.tobytes() for member in members]) != self.candidates.tobytes():
+                return False
+            if self._constrained:
+                return scores_of(members, True).tobytes() == self.scores.tobytes()
+            return b"".join([member.F.tobytes() for member in members]) == self.scores[:, 1].tobytes()
+        except (AttributeError, IndexError, TypeError):  # a newcomer that lacks X or F, or holds lists
+            return False
 
     def _initialize_advance(self, infills: Any = None, **_: Any) -> None:
-        self.pop = infills[:0]
+        self.pop = gathered([])
         self._advance(infills)
 
     def _advance(self, infills: Any = None, **_: Any) -> None:
         if infills is None:
             raise ValueError("tell needs the evaluated population that ask returned: tell(infills=pop).")
-        individuals = list(infills.flat)
-        candidates = np.array([each.X for each in individuals], dtype=np.int64)
-        scores = np.zeros((len(individuals), 2))
-        scores[:, 1] = [each.F[0] for each in individuals]
-        if self.problem.has_constraints():
-            scores[:, 0] = [each.CV[0] for each in individuals]
-        scores[np.isnan(scores)] = np.inf
+        # Individuals may also come and go between ask and tell.
+        waiting = [] if members_of(self.pop) == self._members else self._follow_pop()
+        individuals = members_of(infills)
+        try:
+            scores = scores_of(individuals, self._constrained)
+        except (IndexError, TypeError):
+            raise ValueError("tell needs an F for every individual: algorithm.evaluator.eval(problem, pop).") from None
         self._iterations += 1
-        self.select(infills, candidates, scores)
-
-    def select(self, infills: Any, candidates: Integers, scores: NDArray[np.float64]) -> None:
-        candidates, scores = np.vstack([self.candidates, candidates]), np.vstack([self.scores, scores])
-        order = np.lexsort((scores[:, 1], scores[:, 0]))  # stable, so the older wins a tie
-        if self.distinct:
-            order = order[~repeats(candidates[order])]
-        order = order[: self.pop_size]
-        self.pop = np.concatenate([self.pop, infills]).view(Population)[order]
-        self.candidates, self.scores = candidates[order], scores[order]
+        candidates = np.array([individual.X for individual in individuals], dtype=np.int64)
+        self.select(infills if isinstance(infills, Population) else gathered(individuals), candidates, scores)
+        if waiting:
+            self.pop = gathered(members_of(self.pop) + waiting)
 
     def _set_optimum(self) -> None:
-        self.opt = self.pop[:1]
+        best = 0
+        if self._constrained:  # a wrapper may have tolerated violations while they were ranked
+            best = ranking(scores_of(members_of(self.pop)[: len(self.scores)], True))[0]
+        self.opt = self.pop[best : best + 1].copy()
+
+    def _finalize(self) -> None:
+        self._follow_pop()  # the last callback's migrants
+
+
+def _has_objective(individual: Individual) -> bool:
+    return individual.F is not None and len(individual.F) > 0

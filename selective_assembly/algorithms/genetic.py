@@ -3,14 +3,16 @@
 from typing import Any, Unpack
 
 import numpy as np
+from pymoo.core.variable import Integer, Real
 
 from selective_assembly.algorithms.base import Options, PermutationAlgorithm, check_size
-from selective_assembly.operators.blocks import Integers, canonical, check_rate
+from selective_assembly.algorithms.tunable import Tunable
+from selective_assembly.operators.blocks import Candidates, canonical, check_rate
 from selective_assembly.operators.crossover import cross
 from selective_assembly.operators.duplicates import repeats
 from selective_assembly.operators.mutation import neighbours
 
-_RETRIES = 3
+_RETRIES = 3  # of a child that repeats; in a tiny space no number of them would do
 
 
 class PermutationGA(PermutationAlgorithm):
@@ -18,9 +20,19 @@ class PermutationGA(PermutationAlgorithm):
 
     A child that repeats a known candidate is mutated again. On a single permutation, half the mutations
     reverse a run, which suits tours.
+
+    Args:
+        pop_size: How many candidates survive a generation, and how many children it has.
+        crossover_rate: The chance that a child has two parents, and is not a copy of one.
+        mutation_rate: The chance that two positions of a child are swapped.
+        sampling: Starting candidates: an array, a Population or a pymoo Sampling.
+        options: ``repair``, and the keywords of pymoo's ``Algorithm``.
     """
 
     distinct = True
+    pop_size = Tunable[int](Integer(bounds=(2, 200)))
+    crossover_rate = Tunable[float](Real(bounds=(0.0, 1.0)))
+    mutation_rate = Tunable[float](Real(bounds=(0.0, 1.0)))
 
     def __init__(
         self,
@@ -35,10 +47,10 @@ class PermutationGA(PermutationAlgorithm):
         self.crossover_rate = check_rate("crossover_rate", crossover_rate)
         self.mutation_rate = check_rate("mutation_rate", mutation_rate)
 
-    def first_candidates(self, count: int) -> Integers:
+    def first_candidates(self, count: int) -> Candidates:
         return canonical(self.problem, super().first_candidates(count))
 
-    def propose(self, count: int) -> Integers:
+    def propose(self, count: int) -> Candidates:
         random_state, blocks = self.random_state, self.blocks
         # The population is ranked, so the lower index wins a tournament.
         first, second = self.candidates[random_state.integers(len(self.candidates), size=(2, 2, count)).min(0)]
@@ -46,7 +58,7 @@ class PermutationGA(PermutationAlgorithm):
         children = np.where(crossed, cross(first, second, blocks, random_state), first)
         mutated = random_state.random(count) < self.mutation_rate
         for _ in range(1 + _RETRIES):
-            children[mutated] = neighbours(children[mutated], blocks, random_state, 0.5 * (len(blocks) == 1))
+            children[mutated] = neighbours(children[mutated], blocks, random_state, blocks.reversal_rate)
             children = canonical(self.problem, children)
             if not (mutated := repeats(children, self.candidates)).any():
                 break

@@ -1,20 +1,51 @@
-"""Make and evaluate populations without most of pymoo's cost for each individual."""
+"""Make, read and evaluate populations without most of pymoo's cost for each individual."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
-from selective_assembly.operators.blocks import Integers
+from selective_assembly.operators.blocks import Candidates
+
+Scores: TypeAlias = NDArray[np.float64]  # candidate by (constraint violation, F)
 
 
-def population_of(candidates: Integers) -> Any:
+def population_of(candidates: Candidates) -> Population:
+    """New individuals, not yet evaluated."""
     individuals = [Individual() for _ in range(len(candidates))]
     for individual, candidate in zip(individuals, candidates, strict=True):
         individual.X = candidate.copy()
+    return gathered(individuals)
+
+
+def gathered(individuals: list[Individual]) -> Population:
+    """These individuals as a Population."""
     return np.fromiter(individuals, object, len(individuals)).view(Population)
+
+
+def members_of(population: Any) -> list[Individual]:
+    """The individuals of a Population, of a list, or the one that is given."""
+    if isinstance(population, np.ndarray):
+        members: list[Individual] = population.tolist()
+        return members
+    return [population] if isinstance(population, Individual) else list(population)
+
+
+def scores_of(individuals: list[Individual], constrained: bool) -> Scores:
+    """What evaluated individuals are ranked by. A violation that pymoo tolerates is none, and NaN is the worst."""
+    scores = np.zeros((len(individuals), 2))
+    scores[:, 1] = [individual.F[0] for individual in individuals]
+    if constrained:
+        scores[:, 0] = [0.0 if individual.feas else individual.cv for individual in individuals]
+    return np.fmin(scores, np.inf)
+
+
+def ranking(scores: Scores) -> NDArray[np.intp]:
+    """The indices from best to worst. The earlier wins a tie."""
+    return np.lexsort((scores[:, 1], scores[:, 0]))
 
 
 class QuickEvaluator(Evaluator):  # type: ignore[misc]
@@ -22,12 +53,12 @@ class QuickEvaluator(Evaluator):  # type: ignore[misc]
 
     def _eval(self, problem: Any, pop: Any, evaluate_values_of: Any, **keywords: Any) -> None:
         individuals = pop.tolist()
-        candidates = np.array([each.X for each in individuals])
+        candidates = np.array([individual.X for individual in individuals])
         out = problem.evaluate(candidates, return_values_of=evaluate_values_of, return_as_dictionary=True, **keywords)
         for key, values in out.items():
             if key == "F":
-                for individual, own in zip(individuals, values, strict=True):
-                    individual.F = own
+                for individual, objectives in zip(individuals, values, strict=True):
+                    individual.F = objectives
             elif values is not None and (key not in ("G", "H") or values.size):
                 pop.set(key, values)
         for individual in individuals:

@@ -74,8 +74,10 @@ def test_a_pickled_run_resumes_exactly(kind):
 
 def test_callback_history_and_output_see_every_iteration(kind, capsys):
     seen = []
-    result = solve(kind, 60, callback=lambda each: seen.append(each.opt[0].F[0]), save_history=True, verbose=True)
-    assert seen == [each.opt[0].F[0] for each in result.history] == sorted(seen, reverse=True)
+    result = solve(
+        kind, 60, callback=lambda algorithm: seen.append(algorithm.opt[0].F[0]), save_history=True, verbose=True
+    )
+    assert seen == [state.opt[0].F[0] for state in result.history] == sorted(seen, reverse=True)
     printed = capsys.readouterr().out
     assert "f_min" in printed
     assert printed.count("\n") >= len(seen)
@@ -108,9 +110,9 @@ def test_identical_starting_rows_are_used_and_left_behind(kind):
 @pytest.mark.parametrize("other", [FlowshopScheduling, TravelingSalesman])
 def test_it_solves_pymoos_own_problems(kind, other):
     generator = np.random.default_rng(1)
-    own = other(generator.uniform(1, 99, (3, 6) if other is FlowshopScheduling else (6, 2)))
-    best = own.evaluate(np.array(list(permutations(range(6))))).min()
-    assert minimize(own, kind(), ("n_eval", 1500), seed=1).F[0] == pytest.approx(best)
+    instance = other(generator.uniform(1, 99, (3, 6) if other is FlowshopScheduling else (6, 2)))
+    best = instance.evaluate(np.array(list(permutations(range(6))))).min()
+    assert minimize(instance, kind(), ("n_eval", 1500), seed=1).F[0] == pytest.approx(best)
 
 
 def test_settings_are_checked(kind):
