@@ -1,10 +1,9 @@
 """Choose processes and a bin count by the cost of a good assembly."""
 
-import heapq
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 from scipy.special import stdtrit
@@ -12,67 +11,43 @@ from scipy.special import stdtrit
 from selective_assembly.arrays import Array
 from selective_assembly.binning.solving import Settings, quick_rows, set_up
 from selective_assembly.binning.sweep import DEFAULT_BINS, BinCounts, bin_counts
-from selective_assembly.defaults import DEFAULT_SEED
-from selective_assembly.design.processes import allocated_cost, costed_components, part_cost
+from selective_assembly.defaults import DEFAULT_SEED, DEFAULT_SIZE
+from selective_assembly.design.options import Design, Option
+from selective_assembly.design.processes import allocated_cost, cheapest_first, costed_components, part_cost
 from selective_assembly.design.simulated_line import Line
 from selective_assembly.design.simulation import simulate_lot
 from selective_assembly.errors import InputError, check_count
 from selective_assembly.limits import MAX_PARTS
 from selective_assembly.model.component import Process
+from selective_assembly.model.decimals import decimals_for
 from selective_assembly.model.edges import place_edges
-from selective_assembly.model.study import Study, require_limits
+from selective_assembly.model.lot import Lot
+from selective_assembly.model.study import Study, aim_notes, require_limits, require_measured
 from selective_assembly.parallel import Progress, run_all
 from selective_assembly.scoring.acceptance import Acceptance
-
-_FEW = 64  # process combinations that are all tried
-_MOST = 512
-_BATCH = 16
-_TRAINING_SIZE = 20_000
-_SCORED_ASSEMBLIES = 100_000
+from selective_assembly.scoring.gauge import Gauge
 
 
 @dataclass(frozen=True)
-class Option:
-    """Means over simulated lots. ``interval`` holds the true ``cost_per_good`` with 95 % confidence.
-
-    A cost per good assembly is None where there are none to divide by. ``surplus`` and ``rejects`` count parts.
-    """
-
-    processes: dict[str, str]
-    bins: int
-    part_cost: float
-    assemblies: float
-    cost_per_good: float | None
-    interval: tuple[float | None, float | None]
-    surplus: float
-    rejects: float
-    edges: dict[str, list[float]]
-    rows: list[dict[str, int]]
+class _Settings:
+    all_tried: int = 64  # so many process combinations are all tried
+    most_tried: int = 512  # of more, the cheapest are, up to so many
+    batch: int = 16  # tried side by side, before the best so far rules others out
+    training_size: int = 20_000  # assemblies' worth of parts, on which edges and rows are found
+    scored_assemblies: int = 100_000  # over all the fresh lots; a yield is then right to about 0.3 %
+    fewest_lots: int = 10  # for an interval that means something
+    most_lots: int = 2000
+    edge_figures: int = 4  # of the tolerance's width, to which edges are rounded
+    least_share: float = 0.01  # a row that makes less of its assemblies good is not built
 
 
-@dataclass(frozen=True, repr=False)
-class Design:
-    """``options`` come cheapest first. ``baseline`` is unsorted assembly at the allocated tolerances."""
-
-    options: list[Option]
-    baseline: Option | None
-    size: int
-    lots: int
-    notes: list[str]
-
-    def saving(self, option: Option) -> float | None:
-        """A fraction of the baseline's cost per good assembly."""
-        if self.baseline is None or not self.baseline.cost_per_good or option.cost_per_good is None:
-            return None
-        return 1 - option.cost_per_good / self.baseline.cost_per_good
-
-    def __repr__(self) -> str:
-        best = self.options[0]
-        return f"Design({len(self.options)} options, cheapest {best.processes} with {best.bins} bins)"
+_SETTINGS = _Settings()
 
 
 @dataclass(frozen=True)
 class _Terms:
+    """What the caller set, for every option alike."""
+
     size: int
     lots: int
     seed: int
@@ -84,126 +59,158 @@ def design_line(
     study: Study,
     bins: BinCounts = DEFAULT_BINS,
     *,
-    size: int = 1000,
+    size: int = DEFAULT_SIZE,
     sorting_cost: float = 0.0,
     bin_cost: float = 0.0,
     seed: int = DEFAULT_SEED,
     n_jobs: int = 1,
     progress: Progress | None = None,
 ) -> Design:
-    """Plan each process combination and bin count on one large lot, and cost it on fresh lots of ``size``.
+    """Plan each process combination and bin count on one large lot, and cost it on fresh lots.
 
-    ``sorting_cost`` is for each part of a sorted component, and ``bin_cost`` for each of its bins in each lot.
     Of more than 64 combinations, those whose parts alone cost more than the best option are left out.
+
+    Args:
+        study: What is assembled. At least one component has ``processes``, and all can be simulated.
+        bins: A count, several counts to try, or a count for each component.
+        size: Assemblies' worth of parts in a lot. What a lot does not use is scrapped with it.
+        sorting_cost: For each part of a component that has more than one bin.
+        bin_cost: For each bin of such a component, in each lot.
+        seed: One seed gives one result.
+        n_jobs: Processes to work in, or -1 for all cores.
+        progress: Called with the tasks done and the tasks in all.
+
+    Returns:
+        The options, the cheapest for a good assembly first, and unsorted assembly to compare them with.
     """
     require_limits(study)
+    require_measured(study)
     for name, cost in (("sorting", sorting_cost), ("bin", bin_cost)):
         if not 0 <= cost < math.inf:
             raise InputError(f"The {name} cost must be a number of at least 0, not {cost}.")
-    size = check_count("size", size, 1, MAX_PARTS // 10 // max(each.per_assembly for each in study.components))
-    lots = min(max(_SCORED_ASSEMBLIES // size, 10), 2000)
+    largest_set = max(component.per_assembly for component in study.components)
+    size = check_count("size", size, 1, MAX_PARTS // _SETTINGS.fewest_lots // largest_set)
+    lots = min(max(_SETTINGS.scored_assemblies // size, _SETTINGS.fewest_lots), _SETTINGS.most_lots)
     terms = _Terms(size, lots, check_count("seed", seed, 0), sorting_cost, bin_cost)
     counts = bin_counts(study, bins)
-    total = math.prod(len(each.processes) for each in costed_components(study))
     baseline = _baseline(study, terms)
-    remaining = _cheapest_first(study)
+    options, notes = _try_combinations(study, counts, terms, n_jobs, progress)
+    if free := [component.name for component in study.components if not component.processes]:
+        notes.append(f"These components have no processes, so their parts cost nothing here: {', '.join(free)}.")
+    notes += aim_notes(study) + _gauge_doubts(study, options[0], terms.seed)
+    return Design(options, baseline, size, lots, notes)
+
+
+def _try_combinations(
+    study: Study, counts: list[int | Mapping[str, int]], terms: _Terms, n_jobs: int, progress: Progress | None
+) -> tuple[list[Option], list[str]]:
+    """The options in order, and a note if some combinations were not tried."""
+    total = math.prod(len(component.processes) for component in costed_components(study))
     options: list[Option] = []
     tried, best = 0, math.inf
-    while tried < _MOST:
-        batch = list(islice(remaining, _FEW if total <= _FEW else _BATCH))
-        if not (batch := [each for each in batch if part_cost(study, each) < best]):
-            break
-        tasks = [(study, each, counts, terms) for each in batch]
-        options += [option for own in run_all(_options_for, tasks, n_jobs, progress) for option in own]
-        tried, best = tried + len(batch), min(map(_rank, options))[0]
-    notes = []
-    if tried < total:
-        beaten = tried < _MOST or part_cost(study, next(remaining)) >= best
-        notes.append(
-            f"The cheapest {tried:,} of {total:,} process combinations were tried. "
-            + ("The parts alone of any other cost more than the best option." if beaten else "Another may be better.")
-        )
-    if free := [each.name for each in study.components if not each.processes]:
-        notes.append(f"These components have no processes, so their parts cost nothing here: {', '.join(free)}.")
-    return Design(sorted(options, key=_rank), baseline, size, lots, notes)
+    # A good assembly costs at least its parts.
+    promising = takewhile(lambda processes: part_cost(study, processes) < best, cheapest_first(study))
+    batch_size = total if total <= _SETTINGS.all_tried else _SETTINGS.batch
+    while (batch := list(islice(promising, batch_size))) and tried < _SETTINGS.most_tried:
+        for found in run_all(_options_for, [(study, chosen, counts, terms) for chosen in batch], n_jobs, progress):
+            options += found
+        options.sort(key=_rank)
+        tried, best = tried + len(batch), _rank(options[0])[0]
+    if tried == total:
+        return options, []
+    rest = "Another may be better." if batch else "The parts alone of any other cost more than the best option."
+    return options, [f"The cheapest {tried:,} of {total:,} process combinations were tried. {rest}"]
 
 
 def _rank(option: Option) -> tuple[float, float, int]:
     return math.inf if option.cost_per_good is None else option.cost_per_good, option.part_cost, option.bins
 
 
-def _cheapest_first(study: Study) -> Iterator[dict[str, Process]]:
-    ranked = {each.name: sorted(each.processes, key=Process.cost) for each in costed_components(study)}
-
-    def chosen(ranks: tuple[int, ...]) -> dict[str, Process]:
-        return {name: own[rank] for (name, own), rank in zip(ranked.items(), ranks, strict=True)}
-
-    waiting = [(0.0, (0,) * len(ranked), 0)]
-    while waiting:
-        _, ranks, last = heapq.heappop(waiting)
-        yield chosen(ranks)
-        # Raising only the last raised component or a later one reaches each combination once.
-        for index, own in list(enumerate(ranked.values()))[last:]:
-            if ranks[index] + 1 < len(own):
-                dearer = (*ranks[:index], ranks[index] + 1, *ranks[index + 1 :])
-                heapq.heappush(waiting, (part_cost(study, chosen(dearer)), dearer, index))
-
-
 def _made_to(study: Study, tolerances: Mapping[str, float]) -> Study:
-    components = (each.made_to(tolerances[each.name]) if each.name in tolerances else each for each in study.components)
+    components = (
+        component.made_to(tolerances[component.name]) if component.name in tolerances else component
+        for component in study.components
+    )
     return replace(study, components=tuple(components))
+
+
+def _gauge_doubts(study: Study, option: Option, seed: int) -> list[str]:
+    tolerances = {
+        component.name: process.max_tolerance
+        for component in study.components
+        for process in component.processes
+        if process.name == option.processes[component.name]
+    }
+    made = _made_to(study, tolerances)
+    return Gauge(made, simulate_lot(made, seed=seed)).doubts
+
+
+def _line_for(study: Study, tolerances: Mapping[str, float], terms: _Terms) -> tuple[Line, Lot]:
+    """A line that makes its parts to these tolerances, and a lot to plan it on."""
+    made = _made_to(study, tolerances)
+    lot = simulate_lot(made, _SETTINGS.training_size, terms.seed)
+    return Line(Acceptance.for_lot(made, lot), terms.size, terms.lots, terms.seed), lot
 
 
 def _baseline(study: Study, terms: _Terms) -> Option | None:
     if (cost := allocated_cost(study)) is None:
         return None
-    made = _made_to(study, {each.name: each.allocated_tolerance or 0.0 for each in costed_components(study)})
-    line = Line(Acceptance.for_lot(made, simulate_lot(made, seed=terms.seed)), terms.size, terms.lots, terms.seed)
-    edges = [np.array(each.band(each.sort_index)) for each in made.components]
-    return _score(line, {}, cost, edges, np.zeros((1, len(edges)), dtype=int), terms)
+    tolerances = {component.name: component.allocated_tolerance or 0.0 for component in costed_components(study)}
+    line, lot = _line_for(study, tolerances, terms)
+    ends = [edges[[0, -1]] for edges in _lasting_edges(line.study, lot, 1)]
+    return _score(line, {}, cost, ends, np.zeros((1, len(ends)), dtype=int), terms)
 
 
 def _options_for(
     study: Study, processes: Mapping[str, Process], counts: list[int | Mapping[str, int]], terms: _Terms
 ) -> list[Option]:
-    made = _made_to(study, {name: each.max_tolerance for name, each in processes.items()})
-    lot = simulate_lot(made, _TRAINING_SIZE, terms.seed)
-    line = Line(Acceptance.for_lot(made, lot), terms.size, terms.lots, terms.seed)
-    names = {name: each.name for name, each in processes.items()}
+    line, lot = _line_for(study, {name: process.max_tolerance for name, process in processes.items()}, terms)
+    names = {name: process.name for name, process in processes.items()}
     options = []
     for count in counts:
-        edges = place_edges(made, lot, count, "equal-count")
-        for component, own in zip(made.components, edges, strict=True):
-            if component.edges is None:
-                # The outer bins must take any later part that is not a reject.
-                own[[0, -1]] = component.sort_dimension.band
-        rows = quick_rows(set_up(made, lot, edges, Settings()), terms.seed)
+        edges = _lasting_edges(line.study, lot, count)
+        rows = quick_rows(set_up(line.study, lot, edges, Settings()), terms.seed)
         options.append(_score(line, names, part_cost(study, processes), edges, rows[np.argsort(rows[:, 0])], terms))
     return options
 
 
+def _lasting_edges(study: Study, lot: Lot, count: int | Mapping[str, int]) -> list[Array]:
+    """Equal-count edges for all later lots: short, and with outer bins that take any part that is no reject."""
+    lasting = []
+    for component, edges in zip(study.components, place_edges(study, lot, count, "equal-count"), strict=True):
+        if component.edges is None:
+            lower, upper = component.sort_dimension.band or edges[[0, -1]]
+            if not component.sort_dimension.resolution:
+                edges = np.round(edges, decimals_for(upper - lower, _SETTINGS.edge_figures))
+            edges = np.clip([lower, *edges[1:-1], upper], lower, upper)
+        lasting.append(edges)
+    return lasting
+
+
 def _score(
-    line: Line, processes: dict[str, str], parts: float, edges: list[Array], rows: Array, terms: _Terms
+    line: Line, processes: dict[str, str], assembly_cost: float, edges: list[Array], rows: Array, terms: _Terms
 ) -> Option:
-    study = line.acceptance.study
-    good, surplus, rejects = line.run(edges, rows)
-    cost = terms.size * parts + sum(
-        terms.sorting_cost * terms.size * each.per_assembly + terms.bin_cost * (len(own) - 1)
-        for each, own in zip(study.components, edges, strict=True)
-        if len(own) > 2
+    study, run = line.study, line.run(edges, rows)
+    # Unsorted assembly has no choice but to build its one row.
+    worthwhile = (run.good.sum(axis=0) > _SETTINGS.least_share * run.built.sum(axis=0)) | (len(rows) == 1)
+    good = run.good[:, worthwhile].sum(axis=1)
+    lot_cost = terms.size * assembly_cost + sum(
+        terms.sorting_cost * terms.size * component.per_assembly + terms.bin_cost * (len(component_edges) - 1)
+        for component, component_edges in zip(study.components, edges, strict=True)
+        if len(component_edges) > 2
     )
     mean = float(good.mean())
-    margin = float(stdtrit(len(good) - 1, 0.975) * good.std(ddof=1) / math.sqrt(len(good)))
-    low, middle, high = (cost / count if count > 0 else None for count in (mean + margin, mean, mean - margin))
+    margin = float(stdtrit(terms.lots - 1, 0.975) * good.std(ddof=1) / math.sqrt(terms.lots))
+    low, middle, high = (lot_cost / count if count > 0 else None for count in (mean + margin, mean, mean - margin))
     return Option(
         processes=processes,
         bins=max(map(len, edges)) - 1,
-        part_cost=parts,
+        part_cost=assembly_cost,
         assemblies=mean,
         cost_per_good=middle,
         interval=(low, high),
-        surplus=surplus,
-        rejects=rejects,
-        edges={name: own.tolist() for name, own in zip(study.names, edges, strict=True)},
-        rows=[dict(zip(study.names, row, strict=True)) for row in (rows + 1).tolist()],
+        surplus=(run.usable - int(run.built[:, worthwhile].sum()) * len(study.places)) / terms.lots,
+        rejects=run.rejects / terms.lots,
+        edges={name: component_edges.tolist() for name, component_edges in zip(study.names, edges, strict=True)},
+        rows=[dict(zip(study.names, row, strict=True)) for row in (rows[worthwhile] + 1).tolist()],
     )

@@ -1,6 +1,7 @@
 """Stage one of Mahalingam et al. 2021: choose each component's process by part cost."""
 
-from collections.abc import Mapping
+import heapq
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from selective_assembly.errors import InputError
@@ -10,7 +11,7 @@ from selective_assembly.model.study import Study
 
 @dataclass(frozen=True)
 class Trial:
-    """One step of the search."""
+    """One step of the search: each component's process, and the cost of one assembly's parts."""
 
     processes: dict[str, str]
     cost: float
@@ -18,7 +19,17 @@ class Trial:
 
 @dataclass(frozen=True)
 class ProcessChoice:
-    """Costs are of one assembly's parts. ``saving`` is a fraction, None without allocated tolerances."""
+    """The cheapest processes. Mappings are by component, and costs are for one assembly.
+
+    Attributes:
+        processes: Their names.
+        tolerances: The widest ± tolerance of each.
+        costs: Of each component's parts.
+        cost: Their sum.
+        allocated_cost: The same at the allocated tolerances. None if a component with processes has none.
+        saving: A fraction of ``allocated_cost``.
+        trace: The steps of the search.
+    """
 
     processes: dict[str, str]
     tolerances: dict[str, float]
@@ -33,9 +44,15 @@ def choose_processes(study: Study) -> ProcessChoice:
     """Univariate search: change one component's process at a time, each at its widest tolerance.
 
     The cost is a sum over the components, so one pass finds the cheapest combination.
+
+    Args:
+        study: What is assembled. At least one component has ``processes``.
+
+    Returns:
+        The processes whose parts cost least. Surplus and bad assemblies are not counted; ``design_line`` does that.
     """
     components = costed_components(study)
-    chosen = {each.name: each.processes[0] for each in components}
+    chosen = {component.name: component.processes[0] for component in components}
     trace = [_trial(study, chosen)]
     for component in components:
         for process in component.processes[1:]:
@@ -57,14 +74,16 @@ def choose_processes(study: Study) -> ProcessChoice:
 
 
 def costed_components(study: Study) -> list[Component]:
-    components = [each for each in study.components if each.processes]
+    """The components that have processes. A study with none is refused."""
+    components = [component for component in study.components if component.processes]
     if not components:
         raise InputError("No component has processes to choose from. Add `processes`, as `init clutch` shows.")
     return components
 
 
 def part_cost(study: Study, processes: Mapping[str, Process]) -> float:
-    return sum(each.per_assembly * processes[each.name].cost() for each in study.components if each.name in processes)
+    """The cost of one assembly's parts of the components named, each process at its widest tolerance."""
+    return sum(study.components[study.index(name)].per_assembly * process.cost() for name, process in processes.items())
 
 
 def allocated_cost(study: Study) -> float | None:
@@ -74,14 +93,32 @@ def allocated_cost(study: Study) -> float | None:
         if (tolerance := component.allocated_tolerance) is None:
             return None
         # A finer process serves too, at its own widest tolerance.
-        able = [each for each in component.processes if each.min_tolerance <= tolerance]
+        able = [process for process in component.processes if process.min_tolerance <= tolerance]
         if not able:
             raise InputError(
                 f"No process holds {component.name}'s allocated tolerance of {tolerance:g}. "
                 "Widen it, or add a finer process."
             )
-        total += component.per_assembly * min(each.cost(min(tolerance, each.max_tolerance)) for each in able)
+        total += component.per_assembly * min(process.cost(min(tolerance, process.max_tolerance)) for process in able)
     return total
+
+
+def cheapest_first(study: Study) -> Iterator[dict[str, Process]]:
+    """Every combination of processes in order of part cost. They are made as needed: there may be billions."""
+    ranked = {component.name: sorted(component.processes, key=Process.cost) for component in costed_components(study)}
+
+    def chosen(ranks: tuple[int, ...]) -> dict[str, Process]:
+        return {name: processes[rank] for (name, processes), rank in zip(ranked.items(), ranks, strict=True)}
+
+    waiting = [(0.0, (0,) * len(ranked), 0)]
+    while waiting:
+        _, ranks, last_raised = heapq.heappop(waiting)
+        yield chosen(ranks)
+        # Raising only the last raised component or a later one reaches each combination once.
+        for index, processes in list(enumerate(ranked.values()))[last_raised:]:
+            if ranks[index] + 1 < len(processes):
+                dearer = (*ranks[:index], ranks[index] + 1, *ranks[index + 1 :])
+                heapq.heappush(waiting, (part_cost(study, chosen(dearer)), dearer, index))
 
 
 def _trial(study: Study, processes: Mapping[str, Process]) -> Trial:

@@ -1,51 +1,79 @@
 """A simulated line: make lots, gauge them, sort them by a plan's edges and count what comes out good."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.design.simulation import make_parts
 from selective_assembly.model.bins import bin_numbers
+from selective_assembly.model.component import Component
 from selective_assembly.model.lot import within_tolerance
 from selective_assembly.scoring.acceptance import Acceptance
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Assemblies ``built`` and truly ``good`` (lot by row), and the ``usable`` parts and ``rejects`` of all lots."""
+
+    built: Array
+    good: Array
+    usable: int
+    rejects: int
+
+
+class _Output:
+    """One component's parts for all the lots, one lot after another. Arrays are dimension by part."""
+
+    def __init__(self, component: Component, size: int, lots: int, generator: np.random.Generator) -> None:
+        self.component, self.lots = component, lots
+        self.sizes, self.readings = make_parts(component, lots * size * component.per_assembly, generator)
+        self.usable = within_tolerance(component, self.readings)
+
+    def sort(self, edges: Array) -> tuple[Array, Array]:
+        """The parts in order of lot and bin, and how many each holds (lot by bin, with the rejects as bin 0)."""
+        numbers = bin_numbers(edges, self.readings[self.component.sort_index]) * self.usable
+        keys = (numbers.reshape(self.lots, -1) + len(edges) * np.arange(self.lots)[:, None]).ravel()
+        held = np.bincount(keys, minlength=self.lots * len(edges))
+        # Small integers get NumPy's radix sort.
+        order = np.argsort(keys.astype(np.min_scalar_type(len(held))), kind="stable")
+        return order, held.reshape(self.lots, -1)
 
 
 class Line:
     """``lots`` lots of the parts for ``size`` assemblies. Surplus is not carried from one lot to the next."""
 
     def __init__(self, acceptance: Acceptance, size: int, lots: int, seed: int) -> None:
-        self.acceptance, self.lots = acceptance, lots
-        self.components = acceptance.study.components
+        self.acceptance, self.study = acceptance, acceptance.study
         # Another stream than simulate_lot's, so that no plan has seen these parts.
         generator = np.random.default_rng([seed, 1])
-        self.made = [make_parts(each, lots * size * each.per_assembly, generator) for each in self.components]
-        self.screened = [
-            within_tolerance(each, readings) for each, (_, readings) in zip(self.components, self.made, strict=True)
-        ]
+        self.outputs = [_Output(component, size, lots, generator) for component in self.study.components]
 
-    def run(self, edges: list[Array], rows: Array) -> tuple[Array, float, float]:
-        """Each lot's good assemblies, and the mean surplus and rejects, for one-to-one rows of 0-based bins."""
-        orders, starts, counts = [], [], []
-        usable = rejects = 0
-        for component, (_, readings), kept, own, used in zip(
-            self.components, self.made, self.screened, edges, rows.T, strict=True
-        ):
-            numbers = bin_numbers(own, readings[component.sort_index]) * kept
-            keys = (numbers.reshape(self.lots, -1) + len(own) * np.arange(self.lots)[:, None]).ravel()
-            sizes = np.bincount(keys, minlength=self.lots * len(own))
-            # Parts are made in random order, so taking a bin's in turn is random mating.
-            orders.append(np.argsort(keys.astype(np.min_scalar_type(len(sizes))), kind="stable"))
-            starts.append((np.cumsum(sizes) - sizes).reshape(self.lots, -1)[:, used + 1].ravel())
-            counts.append(sizes.reshape(self.lots, -1)[:, used + 1].ravel() // component.per_assembly)
-            usable += int(np.count_nonzero(numbers))
-            rejects += int(np.count_nonzero(numbers == 0))
-        quantities = np.min(counts, axis=0)
-        row = np.repeat(np.arange(len(quantities)), quantities)
-        turn = np.arange(len(row)) - (np.cumsum(quantities) - quantities)[row]
-        drawn = [
-            [values.take(order[start[row] + turn * component.per_assembly + copy], axis=1) for values in made]
-            for component, made, order, start in zip(self.components, self.made, orders, starts, strict=True)
-            for copy in range(component.per_assembly)
+    def run(self, edges: list[Array], rows: Array) -> Run:
+        """Sort every lot and build one-to-one ``rows`` (row by component, bins from 0)."""
+        orders, held = zip(*map(_Output.sort, self.outputs, edges), strict=True)
+        sets_held = [
+            counts[:, numbers + 1] // component.per_assembly
+            for component, counts, numbers in zip(self.study.components, held, rows.T, strict=True)
         ]
-        true_sizes, read = zip(*drawn, strict=True)
-        good = np.bincount(row[self.acceptance.good(read, true_sizes)] // len(rows), minlength=self.lots)
-        return good, (usable - len(row) * len(drawn)) / self.lots, rejects / self.lots
+        built = np.min(sets_held, axis=0)
+        # For each assembly: which row of which lot it is in, and how many that row has built before it.
+        cell = np.repeat(np.arange(built.size), built.ravel())
+        turn = np.arange(len(cell)) - _starts(built).ravel()[cell]
+        sizes, readings = [], []
+        for output, order, counts, numbers in zip(self.outputs, orders, held, rows.T, strict=True):
+            # Parts are made in random order, so taking a bin's in turn is random mating.
+            first = _starts(counts)[:, numbers + 1].ravel()[cell] + turn * output.component.per_assembly
+            for copy in range(output.component.per_assembly):
+                parts = order[first + copy]
+                sizes.append(output.sizes.take(parts, axis=1))
+                readings.append(output.readings.take(parts, axis=1))
+        good = np.bincount(cell[self.acceptance.good(readings, sizes)], minlength=built.size).reshape(built.shape)
+        usable = sum(int(counts[:, 1:].sum()) for counts in held)
+        return Run(built, good, usable, rejects=sum(int(counts[:, 0].sum()) for counts in held))
+
+
+def _starts(counts: Array) -> Array:
+    """Where each run begins, if runs of these lengths are laid end to end."""
+    starts: Array = np.cumsum(counts).reshape(counts.shape) - counts
+    return starts
