@@ -1,7 +1,7 @@
 """The sheets that an operator works from. docs/formats.md lists their columns."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -12,28 +12,33 @@ from selective_assembly.matching.picks import Picks
 from selective_assembly.model.bins import bin_numbers
 from selective_assembly.model.lot import Lot, Parts
 from selective_assembly.model.plan import Plan
+from selective_assembly.model.precision import characteristic_decimals, printed_edges, reading_decimals
 from selective_assembly.model.study import Study
+
+_MOST_DECIMALS = 12  # readings with more came from arithmetic, and padding would show its binary noise
 
 
 def plan_sheets(study: Study, lot: Lot, plan: Plan) -> dict[str, Sheet]:
-    rows = [
-        [number, *(row.bins[name] for name in study.names), row.quantity, round(row.good, 2)]
-        for number, row in enumerate(plan.rows, 1)
-    ]
-    header = [*_apart(["row"], study.names), *study.names, *_apart(["quantity", "good"], study.names)]
+    """The rows, the edges, and each part's bin, by the names of their files."""
     return {
-        "plan": Sheet.of_rows(header, rows),
-        "edges": _edges_sheet(study, plan),
+        "plan": _rows_sheet(study, plan),
+        "edges": _edges_sheet(study, lot, plan),
         "sorting": _sorting_sheet(study, lot, plan),
     }
 
 
 def picks_sheets(study: Study, lot: Lot, picks: Picks) -> dict[str, Sheet]:
-    ids = [parts.ids for parts in picks.parts.values()]
-    # Binary noise would put a value that is on its limit just outside it.
-    values = [[float(f"{value:.10g}") for value in own.tolist()] for own in picks.values.values()]
+    """The assemblies, the leftovers and the rejects, by the names of their files."""
+    header, decimals = list(picks.parts), {}
+    columns: list[Sequence[Any]] = [parts.ids for parts in picks.parts.values()]
+    for characteristic in study.characteristics:
+        heading, values = _apart(characteristic.name, list(picks.parts)), picks.values[characteristic.name]
+        decimals[heading] = characteristic_decimals(characteristic, values)
+        header.append(heading)
+        # Binary noise would put a value that is on its limit just outside it.
+        columns.append([float(f"{value:.10g}") for value in values.tolist()])
     return {
-        "picks": Sheet([*picks.parts, *_apart(list(picks.values), list(picks.parts))], [*ids, *values]),
+        "picks": Sheet(header, columns, decimals),
         "leftovers": parts_sheet(study, picks.leftovers),
         "rejects": parts_sheet(study, lot.rejects),
     }
@@ -52,43 +57,69 @@ def simulated_sheet(study: Study, lot: Lot) -> Sheet:
 
 
 def parts_sheet(study: Study, parts: Mapping[str, Parts]) -> Sheet:
-    """A long parts file."""
+    """A long parts file, which reads back as the same parts."""
     columns: dict[str, list[Any]] = {"component": [], "id": [], "dimension": [], "value": []}
+    decimals = 0
     for component in study.components:
-        own, keys = parts[component.name], [each.key for each in component.dimensions]
-        columns["component"] += [component.name] * own.values.size
-        columns["id"] += [each for each in own.ids for _ in keys]
-        columns["dimension"] += keys * len(own)
-        columns["value"] += own.values.T.ravel().tolist()
-    if not any(each.key for component in study.components for each in component.dimensions):
+        held, keys = parts[component.name], [dimension.key for dimension in component.dimensions]
+        columns["component"] += [component.name] * held.values.size
+        columns["id"] += [part_id for part_id in held.ids for _ in keys]
+        columns["dimension"] += keys * len(held)
+        columns["value"] += held.values.T.ravel().tolist()
+        decimals = max(decimals, *map(reading_decimals, component.dimensions, held.values))
+    if not any(dimension.key for component in study.components for dimension in component.dimensions):
         del columns["dimension"]
     if any(map(looks_like_formula, columns["id"])):
-        columns[ESCAPED_COLUMN] = ["yes" * looks_like_formula(each) for each in columns["id"]]
-    return Sheet(list(columns), list(columns.values()))
+        columns[ESCAPED_COLUMN] = ["yes" * looks_like_formula(part_id) for part_id in columns["id"]]
+    return Sheet(list(columns), list(columns.values()), _padded(decimals, "value"))
 
 
-def _apart(names: list[str], taken: list[str]) -> list[str]:
-    return [f"{name} (value)" if name in taken else name for name in names]
+def _apart(name: str, taken: list[str]) -> str:
+    return f"{name} (value)" if name in taken else name
 
 
-def _edges_sheet(study: Study, plan: Plan) -> Sheet:
-    rows = []
+def _padded(decimals: int, *headings: str) -> dict[str, int]:
+    return dict.fromkeys(headings, decimals) if decimals <= _MOST_DECIMALS else {}
+
+
+def _rows_sheet(study: Study, plan: Plan) -> Sheet:
+    number, quantity, good = (_apart(heading, study.names) for heading in ("row", "quantity", "good"))
+    lines = []
+    for count, row in enumerate((row for row in plan.rows if row.quantity), 1):
+        labels = [
+            component.bin_label(row.bins[component.name], plan.edges[component.name]) for component in study.components
+        ]
+        lines.append([count, *labels, row.quantity, round(row.good, 2)])
+    return Sheet.of_rows([number, *study.names, quantity, good], lines, {good: 2})
+
+
+def _edges_sheet(study: Study, lot: Lot, plan: Plan) -> Sheet:
+    lines, most_decimals = [], 0
     for component in study.components:
         name, used = component.name, Counter[int]()
         for row in plan.rows:
             used[row.bins[name]] += row.quantity * component.per_assembly
-        spans = zip(pairwise(plan.edges[name]), plan.counts[name], strict=True)
-        rows += [[name, number, *span, held, held - used[number]] for number, (span, held) in enumerate(spans, 1)]
-    return Sheet.of_rows(["component", "bin", "from", "to", "parts", "surplus"], rows)
+        edges, decimals = printed_edges(component, plan.edges[name], lot.parts[name].readings)
+        most_decimals = max(most_decimals, decimals)
+        for number, (ends, held) in enumerate(zip(pairwise(edges), plan.counts[name], strict=True), 1):
+            if held:
+                lines.append([name, component.bin_label(number, plan.edges[name]), *ends, held, held - used[number]])
+    header = ["component", "bin", "from", "to", "parts", "surplus"]
+    return Sheet.of_rows(header, lines, _padded(most_decimals, "from", "to"))
 
 
 def _sorting_sheet(study: Study, lot: Lot, plan: Plan) -> Sheet:
     columns: dict[str, list[Any]] = {"component": [], "id": [], "value": [], "bin": []}
-    for name in study.names:
+    decimals = 0
+    for component in study.components:
+        name, edges = component.name, plan.edges[component.name]
         parts, rejects = lot.parts[name], lot.rejects[name]
-        numbers = bin_numbers(plan.edges[name], parts.readings).tolist()
-        columns["component"] += [name] * (len(parts) + len(rejects))
+        readings = np.append(parts.readings, rejects.readings)
+        labels = ["outside", *(component.bin_label(number, edges) for number in range(1, len(edges)))]
+        columns["component"] += [name] * len(readings)
         columns["id"] += parts.ids + rejects.ids
-        columns["value"] += np.append(parts.readings, rejects.readings).tolist()
-        columns["bin"] += [number or "outside" for number in numbers] + ["reject"] * len(rejects)
-    return Sheet(list(columns), list(columns.values()))
+        columns["value"] += readings.tolist()
+        columns["bin"] += [labels[number] for number in bin_numbers(edges, parts.readings).tolist()]
+        columns["bin"] += ["reject"] * len(rejects)
+        decimals = max(decimals, reading_decimals(component.sort_dimension, readings))
+    return Sheet(list(columns), list(columns.values()), _padded(decimals, "value"))

@@ -11,36 +11,37 @@ from selective_assembly.model.decimals import decimals_for, decimals_in
 from selective_assembly.model.study import Characteristic
 
 _WIDTH_FIGURES = 3  # the last decimal is then worth at most a hundredth of the width
-_GLANCE = 1000  # values that are looked at first, to rule a count of decimals out quickly
+_SPARE_DECIMALS = 2  # more than those, if they make the values exact
+_FLOAT_DECIMALS = 17  # stands for more than a gauge gives
 
 
 def reading_decimals(dimension: Dimension, readings: Array) -> int:
     """Those of the gauge's resolution, or more if it takes more to write every reading exactly."""
     decimals = decimals_in(dimension.resolution or 1)
-    for values in (readings[:_GLANCE], readings):
-        with np.errstate(over="ignore", invalid="ignore"):
-            longer = values[np.round(values, decimals) != values]
-        decimals = max([decimals, *map(decimals_in, np.unique(longer))])
+    with np.errstate(over="ignore", invalid="ignore"):
+        while decimals < _FLOAT_DECIMALS and len(readings := readings[np.round(readings, decimals) != readings]):
+            decimals += 1
     return decimals
 
 
 def characteristic_decimals(characteristic: Characteristic, values: Array) -> int:
-    """Enough for a hundredth of the limits' width, or fewer if the readings give no more.
+    """Those that write the values exactly, as for sums of a gauge's readings. Else enough for 1 % of the limits' width.
 
     Without two limits, the values' own range stands for the width. The limits' own decimals are always kept, so
     rounding never carries a good value past one.
     """
-    defined = values[np.isfinite(values)]
+    defined = values[np.abs(values) < 1e150]
     size = float(np.abs(defined).max(initial=0.0))
     width = 2 * (characteristic.tolerance or 0.0) or (float(np.ptp(defined)) if defined.size else 0.0)
     if width <= 1e-9 * size:  # binary noise is no width
         width = size / 1000
     least = max(map(decimals_in, characteristic.limits), default=0)
-    most = max(decimals_for(width or 1.0, _WIDTH_FIGURES), least)
-    for decimals in range(least, most):
-        if np.allclose(defined, np.round(defined, decimals), rtol=0, atol=10.0 ** -(most + 3)):
+    enough = max(decimals_for(width or 1.0, _WIDTH_FIGURES), least)
+    most = enough + _SPARE_DECIMALS
+    for decimals in range(least, most + 1):
+        if np.allclose(defined, np.round(defined, decimals), rtol=0, atol=10.0 ** -(most + 4)):
             return decimals
-    return most
+    return enough
 
 
 def printed_edges(component: Component, edges: Sequence[float], readings: Array) -> tuple[list[float], int]:

@@ -15,6 +15,7 @@ _MARKERS = "os^DvPX<>"
 
 
 def series(index: int) -> dict[str, Any]:
+    """The keywords that draw the series of this number."""
     return {
         "color": _COLOURS[index % len(_COLOURS)],
         "linestyle": _LINES[index % len(_LINES)],
@@ -30,6 +31,7 @@ def label(text: str) -> str:
 
 
 def prepared(ax: "Axes | None", x_label: str, y_label: str) -> "Axes":
+    """Labelled axes in the shared style: ``ax``, or else those of a new figure."""
     if ax is None:
         from matplotlib import pyplot
 
@@ -41,7 +43,7 @@ def prepared(ax: "Axes | None", x_label: str, y_label: str) -> "Axes":
 
 
 def legend_above(ax: "Axes", columns: int = 4) -> None:
-    """Where it hides no data."""
+    """Put the legend where it hides no data."""
     if ax.get_legend_handles_labels()[0]:
         ax.legend(
             loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, borderaxespad=0, columnspacing=1
