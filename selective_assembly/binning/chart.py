@@ -1,88 +1,181 @@
-"""The select-fit table of a workshop manual: which bins of one component always fit, from the edges alone."""
+"""The select-fit table of a workshop manual: which bins or sizes always fit, from the edges alone."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from selective_assembly.arrays import Array
-from selective_assembly.errors import InputError
-from selective_assembly.model.component import Component
-from selective_assembly.model.study import Study, require_limits
+from selective_assembly.binning.chart_axes import Axis, axes_of, boxes_of, edges_of
+from selective_assembly.errors import InputError, check_count, listing
+from selective_assembly.model.study import Study, aim_notes, require_limits
 from selective_assembly.scoring.acceptance import Acceptance
 from selective_assembly.scoring.worst_case import WorstCase
 
 MAX_CHART_CELLS = 20_000
+_MAX_TRIALS = 4_000_000  # of a choice in a cell
 
 
 @dataclass(frozen=True)
 class Cell:
-    bins: dict[str, int]  # of the other components, counted from 1
+    """One combination of the other components' bins. Bins and sizes are counted from 1, from the smallest.
+
+    Attributes:
+        bins: Each other component's bin or size, and the size in each ``fitted`` dimension.
+        fits: The bins or sizes that always fit, with every chosen place taking the same one.
+        mixes: Those that always fit when the places may differ: each has one for every place in ``Chart.places``.
+        stacks: Where no single size fits, the stacks of the fewest pieces that do, each as its pieces' sizes.
+    """
+
+    bins: dict[str, int]
     fits: list[int]
+    mixes: list[list[int]] = field(default_factory=list)
+    stacks: list[list[int]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Chart:
+    """What always fits, cell by cell.
+
+    Attributes:
+        component: The one that is chosen; the first, if there are several.
+        edges: Each measured component's edges.
+        cells: In order, with the last of their ``bins`` changing fastest.
+        notes: What the reader should know.
+        places: The places that a mix fills. Empty if no mixes were asked for.
+        sizes: What the numbers stand for, for each catalogue and each ``fitted`` dimension.
+        grades: The numbers' names, for whatever has grades.
+    """
+
     component: str
     edges: dict[str, list[float]]
     cells: list[Cell]
     notes: list[str]
+    places: list[str] = field(default_factory=list)
+    sizes: dict[str, list[float]] = field(default_factory=dict)
+    grades: dict[str, list[str]] = field(default_factory=dict)
 
 
-def select_fit_chart(study: Study, choose: str) -> Chart:
-    """For each combination of the others' bins, the bins of ``choose`` whose worst case meets every limit."""
+def select_fit_chart(study: Study, choose: str | Sequence[str], *, mix: int | None = None) -> Chart:
+    """For each combination of the others' bins, the bins of ``choose`` whose worst case meets every limit.
+
+    Args:
+        study: The study. Every dimension needs a range: edges, a tolerance, or a catalogue's sizes.
+        choose: The component that is looked up, with ``edges`` or ``sizes``; or several, such as two half shells.
+        mix: How many grades apart the chosen parts of one assembly may be. By default those of one component are
+            alike, and those of several may be any.
+
+    Returns:
+        The chart. A guard band narrows the limits; the gauge's error and aims play no part.
+    """
     require_limits(study)
-    chosen = study.index(choose)
-    if study.components[chosen].edges is None:
-        raise InputError(f"{choose} has no fixed edges, so it has no bins to choose from. Add `edges`.")
-    boxes = [_boxes(component) for component in study.components]
-    counts = [box.shape[2] for box in boxes]
-    others = [index for index in range(len(boxes)) if index != chosen]
-    shape = [counts[index] for index in others]
-    if (cells := math.prod(shape)) > MAX_CHART_CELLS:
-        raise InputError(f"The chart would have {cells:,} cells; the limit is {MAX_CHART_CELLS:,}. Use fewer bins.")
-    combinations = np.empty((cells, counts[chosen], len(boxes)), dtype=int)
-    combinations[..., others] = np.array(list(np.ndindex(*shape))).reshape(cells, 1, len(others))
-    combinations[..., chosen] = np.arange(counts[chosen])
-    worst_case = WorstCase(study, boxes)
-    acceptance = Acceptance(study, worst_case.anywhere(worst_case.probes()))
-    fits = np.ones(combinations.shape[:2], dtype=bool)
-    for index, condition in enumerate(acceptance.stated):
-        least, greatest = worst_case.extremes(index, combinations.reshape(-1, len(boxes)))
-        fits &= ((least >= condition.lower) & (greatest <= condition.upper)).reshape(fits.shape)
-    notes = [
-        f"{each.name} has no fixed edges, so its whole tolerance counts as bin 1."
-        for each in study.components
-        if each.edges is None
+    chosen = _chosen_components(study, [choose] if isinstance(choose, str) else choose)
+    places = [place for place, index in enumerate(study.places) if index in chosen]
+    if mix is not None and check_count("mix", mix, 0) and len(places) == 1:
+        raise InputError(
+            f"An assembly has one {study.names[chosen[0]]}, so there is nothing to mix. "
+            "Give it `per_assembly`, or choose a second component too."
+        )
+    axes = [
+        axes_of(study, component, stacked=[index] == [study.places[place] for place in places])
+        for index, component in enumerate(study.components)
     ]
-    if any(dimension.gauge_sigma for each in study.components for dimension in each.dimensions):
-        notes.append("The chart holds for the readings. To allow for the gauge's error, add a guard band.")
+    # The chosen components' own axes are what is looked up. All the others head the cells.
+    headings = [axis for index, listed in enumerate(axes) for axis in listed[index in chosen :]]
+    cell_count = math.prod(map(len, headings))
+    if cell_count > MAX_CHART_CELLS:
+        raise InputError(
+            f"The chart would have {cell_count:,} cells; the limit is {MAX_CHART_CELLS:,}. Use fewer bins."
+        )
+    cells = np.array(list(np.ndindex(*map(len, headings))), dtype=int).reshape(cell_count, len(headings))
+    mixing = len(places) > 1 and (mix is not None or len(chosen) > 1)
+    choices = _choices([len(axes[study.places[place]][0]) for place in places], mix if mixing else 0, cell_count)
+    worst_case = WorstCase(study, [boxes_of(*pair) for pair in zip(study.components, axes, strict=True)])
+    entries = {axis: cells[:, position, None] for position, axis in enumerate(headings)}
+    by_place = []
+    for place, index in enumerate(study.places):
+        entries |= {axes[index][0]: choices[:, places.index(place)]} if place in places else {}
+        combination = np.ravel_multi_index([entries[axis] for axis in axes[index]], list(map(len, axes[index])))
+        by_place.append(np.broadcast_to(combination, (cell_count, len(choices))).ravel())
+    fitting = _always_fit(worst_case, np.stack(by_place, axis=1)).reshape(cell_count, len(choices))
+    notes = _notes(study, axes) + worst_case.doubts
+    if mixing and len(chosen) == 1 and _either_way_round(choices, fitting):
+        fitting &= (np.diff(choices, axis=1) >= 0).all(axis=1)
+        notes.append("The parts of a mix may take the places in any order.")
+    names = [axis.name for axis in headings]
     return Chart(
-        component=choose,
-        edges={each.name: list(_edges(each)) for each in study.components},
+        component=study.names[chosen[0]],
+        edges={component.name: list(edges_of(component)) for component in study.components if not component.catalogue},
         cells=[
-            Cell({study.names[index]: int(own[index]) + 1 for index in others}, (np.flatnonzero(able) + 1).tolist())
-            for own, able in zip(combinations[:, 0], fits, strict=True)
+            _cell(dict(zip(names, numbers, strict=True)), choices[fits], axes[chosen[0]][0], mixing)
+            for numbers, fits in zip((cells + 1).tolist(), fitting, strict=True)
         ],
-        notes=notes + worst_case.doubts,
+        notes=notes,
+        places=[study.place_names[place] for place in places] if mixing else [],
+        sizes={axis.name: list(axis.sizes) for listed in axes for axis in listed if axis.sizes},
+        grades={axis.name: list(axis.grades) for listed in axes for axis in listed if axis.grades},
     )
 
 
-def _edges(component: Component) -> tuple[float, ...]:
-    return component.edges or component.sort_dimension.band or ()
+def _chosen_components(study: Study, names: Sequence[str]) -> list[int]:
+    if not names or len(set(names)) < len(names):
+        raise InputError(f"Choose each component once, and at least one, of {listing(study.names)}.")
+    for name in names:
+        component = study.components[study.index(name)]
+        if component.edges is None and component.catalogue is None:
+            raise InputError(f"{name} has no fixed edges, so it has no bins to choose from. Add `edges`, or `sizes`.")
+    return sorted(map(study.index, names))
 
 
-def _boxes(component: Component) -> Array:
-    """Each bin's lowest and highest sizes: end by dimension by bin."""
-    edges = np.array(_edges(component))
-    box = np.empty((2, len(component.dimensions), max(len(edges) - 1, 0)))
-    for index, dimension in enumerate(component.dimensions):
-        if (band := component.band(index)) is None:
-            remedy = "`edges`" if index == component.sort_index else "`nominal` and `tolerance`"
-            raise InputError(f"A chart needs the range of {dimension.label}. Add {remedy}.")
-        box[:, index] = np.array(band)[:, None]
-    ends = np.stack([edges[:-1], edges[1:]])
-    low, high = box[:, component.sort_index]
-    # Parts outside their tolerance are rejects, so a bin that reaches past it holds none there.
-    box[:, component.sort_index] = np.where((ends[1] >= low) & (ends[0] <= high), ends.clip(low, high), ends)
-    return box
+def _choices(counts: list[int], mix: int | None, cell_count: int) -> Array:
+    """Every way to give each place one of its entries, at most ``mix`` apart: choice by place, ascending."""
+    choices = np.arange(counts[0])[:, None]
+    for count in [*counts[1:], None]:
+        if len(choices) * cell_count > _MAX_TRIALS or len(choices) * (count or 1) > _MAX_TRIALS:
+            raise InputError(
+                "The chart has too many choices to try. Use fewer bins or sizes, or a lower mix or `stack`."
+            )
+        if count:
+            choices = np.column_stack([choices.repeat(count, axis=0), np.tile(np.arange(count), len(choices))])
+            choices = choices if mix is None else choices[np.ptp(choices, axis=1) <= mix]
+    return choices
+
+
+def _always_fit(worst_case: WorstCase, by_place: Array) -> Array:
+    acceptance = Acceptance(worst_case.study, worst_case.anywhere(worst_case.probes()))
+    fits = np.ones(len(by_place), dtype=bool)
+    for index, condition in enumerate(acceptance.stated):
+        least, greatest = worst_case.extremes_by_place(index, by_place[fits])
+        fits[fits] = (least >= condition.lower) & (greatest <= condition.upper)
+    return fits
+
+
+def _either_way_round(choices: Array, fitting: Array) -> bool:
+    """Whether every mix fits just where the same bins in ascending order do."""
+    _, first, same_bins = np.unique(np.sort(choices, axis=1), axis=0, return_index=True, return_inverse=True)
+    return bool((fitting == fitting[:, first[same_bins.ravel()]]).all())
+
+
+def _cell(bins: dict[str, int], fitting: Array, axis: Axis, mixing: bool) -> Cell:
+    alike = fitting[np.ptp(fitting, axis=1) == 0, 0] + 1
+    if axis.stacks is None or not alike.size:
+        return Cell(bins, alike.tolist(), (fitting + 1).tolist() if mixing else [])
+    pieces = axis.stacks.pieces[alike]  # entry n of the axis is stack n + 1
+    fewest = alike[pieces == pieces.min()]
+    if pieces.min() == 1:
+        return Cell(bins, fewest.tolist())
+    sizes = axis.stacks.split(fewest, np.arange(len(axis.stacks.sizes)))
+    return Cell(bins, [], stacks=(sizes[:, : pieces.min()] + 1).tolist())
+
+
+def _notes(study: Study, axes: list[list[Axis]]) -> list[str]:
+    notes = []
+    for component, (axis, *_) in zip(study.components, axes, strict=True):
+        if component.catalogue is None and component.edges is None:
+            notes.append(f"{component.name} has no fixed edges, so its whole tolerance counts as bin 1.")
+        elif component.catalogue and component.catalogue.stack > 1 and axis.stacks is None:
+            notes.append(f"{component.name} is charted as single pieces. Stacks are charted where one place is chosen.")
+    if any(dimension.gauge_sigma for component in study.components for dimension in component.dimensions):
+        notes.append("The chart holds for the readings. To allow for the gauge's error, add a guard band.")
+    return notes + aim_notes(study)

@@ -1,21 +1,30 @@
 """Commands for a component that is chosen by grade or size."""
 
 from dataclasses import asdict
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from selective_assembly.cli.job import Job
-from selective_assembly.cli.options import StudyOptions
-from selective_assembly.errors import located
+from selective_assembly.cli.job import Job, progress_bar
+from selective_assembly.cli.lot_options import LotOptions
+from selective_assembly.cli.options import StudyOptions, parse_bins
+from selective_assembly.errors import InputError, listing, located, quote
+
+if TYPE_CHECKING:
+    from selective_assembly.model.study import Study
+
+_MATCH_FILES = ("picks.csv", "buy.csv", "leftovers.csv", "rejects.csv", "picks.xlsx", "report.html")
 
 
 def chart(
     given: StudyOptions,
     job: Job,
-    choose: Annotated[str, Option(metavar="COMPONENT", help="The component whose bin is looked up.")],
+    choose: Annotated[
+        list[str], Option(metavar="COMPONENT", help="The component that is looked up. Repeat it for several.")
+    ],
+    mix: Annotated[int | None, Option(metavar="N", help="The chosen parts may be up to N grades apart.")] = None,
 ) -> None:
-    """Make a select-fit table from fixed edges."""
+    """Make a select-fit table from fixed edges or sizes."""
     from selective_assembly.binning.chart import select_fit_chart
     from selective_assembly.reporting.chart_summary import summarise_chart
     from selective_assembly.reporting.page import to_page
@@ -23,9 +32,82 @@ def chart(
     study = given.load()
     job.reserve(["chart.html"], [given.study])
     with located(given.study):
-        found = select_fit_chart(study, choose)
+        found = select_fit_chart(study, choose, mix=mix)
     summary = job.with_inputs(summarise_chart(study, found), {"Study": given.study})
     job.finish(summary, asdict(found), lambda: {"chart.html": to_page(summary)})
 
 
-COMMANDS = (chart,)
+def stock(
+    given: StudyOptions,
+    source: LotOptions,
+    job: Job,
+    choose: Annotated[
+        list[str] | None, Option(metavar="COMPONENT", help="Whose sizes to choose. [default: the one with sizes]")
+    ] = None,
+    kinds: Annotated[str, Option(metavar="COUNTS", help="How many sizes: 5, 3-12 or 4,8.")] = "1-12",
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For the search, where it is not exact.")] = 30.0,
+) -> None:
+    """Choose which sizes of a catalogue to stock."""
+    from selective_assembly.design.stock import choose_sizes
+    from selective_assembly.files.sheets import to_csv
+    from selective_assembly.reporting.page import to_page
+    from selective_assembly.reporting.stock_summary import stock_sheet, summarise_stock
+
+    study, numbers = given.load(), _parse_kinds(kinds)
+    names = choose or list(study.catalogues)
+    if len(names) != 1:
+        remedy = f"Give --choose once, with one of {listing(names)}." if names else "Give a component `sizes`."
+        raise InputError(f"{given.study}: stock chooses the sizes of one component. {remedy}")
+    job.reserve(["stock.csv", "report.html"], [given.study, *source.paths])
+    lot = source.load(study, job.seed)
+    with located(given.study), progress_bar("Choosing"):
+        found = choose_sizes(study, lot, names[0], numbers, time_limit=time_limit)
+    summary = job.with_inputs(summarise_stock(study, lot, found), source.inputs(given.study), lot.notes)
+    document = asdict(found) | {"notes": [*found.notes, *lot.notes]}
+    job.finish(
+        summary, document, lambda: {"stock.csv": to_csv(stock_sheet(study, found)), "report.html": to_page(summary)}
+    )
+
+
+def match_by_size(
+    study: "Study", name: str, source: LotOptions, job: Job, count: int | None, time_limit: float
+) -> None:
+    """The command ``match``, for a study with catalogues. ``name`` is the study as it was given."""
+    from selective_assembly.assignment.deadline import Deadline
+    from selective_assembly.design.review import review_result, search_seconds
+    from selective_assembly.files.catalogue_sheets import catalogue_sheets
+    from selective_assembly.matching.catalogue.picks import match_catalogues
+    from selective_assembly.reporting.bench_files import bench_files
+    from selective_assembly.reporting.catalogue_summary import summarise_catalogue_picks
+    from selective_assembly.reporting.review_sections import review_sections
+
+    deadline = Deadline.after(time_limit)
+    job.reserve(_MATCH_FILES, [name, *source.paths])
+    lot = source.load(study, job.seed)
+    with located(name), progress_bar("Matching"):
+        picks = match_catalogues(study, lot, count=count, seed=job.seed, time_limit=search_seconds(deadline))
+        review = review_result(study, lot, picks, deadline=deadline, seed=job.seed)
+    summary = summarise_catalogue_picks(study, lot, picks, review_sections(study, review))
+    summary = job.with_inputs(summary, source.inputs(name), lot.notes)
+    keys = ("assemblies", "possible", "count", "bound", "optimal", "proven", "false_accepts", "moves", "shortage")
+    document = {key: getattr(picks, key) for key in keys} | review.document()
+    document |= {
+        "buy": {component: list(map(asdict, purchases)) for component, purchases in picks.buy.items()},
+        "leftovers": {component: len(parts) for component, parts in picks.leftovers.items()},
+        "rejects": lot.reject_counts,
+        "simulated": lot.simulated,
+        "notes": [*picks.notes, *lot.notes],
+    }
+    job.finish(summary, document, lambda: bench_files("picks", catalogue_sheets(study, lot, picks), summary))
+
+
+def _parse_kinds(text: str) -> list[int]:
+    try:
+        if isinstance(numbers := parse_bins(text), list):
+            return numbers
+    except InputError:
+        pass  # its message is about bins
+    raise InputError(f"--kinds cannot be {quote(text)}. Give a count (5), a rising range (3-12) or a list (4,8).")
+
+
+COMMANDS = (chart, stock)

@@ -80,6 +80,11 @@ class Component:
     def sort_dimension(self) -> Dimension:
         return self.dimensions[self.sort_index]
 
+    @property
+    def size_grades(self) -> dict[float, str]:
+        """The grade of each size in its catalogue, if it has both."""
+        return dict(zip(self.catalogue.sizes, self.grades, strict=True)) if self.catalogue and self.grades else {}
+
     def band(self, index: int) -> tuple[float, float] | None:
         """The readings of one dimension that are not rejects: inside its tolerance and any fixed edges."""
         band = self.dimensions[index].band

@@ -119,6 +119,11 @@ class Study:
             raise InputError(f"The study has no component {quote(component)}. {suggest(component, self.names)}")
         return self.names.index(component)
 
+    def locate(self, label: str) -> tuple[int, int]:
+        """The positions of the component and of its dimension that formulas call ``label``, from 0."""
+        index = self.index(label.partition(".")[0])
+        return index, [dimension.label for dimension in self.components[index].dimensions].index(label)
+
     def with_tolerance(self, tolerance: float) -> Self:
         """This study with limits of ± ``tolerance`` about its only characteristic's target."""
         only = self._only_characteristic("tolerance")

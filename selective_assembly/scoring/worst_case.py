@@ -1,6 +1,7 @@
 """The least and greatest value that a characteristic can take within a combination of bins."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -13,8 +14,18 @@ from selective_assembly.model.formula import evaluate, rounding_error, variables
 from selective_assembly.model.study import Characteristic, Study
 from selective_assembly.scoring.sobol import sobol_points
 
-_PROBES = 256
-_MAX_CORNER_VARIABLES = 8
+
+@dataclass(frozen=True)
+class _Settings:
+    inner_points: int = 256  # tried in a box where a formula is not monotone
+    most_cornered: int = 8  # readings in an assembly up to which every corner is tried too
+    chunk: int = 2**16  # points evaluated at a time, which fit the processor's cache
+    noise: float = 64.0  # a change of less than so many rounding errors is neither a rise nor a fall
+    # Where along each reading's range a formula is probed. Short steps at both ends catch a turn just inside.
+    steps: tuple[float, ...] = (0.0, 0.001, *np.linspace(0.05, 0.95, 11), 0.999, 1.0)
+
+
+_SETTINGS = _Settings()
 
 
 class WorstCase:
@@ -45,37 +56,42 @@ class WorstCase:
     @cached_property
     def directions(self) -> list[Array | None]:
         """For each characteristic, whether it rises with each reading; None if it is not monotone."""
-        return [self._directions(each) for each in self.study.characteristics]
+        return [self._directions(characteristic) for characteristic in self.study.characteristics]
 
     @property
     def doubts(self) -> list[str]:
+        """A note for each characteristic whose worst case is only sampled."""
         return [
-            f"{quote(each.name)} is not monotone over these bins, so its worst case need not lie at their "
-            "corners. It is the worst of the corners and inner points tried, and may be understated."
-            for each, rising in zip(self.study.characteristics, self.directions, strict=True)
+            f"{quote(characteristic.name)} is not monotone over these bins, so its worst case need not lie at "
+            "their corners. It is the worst of the corners and inner points tried, and may be understated."
+            for characteristic, rising in zip(self.study.characteristics, self.directions, strict=True)
             if rising is None
         ]
 
     def anywhere(self, fractions: Array) -> Assemblies:
         """Assemblies at these fractions (reading by point) of each reading's whole range."""
         whole = [np.stack([box[0].min(axis=1), box[1].max(axis=1)])[..., None] for box in self.boxes]
-        return self._at(whole, fractions[:, None], np.zeros((1, len(whole)), dtype=int))
+        return self._at(whole, fractions[:, None], np.zeros((1, len(self.study.places)), dtype=int))
 
     def probes(self) -> Array:
         """Fractions of each reading's range: inner points, then corners."""
         count = int(self._offsets[-1])
-        inner = sobol_points(count, _PROBES)
-        if count > _MAX_CORNER_VARIABLES:
+        inner = sobol_points(count, _SETTINGS.inner_points)
+        if count > _SETTINGS.most_cornered:
             return np.hstack([inner, inner.round(), np.eye(count), 1 - np.eye(count)])
         return np.hstack([inner, np.indices((2,) * count).reshape(count, -1)])
 
     def extremes(self, characteristic: int, combinations: Array) -> tuple[Array, Array]:
-        """Least and greatest values; NaN where the formula is undefined at a point tried."""
+        """Each combination's least and greatest value; NaN where the formula is undefined at a point tried."""
+        return self.extremes_by_place(characteristic, combinations[:, self.study.places])
+
+    def extremes_by_place(self, characteristic: int, combinations: Array) -> tuple[Array, Array]:
+        """``extremes`` for a bin at each place, so that the parts of one set may be of different bins."""
         formula = self.study.characteristics[characteristic].formula
         rising = self.directions[characteristic]
         fractions = self.probes() if rising is None else np.stack([rising, ~rising], axis=1).astype(float)
         least, greatest = np.empty((2, len(combinations)))
-        step = 2**16 // fractions.shape[1]
+        step = _SETTINGS.chunk // fractions.shape[1]
         for start in range(0, len(combinations), step):
             chunk = slice(start, start + step)
             values = evaluate(formula, self._at(self.boxes, fractions[:, None], combinations[chunk]))
@@ -86,19 +102,18 @@ class WorstCase:
     def _at(self, boxes: Sequence[Array], fractions: Array, combinations: Array) -> Assemblies:
         assemblies = []
         for place, index in enumerate(self.study.places):
-            low, high = boxes[index][:, :, combinations[:, index], None]
-            own = fractions[self._offsets[place] : self._offsets[place + 1]]
-            assemblies.append(low * (1 - own) + high * own)
+            low, high = boxes[index][:, :, combinations[:, place], None]
+            along = fractions[self._offsets[place] : self._offsets[place + 1]]
+            assemblies.append(low * (1 - along) + high * along)
         return assemblies
 
     def _directions(self, characteristic: Characteristic) -> Array | None:
         formula, probes = characteristic.formula, self.probes()
         errors = rounding_error(formula, self.anywhere(probes[:, :16]))
-        noise = 64 * np.max(errors, where=np.isfinite(errors), initial=0.0)
+        noise = _SETTINGS.noise * np.max(errors, where=np.isfinite(errors), initial=0.0)
         rising = np.ones(len(probes), dtype=bool)
-        # Short steps at both ends catch a turn just inside the range.
-        steps = np.concatenate([[0, 1e-3], np.linspace(0.05, 0.95, 11), [1 - 1e-3, 1]])
-        for row in {self._offsets[each.place] + each.dimension for each in variables(formula)}:
+        steps = _SETTINGS.steps
+        for row in {self._offsets[variable.place] + variable.dimension for variable in variables(formula)}:
             lines = np.repeat(probes, len(steps), axis=1)
             lines[row] = np.tile(steps, probes.shape[1])
             with np.errstate(invalid="ignore"):

@@ -1,0 +1,6 @@
+"""Matching where some components are chosen by size.
+
+A *host* is the measured parts of one assembly. A *filling* is a stack of pieces for each of its other places. An
+*option* is a filling that makes a host good. Hosts are formed (hosts), their options listed (fillings), one option
+each is chosen within the pieces that can be had (allotment), and single pieces are named for it (pieces).
+"""

@@ -1,0 +1,100 @@
+"""Deal the measured parts into hosts that suit the fillings, one place at a time, by linear assignment."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from selective_assembly.arrays import Array
+from selective_assembly.assignment.deadline import Deadline
+from selective_assembly.matching.catalogue.allotment import Allotment
+from selective_assembly.matching.catalogue.fillings import Fillings
+
+
+@dataclass(frozen=True)
+class _Settings:
+    trials: int = 30_000_000  # of a filling in a host, in dealing one place
+    most_block: int = 1_000  # hosts in one linear assignment
+    least_block: int = 40  # smaller blocks find too few partners; a lot too large for it deals only hosts in need
+    sweeps: int = 12  # over all places, at most
+
+
+_SETTINGS = _Settings()
+# What it costs a host to lack the filling set aside for it, and to have none at all. Each outweighs any sum within a
+# block of the costs below it; pieces and distance together cost less than 1.
+_UNWANTED = 2.0 * _SETTINGS.most_block
+_UNSERVED = _UNWANTED**2
+
+
+def dealt(fillings: Fillings, hosts: Array, wanted: Array, generator: np.random.Generator, deadline: Deadline) -> Array:
+    """Better hosts of the same lot. ``wanted`` is a filling set aside for each host, or -1."""
+    hosts = hosts.copy()
+    affordable = _SETTINGS.trials // (len(hosts) * len(fillings))
+    largest = min(math.isqrt(_SETTINGS.trials // len(fillings)), _SETTINGS.most_block)
+    block = max(min(max(affordable, _SETTINGS.least_block), largest), 2)
+    components = [fillings.study.places[place] for place in fillings.measured]
+    needs = _costs(fillings, hosts, wanted) // _UNWANTED
+    for _ in range(_SETTINGS.sweeps):
+        before = needs.sum()
+        for position, component in enumerate(components):
+            used = hosts[:, np.equal(components, component)]
+            spares = generator.permutation(np.setdiff1d(np.arange(len(fillings.parts[position])), used))
+            rows = generator.permutation(len(hosts))
+            if affordable < _SETTINGS.least_block:
+                # Each host in need, and two others for it to swap with.
+                needy = np.argsort(needs[rows] == 0, kind="stable")[: max(3 * np.count_nonzero(needs), block)]
+                rows = generator.permutation(rows[needy])
+            blocks = math.ceil(len(rows) / block)
+            for some, more in zip(np.array_split(rows, blocks), np.array_split(spares, blocks), strict=True):
+                if deadline.passed:
+                    return hosts
+                parts = np.append(hosts[some, position], more[:block])
+                trials = np.repeat(hosts[some], len(parts), axis=0)
+                trials[:, position] = np.tile(parts, len(some))
+                costs = _costs(fillings, trials, wanted[some].repeat(len(parts))).reshape(len(some), -1)
+                pairs = linear_sum_assignment(costs)
+                hosts[some, position], needs[some] = parts[pairs[1]], costs[pairs] // _UNWANTED
+        if not needs.any() or needs.sum() == before:
+            break
+    return hosts
+
+
+def set_aside(fillings: Fillings, host_count: int, last: Allotment | None, generator: np.random.Generator) -> Array:
+    """A filling for each host to want, or -1: the one it last had from pieces on hand, or else of unused pieces."""
+    wanted = np.full(host_count, -1)
+    if not fillings.any_on_hand:
+        return wanted
+    left = {shelf: shelf.on_hand.copy() for shelf in fillings.shelves.values()}
+    if last is not None:
+        for assembly in generator.permutation(len(last.hosts)):
+            stacks = zip(fillings.shelf_at, last.pieces, strict=True)
+            pieces = [(shelf, size) for shelf, sizes in stacks for size in sizes[assembly] if size >= 0]
+            if any(left[shelf][size] > 0 for shelf, size in pieces):
+                wanted[last.chosen.host[assembly]] = last.chosen.filling[assembly]
+                for shelf, size in pieces:
+                    left[shelf][size] -= 1
+    unused = {
+        shelf: generator.permutation(np.arange(len(counts)).repeat(counts.clip(0))).tolist()
+        for shelf, counts in left.items()
+    }
+    numbers = {tuple(stacks): number for number, stacks in enumerate(fillings.stacks.tolist())}
+    for host in generator.permutation(np.flatnonzero(wanted < 0)):
+        if not any(unused.values()):
+            break
+        sizes = [(unused[shelf] or [generator.integers(len(shelf.on_hand))]).pop() for shelf in fillings.shelf_at]
+        wanted[host] = numbers[tuple(int(size) + 1 for size in sizes)]  # stack n + 1 is one piece of size n
+    return wanted
+
+
+def _costs(fillings: Fillings, hosts: Array, wanted: Array) -> Array:
+    """Each host's cost with its best filling, of those that can be bought and the one that it wants."""
+    costs = np.where(wanted < 0, _UNSERVED, _UNSERVED + _UNWANTED)
+    runs = [run[fillings.for_sale[run.filling] | (run.filling == wanted[run.host])] for run in fillings.options(hosts)]
+    farthest = max(run.distance.max(initial=0.0) for run in runs) or 1.0
+    most_pieces = fillings.pieces.max()
+    for run in runs:
+        plainness = (fillings.pieces[run.filling] + run.distance / farthest / _UNWANTED) / (most_pieces + 1)
+        unwanted = (wanted[run.host] >= 0) & (run.filling != wanted[run.host])
+        np.minimum.at(costs, run.host, _UNWANTED * unwanted + plainness)
+    return costs

@@ -1,0 +1,210 @@
+"""Which fillings make a host good, whatever each piece's true size within its tolerance."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Self
+
+import numpy as np
+
+from selective_assembly.arrays import Array, Assemblies
+from selective_assembly.errors import InputError, listing, quote
+from selective_assembly.matching.catalogue.shelf import Seat, Shelf, shelves_of
+from selective_assembly.matching.monotony import is_monotone
+from selective_assembly.model.formula import Variable
+from selective_assembly.model.lot import Lot
+from selective_assembly.model.study import Study
+from selective_assembly.scoring.acceptance import Acceptance
+from selective_assembly.scoring.deviation import target_distance
+
+
+@dataclass(frozen=True)
+class _Settings:
+    most_fillings: int = 250_000
+    most_trials: int = 2_000_000_000  # of a filling in a host; about a minute's work
+    chunk: int = 2**18  # trials at a time, which fit the processor's cache
+    typical: int = 256  # assemblies that set the allowance for binary rounding
+    inner_points: int = 33  # tried across the pieces' tolerances, where the ends may not be the worst
+
+
+_SETTINGS = _Settings()
+
+
+@dataclass(frozen=True)
+class Options:
+    """Fillings that make hosts good, in the order of the hosts, with their squared distances from the targets."""
+
+    host: Array
+    filling: Array
+    distance: Array
+
+    def __len__(self) -> int:
+        return len(self.host)
+
+    def __getitem__(self, chosen: Array) -> "Options":
+        return Options(self.host[chosen], self.filling[chosen], self.distance[chosen])
+
+    @classmethod
+    def joined(cls, runs: Sequence["Options"]) -> Self:
+        return cls(*(np.concatenate([getattr(run, name) for run in runs]) for name in ("host", "filling", "distance")))
+
+    def ranks(self, *costs: Array) -> Array:
+        """Each option's rank among its host's, from 0, by these costs in turn and then by distance."""
+        order = np.lexsort((self.distance, *costs[::-1], self.host))
+        ranks = np.empty(len(self), dtype=int)
+        ranks[order] = np.arange(len(self)) - np.searchsorted(self.host, self.host)
+        return ranks
+
+
+class Fillings:
+    """Every filling of a study. *Hosts* are passed as part indices, host by measured place."""
+
+    def __init__(self, study: Study, lot: Lot) -> None:
+        shelves = shelves_of(study, lot)
+        self.study, self.shelves = study, shelves
+        self.measured = [place for place, index in enumerate(study.places) if index not in shelves]
+        self.filled = [place for place, index in enumerate(study.places) if index in shelves]
+        self.parts = [lot.parts[study.names[study.places[place]]] for place in self.measured]
+        self.shelf_at = [shelves[study.places[place]] for place in self.filled]
+        self.stacks = _every_filling(self.shelf_at)  # filling by filled place
+        self.pieces = np.zeros(len(self), dtype=int)
+        self.for_sale = np.ones(len(self), dtype=bool)
+        self._middles, self._reaches = np.empty((2, len(self.filled), len(self)))
+        for position, (shelf, stacks) in enumerate(zip(self.shelf_at, self.stacks.T, strict=True)):
+            pieces, (below, above) = shelf.stacks.pieces[stacks], shelf.catalogue.deviations
+            self.pieces += pieces
+            self.for_sale &= shelf.stacks.made_of(shelf.for_sale)[stacks]
+            self._middles[position] = shelf.stacks.totals[stacks] + pieces * (below + above) / 2
+            self._reaches[position] = pieces * (above - below) / 2
+        generator = np.random.default_rng(0)
+        hosts = generator.integers(list(map(len, self.parts)), size=(_SETTINGS.typical, len(self.parts)))
+        self.acceptance = Acceptance(study, self.assemblies(hosts, generator.integers(len(self), size=len(hosts))))
+        self._unproven = self._not_monotone()
+        self._shifts = _shifts(self._reaches.max(axis=1) > 0, inner=bool(self._unproven))
+
+    def __len__(self) -> int:
+        return len(self.stacks)
+
+    @property
+    def any_on_hand(self) -> bool:
+        return any(shelf.on_hand.any() for shelf in self.shelves.values())
+
+    @property
+    def doubts(self) -> list[str]:
+        return [
+            f"{quote(name)} may not rise or fall steadily with a piece's size. It was checked at the ends of each "
+            "piece's tolerance and at points between, and could be outside its limits at another."
+            for name in self._unproven
+        ]
+
+    def assemblies(self, hosts: Array, fillings: Array, shifts: Array | None = None) -> Assemblies:
+        """Hosts with fillings, whose pieces are ``shifts`` (-1 to 1, by filled place) across their tolerance."""
+        places = {
+            place: parts.values.take(hosts[..., position], axis=1)
+            for position, (place, parts) in enumerate(zip(self.measured, self.parts, strict=True))
+        }
+        for position, place in enumerate(self.filled):
+            sizes = self._middles[position, fillings]
+            if shifts is not None:
+                sizes = sizes + shifts[position] * self._reaches[position, fillings]
+            places[place] = sizes[None]
+        return [places[place] for place in range(len(places))]
+
+    def values(self, hosts: Array, fillings: Array) -> list[Array]:
+        """Each characteristic's values, with every piece in the middle of its tolerance."""
+        shape = np.broadcast_shapes(hosts.shape[:-1], fillings.shape)
+        return [np.broadcast_to(values, shape) for values in self.acceptance.values(self.assemblies(hosts, fillings))]
+
+    def options(self, hosts: Array) -> Iterator[Options]:
+        """Every option of these hosts, a run of hosts at a time."""
+        if len(hosts) * len(self) > _SETTINGS.most_trials:
+            raise InputError(
+                f"{len(hosts):,} assemblies with {len(self):,} ways to fill each are too many to try. "
+                "Divide the lot, or use fewer sizes or a lower `stack`."
+            )
+        step = max(_SETTINGS.chunk // len(self), 1)
+        for start in range(0, len(hosts), step):
+            run = hosts[start : start + step]
+            passing = self.acceptance.passes_as_stated(self.assemblies(run[:, None], np.arange(len(self))))
+            host, filling = np.divmod(np.flatnonzero(np.broadcast_to(passing, (len(run), len(self)))), len(self))
+            for shifts in self._shifts:
+                passing = self.acceptance.passes_as_stated(self.assemblies(run[host], filling, shifts))
+                host, filling = (indices[np.broadcast_to(passing, len(host))] for indices in (host, filling))
+            distance = target_distance(self.study, self.assemblies(run[host], filling))
+            yield Options(host + start, filling, np.broadcast_to(distance, len(host)))
+
+    def plainest(self, options: Options) -> Options:
+        """For each host, the option with the fewest pieces, and of those the nearest the targets."""
+        return options[options.ranks(self.pieces[options.filling]) == 0]
+
+    def hosts_in_order(self, count: int) -> Array:
+        """Hosts of the parts as the lot lists them. With one measured place, every part is a host."""
+        components = [self.study.places[place] for place in self.measured]
+        hosts = np.empty((count, len(components)), dtype=int)
+        for component in set(components):
+            places = np.equal(components, component)
+            hosts[:, places] = np.arange(count * places.sum()).reshape(count, -1)
+        return hosts
+
+    def parts_used(self, hosts: Array) -> tuple[Array, Array]:
+        """The hosts with all components' parts numbered as one, and a capacity of 1 for each part."""
+        components = [self.study.places[place] for place in self.measured]
+        most = max(map(len, self.parts))
+        return hosts + most * np.unique(components, return_inverse=True)[1], np.ones(most * len(set(components)))
+
+    def fitted(self, hosts: Array) -> Iterator[tuple[int, Array]]:
+        """For each seat, the position of its place among the filled ones, and the size in each host."""
+        for shelf in self.shelves.values():
+            for seat in shelf.seats:
+                yield self.positions_of(shelf)[seat.copy], seat.sizes[hosts[:, self.holder_of(seat)]]
+
+    def positions_of(self, shelf: Shelf) -> list[int]:
+        """Which of the filled places draw on this shelf."""
+        return [position for position, other in enumerate(self.shelf_at) if other is shelf]
+
+    def holder_of(self, seat: Seat) -> int:
+        """Which of the measured places has this seat."""
+        return self.measured.index(self.study.places.index(seat.holder))
+
+    def _not_monotone(self) -> list[str]:
+        """The characteristics whose worst case is not proven to lie at the ends of the pieces' tolerances."""
+        ranges = {
+            place: np.stack([parts.values.min(axis=1), parts.values.max(axis=1)], axis=1)
+            for place, parts in zip(self.measured, self.parts, strict=True)
+        }
+        for place, middles, reaches in zip(self.filled, self._middles, self._reaches, strict=True):
+            ranges[place] = np.array([[(middles - reaches).min(), (middles + reaches).max()]])
+        in_order = [ranges[place] for place in range(len(ranges))]
+        uncertain = [place for place, reaches in zip(self.filled, self._reaches, strict=True) if reaches.any()]
+        return [
+            characteristic.name
+            for characteristic, condition in zip(self.study.characteristics, self.acceptance.guarded, strict=True)
+            if characteristic.limits
+            and not all(is_monotone(condition.formula, in_order, Variable(place, 0)) for place in uncertain)
+        ]
+
+
+def _every_filling(shelves: Sequence[Shelf]) -> Array:
+    """Filling by place. Like sizes at one component's places come first, so that they win ties."""
+    counts = [len(shelf.stacks) - 1 for shelf in shelves]
+    if math.prod(counts) > _SETTINGS.most_fillings or 2 ** len(shelves) > _SETTINGS.most_fillings:
+        raise InputError(
+            f"There are too many ways to choose {listing(dict.fromkeys(shelf.component.name for shelf in shelves))} "
+            f"for one assembly; the limit is {_SETTINGS.most_fillings:,}. Use fewer sizes. If only the pieces' sum "
+            "matters, write `stack` instead of `per_assembly`."
+        )
+    stacks = np.indices(counts).reshape(len(counts), -1).T + 1
+    apart = np.zeros(len(stacks))
+    for shelf in dict.fromkeys(shelves):
+        apart += np.ptp(shelf.stacks.totals[stacks[:, [other is shelf for other in shelves]]], axis=1)
+    ordered: Array = stacks[np.argsort(apart, kind="stable")]
+    return ordered
+
+
+def _shifts(uncertain: Array, *, inner: bool) -> Array:
+    """The points at which to try the pieces' tolerances, point by filled place: the corners, and any between."""
+    if not uncertain.any():
+        return np.empty((0, len(uncertain)))
+    steps = max(int(_SETTINGS.inner_points ** (1 / uncertain.sum())), 2) if inner else 2
+    return np.array(list(product(*(np.linspace(-1, 1, steps) if varies else [0.0] for varies in uncertain))))

@@ -1,0 +1,76 @@
+"""Keep the programme small: hosts that are alike count as one, with a capacity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from selective_assembly.arrays import Array
+from selective_assembly.matching.catalogue.fillings import Fillings, Options
+
+MAX_OPTIONS = 60_000  # in one programme; beyond it hosts are grouped more coarsely, and then options are dropped
+_LEVELS = (None, 256, 16, 1)  # steps in which fractional costs are compared, finest first; None is exactly
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Hosts with the same options and the same pieces fitted."""
+
+    of_host: Array
+    listed: Array  # the options of each group's first host
+    exact: bool  # whether the hosts of a group cost the same too
+
+    def shared_out(self, chosen: Options, options: Options) -> Options:
+        """Hand what was chosen for the first host of each group to that group's hosts in turn."""
+        members = np.argsort(self.of_host, kind="stable")
+        groups = self.of_host[chosen.host]
+        hosts = members[np.searchsorted(self.of_host[members], groups) + turns(groups)]
+        width = options.filling.max() + 1
+        return options[np.searchsorted(options.host * width + options.filling, hosts * width + chosen.filling)]
+
+
+def group_hosts(fillings: Fillings, hosts: Array, options: Options, costs: list[Array]) -> Groups:
+    """The finest grouping that the programme can take. ``costs`` are the options' fractional ones."""
+    fitted = [sizes for _, sizes in fillings.fitted(hosts)]
+    # Sums of random 64-bit numbers tell sets of options apart.
+    signs = np.random.default_rng(0).integers(2**64, size=len(options), dtype=np.uint64)
+    for levels in _LEVELS:
+        steps = [cost if levels is None else _in_steps(cost, levels) for cost in costs]
+        signatures = np.zeros(len(hosts), dtype=np.uint64)
+        np.add.at(signatures, options.host, signs[_numbered([options.filling, *steps])])
+        groups = _numbered([signatures, *fitted])
+        listed = np.flatnonzero(np.isin(options.host, np.unique(groups, return_index=True)[1]))
+        if len(listed) <= MAX_OPTIONS:
+            break
+    return Groups(groups, listed, levels is None)
+
+
+def likeliest(fillings: Fillings, hosts: Array, options: Options) -> Array:
+    """As many of each host's options as the programme can take, first those that need the fewest new pieces."""
+    new_pieces = fillings.pieces[options.filling]
+    for position, sizes in fillings.fitted(hosts):
+        stacks = fillings.stacks[options.filling, position]
+        new_pieces = new_pieces - (fillings.shelf_at[position].stacks.without(stacks, sizes[options.host]) >= 0)
+    ranks = options.ranks(new_pieces, ~fillings.for_sale[options.filling])
+    return np.asarray(ranks < max(int(np.searchsorted(np.bincount(ranks).cumsum(), MAX_OPTIONS, side="right")), 1))
+
+
+def turns(kinds: Array) -> Array:
+    """For each entry, how many equal ones come before it."""
+    order = np.argsort(kinds, kind="stable")
+    counts = np.empty(len(kinds), dtype=int)
+    counts[order] = np.arange(len(kinds)) - np.searchsorted(kinds[order], kinds[order])
+    return counts
+
+
+def _in_steps(costs: Array, levels: int) -> Array:
+    steps: Array = np.minimum((costs - costs.min()) / (np.ptp(costs) or 1) * levels, levels - 1).astype(int)
+    return steps
+
+
+def _numbered(columns: list[Array]) -> Array:
+    """A number from 0 for each distinct row of these columns."""
+    numbers = np.zeros(len(columns[0]), dtype=int)
+    for column in columns:
+        distinct, positions = np.unique(column, return_inverse=True)
+        numbers = np.unique(numbers * len(distinct) + positions, return_inverse=True)[1]
+    return numbers

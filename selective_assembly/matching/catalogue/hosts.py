@@ -1,0 +1,84 @@
+"""Decide which measured parts go together, where an assembly has several."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
+from selective_assembly.arrays import Array
+from selective_assembly.assignment.deadline import Deadline
+from selective_assembly.matching.catalogue.allotment import WISHES, Allotment, Allotter
+from selective_assembly.matching.catalogue.dealing import dealt, set_aside
+from selective_assembly.matching.catalogue.fillings import Fillings
+
+
+@dataclass(frozen=True)
+class _Settings:
+    most_rivals: int = 20_000  # every possible host goes into the programme if there are no more than these
+    most_trials: int = 60_000_000  # of a filling in a host, in going through every possible host
+    rounds: int = 8  # of dealing and allotting, at most
+
+
+_SETTINGS = _Settings()
+
+
+def best_allotment(fillings: Fillings, possible: int, count: int, seed: int, deadline: Deadline) -> Allotment:
+    """At most ``count`` of the ``possible`` assemblies. ``proven`` and ``bound`` hold for any hosts."""
+    hosts = fillings.hosts_in_order(possible)
+    if len(fillings.parts) < 2:
+        return Allotter(fillings, hosts, count, deadline).best()
+    tuples = math.prod(map(len, fillings.parts))
+    listable = tuples * len(fillings) <= _SETTINGS.most_trials
+    few = listable and tuples <= _SETTINGS.most_rivals
+    best = _by_dealing(fillings, hosts, count, np.random.default_rng(seed), deadline.portion(0.3 if few else 0.9))
+    bound, proven = count, 0
+    if few:
+        exact = Allotter(fillings, _every_host(fillings), count, deadline, rivals=True).best()
+        best = min(exact, best, key=lambda allotment: allotment.score(fillings))
+        bound, proven = exact.bound, exact.proven
+    elif listable and len(fillings.parts) == 2 and len(best.hosts) < count:
+        bound = min(count, _most_pairs(fillings))
+    return replace(best, bound=bound, proven=max(proven, _evident(fillings, best, bound)))
+
+
+def _by_dealing(
+    fillings: Fillings, hosts: Array, count: int, generator: np.random.Generator, deadline: Deadline
+) -> Allotment:
+    """Deal the parts to suit the fillings, allot pieces to the hosts that result, and go round again."""
+    found: list[Allotment] = []
+    scores: list[tuple[float, ...]] = []
+    for _ in range(_SETTINGS.rounds if fillings.any_on_hand else 1):
+        wanted = set_aside(fillings, len(hosts), found[-1] if found else None, generator)
+        hosts = dealt(fillings, hosts, wanted, generator, deadline.portion(0.5))
+        found.append(Allotter(fillings, hosts, count, deadline).best())
+        scores.append(found[-1].score(fillings))
+        # Coming nearer the targets is not worth another round.
+        if deadline.passed or any(earlier[:-1] <= scores[-1][:-1] for earlier in scores[:-1]):
+            break
+    return found[scores.index(min(scores))]
+
+
+def _every_host(fillings: Fillings) -> Array:
+    hosts = np.indices(list(map(len, fillings.parts))).reshape(len(fillings.parts), -1).T
+    distinct: Array = hosts[np.diff(np.sort(fillings.parts_used(hosts)[0], axis=1), axis=1).all(axis=1)]
+    return distinct
+
+
+def _most_pairs(fillings: Fillings) -> int:
+    """A bound for two measured places: the largest matching of the parts that some filling makes good."""
+    hosts = _every_host(fillings)
+    pairs = hosts[np.concatenate([np.unique(run.host) for run in fillings.options(hosts)])]
+    graph = csr_array((np.ones(len(pairs), dtype=bool), tuple(pairs.T)), tuple(map(len, fillings.parts)))
+    return int(np.count_nonzero(maximum_bipartite_matching(graph) >= 0))
+
+
+def _evident(fillings: Fillings, allotment: Allotment, bound: int) -> int:
+    """How many of the wishes are proven without a search: with nothing on hand, one piece a place is the least."""
+    if len(allotment.hosts) < bound:
+        return 0
+    if any(characteristic.aim for characteristic in fillings.study.characteristics):
+        return WISHES.index("aim")
+    single = (fillings.pieces[allotment.chosen.filling] == len(fillings.filled)).all()
+    return WISHES.index("target" if single and not fillings.any_on_hand else "bought")

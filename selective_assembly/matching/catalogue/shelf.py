@@ -1,0 +1,66 @@
+"""What there is of a component with a catalogue: sizes to buy, spare pieces, and pieces now fitted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from selective_assembly.arrays import Array
+from selective_assembly.errors import InputError, located
+from selective_assembly.model.catalogue import Catalogue
+from selective_assembly.model.component import Component
+from selective_assembly.model.lot import Lot, Parts
+from selective_assembly.model.stacks import Stacks
+from selective_assembly.model.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Seat:
+    """Where the parts of a measured component each hold one piece."""
+
+    holder: int  # the component
+    copy: int  # which of the catalogue component's places it is, from 0
+    parts: Parts
+    sizes: Array  # for each part, the size of its piece; -1 if it has none
+
+
+class Shelf:
+    """Sizes are indices into ``stacks.sizes``, which has those on hand as well as the catalogue's."""
+
+    def __init__(self, study: Study, component: Component, catalogue: Catalogue, lot: Lot) -> None:
+        self.component, self.catalogue = component, catalogue
+        self.spares = lot.parts[component.name]
+        fitted = []  # for each seat: the component, its parts, their readings and which of those stand for a piece
+        for holder, dimension in map(study.locate, catalogue.fitted):
+            parts = lot.parts[study.names[holder]]
+            readings = parts.values[dimension]
+            fitted.append((holder, parts, readings, (readings != 0) | (0 in catalogue.sizes)))
+            self.spares = _without_repeats(self.spares, [parts, lot.rejects[study.names[holder]]], dimension)
+        owned = np.concatenate([self.spares.readings, *(readings[held] for *_, readings, held in fitted)])
+        with located(component.name):
+            if not catalogue.sizes and not owned.size:
+                raise InputError("it has no sizes to buy and no pieces on hand. Add `sizes`, or pieces with --parts.")
+            self.stacks = Stacks([*catalogue.sizes, *np.unique(owned)], catalogue.stack)
+        self.for_sale = self.stacks.index_of(np.array(catalogue.sizes))
+        self.on_hand = np.bincount(self.stacks.index_of(owned), minlength=len(self.stacks.sizes))
+        self.seats = [
+            Seat(holder, seat % component.per_assembly, parts, np.where(held, self.stacks.index_of(readings), -1))
+            for seat, (holder, parts, readings, held) in enumerate(fitted)
+        ]
+
+
+def shelves_of(study: Study, lot: Lot) -> dict[int, Shelf]:
+    """A shelf for each component with a catalogue, by the component's index."""
+    return {
+        index: Shelf(study, component, component.catalogue, lot)
+        for index, component in enumerate(study.components)
+        if component.catalogue
+    }
+
+
+def _without_repeats(spares: Parts, holders: list[Parts], dimension: int) -> Parts:
+    """One column of a file may be read both as the fitted sizes and as spare pieces. Those pieces exist once."""
+    if len(spares) < sum(map(len, holders)):
+        return spares
+    listed = list(zip(spares.ids, spares.readings.tolist(), strict=True))
+    fitted = {pair for parts in holders for pair in zip(parts.ids, parts.values[dimension].tolist(), strict=True)}
+    return spares[np.array([pair not in fitted for pair in listed], dtype=bool)] if fitted <= set(listed) else spares

@@ -1,0 +1,83 @@
+"""The totals that pieces of a few sizes can make."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from selective_assembly.arrays import Array
+from selective_assembly.errors import InputError
+
+_DIGITS = 12  # sizes are added as whole numbers of so many digits, so that 0.1 + 0.2 is 0.3
+_PIECE = 2**48  # what a piece adds to a stack's key beside its size; far above any total
+_MAX_SUMS = 20_000_000  # tried in adding one more piece
+_MAX_STACKS = 250_000
+
+
+class Stacks:
+    """Every stack of up to ``most`` pieces, by piece count and then by total. Stack 0 is the empty one.
+
+    A *stack* is a count and a total, whichever pieces make it: the formulas and the tolerance see no more. That
+    keeps sizes in even steps to a few hundred stacks. Stacks and sizes are passed as indices, and -1 is none.
+    """
+
+    def __init__(self, sizes: Iterable[float], most: int) -> None:
+        given = np.fromiter(sizes, float)
+        self._scale = 10.0 ** (_DIGITS - math.ceil(math.log10(np.abs(given).max() or 1.0)))
+        self._size_keys = np.unique(self._keys_of(given))
+        self.most = most
+        self.sizes: Array = (self._size_keys - _PIECE) / self._scale
+        levels = [np.zeros(1, dtype=np.int64)]
+        for _ in range(most):
+            if len(levels[-1]) * len(self.sizes) <= _MAX_SUMS:
+                levels.append(np.unique(np.add.outer(levels[-1], self._size_keys)))
+        if len(levels) <= most or (most > 1 and sum(map(len, levels)) > _MAX_STACKS):
+            raise InputError(
+                f"{len(self.sizes):,} sizes in stacks of up to {most} make too many totals to try. "
+                "Lower `stack`, or use fewer sizes."
+            )
+        self._keys = np.concatenate(levels)
+        self.pieces: Array = np.repeat(np.arange(most + 1), list(map(len, levels)))
+        self.totals: Array = (self._keys - self.pieces * _PIECE) / self._scale
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def index_of(self, sizes: Array) -> Array:
+        """Where these sizes stand in ``sizes``."""
+        return _find(self._size_keys, self._keys_of(sizes))
+
+    def without(self, stacks: Array | int, sizes: Array) -> Array:
+        """What is left of each stack when a piece of each size is taken off; -1 if it can hold no such piece."""
+        return np.where(sizes >= 0, _find(self._keys, self._keys[stacks] - self._size_keys[sizes]), -1)
+
+    def made_of(self, sizes: Array) -> Array:
+        """Which stacks can be made from any number of pieces of these sizes."""
+        possible = np.zeros(len(self), dtype=bool)
+        possible[0] = True
+        level = np.zeros(1, dtype=int)
+        for _ in range(self.most):
+            level = np.unique(np.searchsorted(self._keys, np.add.outer(self._keys[level], self._size_keys[sizes])))
+            possible[level] = True
+        return possible
+
+    def split(self, stacks: Array, sizes: Array) -> Array:
+        """Pieces of these ``sizes`` that make each stack, the largest first: stack by piece, filled up with -1."""
+        possible = np.append(self.made_of(sizes), False)
+        left, positions = np.unique(stacks, return_inverse=True)
+        pieces = np.full((len(left), self.most), -1)
+        descending = np.sort(sizes)[::-1]
+        for piece in range(self.most if len(sizes) else 0):
+            rests = self.without(left[:, None], descending)
+            first = possible[rests].argmax(axis=1)
+            pieces[:, piece] = np.where(left > 0, descending[first], -1)
+            left = np.where(left > 0, rests[np.arange(len(left)), first], 0)
+        return pieces[positions]
+
+    def _keys_of(self, sizes: Array) -> Array:
+        return np.round(sizes * self._scale).astype(np.int64) + _PIECE
+
+
+def _find(ascending: Array, wanted: Array) -> Array:
+    positions = np.searchsorted(ascending, wanted)
+    return np.where(ascending.take(positions, mode="clip") == wanted, positions, -1)

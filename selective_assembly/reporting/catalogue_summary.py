@@ -1,0 +1,111 @@
+"""What an engineer acts on in a matching with catalogues: what to keep, move and buy."""
+
+from collections import Counter
+
+from selective_assembly.errors import listing
+from selective_assembly.files.catalogue_sheets import buy_sheet, lines_sheet
+from selective_assembly.files.sheets import Sheet
+from selective_assembly.matching.catalogue.picks import CataloguePicks
+from selective_assembly.model.lot import Lot
+from selective_assembly.model.precision import characteristic_decimals
+from selective_assembly.model.study import Study
+from selective_assembly.reporting.lot_sections import limits_line, lot_line
+from selective_assembly.reporting.summary import Column, Section, Summary, Table, counted, fixed, percent, span
+
+_SHOWN = 48  # lines: the valves of a V12
+_WISHES = {
+    "aim": "the aim",
+    "bought": "the fewest pieces bought",
+    "moved": "the fewest moved",
+    "pieces": "the fewest in a stack",
+    "target": "the nearest to target",
+}
+
+
+def summarise_catalogue_picks(study: Study, lot: Lot, picks: CataloguePicks, review: list[Section]) -> Summary:
+    """``review`` holds the sections of statistics, which come last."""
+    actions = Counter(piece.action for stacks in picks.pieces.values() for stack in stacks for piece in stack)
+    wanted = f"{picks.count:,} asked for" if picks.count else f"{picks.possible:,} possible"
+    lines = [*_proof_lines(study, picks), *_aim_lines(study, picks)]
+    if picks.false_accepts is not None:
+        lines.append(
+            f"False accepts: {picks.false_accepts:,.1f} of them are expected to be truly out of spec, given the "
+            "gauge's error. A guard band lowers that."
+        )
+    if not picks.assemblies:
+        lines.append("No size fits any assembly. Check the formula, the limits, the sizes and their units.")
+    return Summary(
+        f"{study.name}: {' and '.join(study.catalogues)} chosen by size",
+        f"{counted(picks.assemblies, 'good assembly')} of {wanted} "
+        f"({percent(picks.assemblies, picks.count or picks.possible)}), counted from the readings. "
+        f"Pieces: keep {actions['keep']:,}, move {actions['move']:,}, buy {actions['buy']:,}.",
+        [*lines, limits_line(study), *[lot_line(lot)] * any(lot.counts.values()), *picks.notes],
+        [
+            _picks_section(study, picks, moves_fitted=actions["move"] > 0),
+            Section("To buy", table=_table(buy_sheet(study, picks))),
+            _leftovers_section(study, lot, picks),
+            *(review if picks.assemblies > 1 else []),
+        ],
+    )
+
+
+def _proof_lines(study: Study, picks: CataloguePicks) -> list[str]:
+    catalogues = study.catalogues.values()
+    applies = {
+        "aim": any(characteristic.aim for characteristic in study.characteristics),
+        "bought": any(catalogue.sizes for catalogue in catalogues),
+        "moved": bool(picks.moves),
+        "pieces": any(catalogue.stack > 1 for catalogue in catalogues),
+        "target": any(characteristic.target is not None for characteristic in study.characteristics),
+    }
+    wishes = [wish for wish in _WISHES if applies[wish] and picks.assemblies]
+    proven = [_WISHES[wish] for wish in wishes if wish in picks.proven]
+    found = [_WISHES[wish] for wish in wishes if wish not in picks.proven]
+    lines = [f"Best found: no matching makes more than {picks.bound:,}."]
+    if picks.optimal:
+        lines = [f"Proven optimal: {', then '.join(['the most assemblies', *proven])}."]
+    return lines + [f"Sought but not proven: {', then '.join(found)}."] * bool(found)
+
+
+def _aim_lines(study: Study, picks: CataloguePicks) -> list[str]:
+    lines = []
+    for characteristic, values in zip(study.characteristics, picks.values.values(), strict=True):
+        if characteristic.aim and values.size:
+            decimals = characteristic_decimals(characteristic, values)
+            total = f", {values.sum():{fixed(decimals)}} in all" if characteristic.aim == "least-total" else ""
+            runs = span(values.min(), values.max(), decimals)
+            lines.append(f"{characteristic.name} (aim: {characteristic.aim}) runs from {runs}{total}.")
+    return lines
+
+
+def _picks_section(study: Study, picks: CataloguePicks, *, moves_fitted: bool) -> Section:
+    lines = []
+    if moves_fitted and any(catalogue.fitted for catalogue in study.catalogues.values()):
+        lines.append("Take out and label every piece that is not kept before you fit any.")
+    if picks.assemblies > _SHOWN:
+        lines.append(f"These are the first {_SHOWN}. All are in picks.csv, which --out writes.")
+    return Section("Picks", lines, _table(lines_sheet(study, picks, _SHOWN)))
+
+
+def _leftovers_section(study: Study, lot: Lot, picks: CataloguePicks) -> Section:
+    lines = []
+    for name, parts in picks.leftovers.items():
+        if len(parts):
+            what = "Unused pieces" if name in study.catalogues else "Leftovers"
+            lines.append(f"{what} of {name}: {len(parts):,} ({listing(parts.ids)}).")
+        if rejects := lot.rejects[name]:
+            lines.append(
+                f"Rejects of {name}, outside its tolerance or edges: {len(rejects):,} ({listing(rejects.ids)})."
+            )
+    if picks.optimal and picks.assemblies < min(picks.count or picks.possible, picks.possible):
+        lines.append("No more can be made with the sizes that can be had. That takes other sizes, or a higher `stack`.")
+    return Section("Leftovers and rejects", lines)
+
+
+def _table(sheet: Sheet) -> Table | None:
+    forms = {"quantity": ","} | {heading: fixed(decimals) for heading, decimals in sheet.decimals.items()}
+    columns = [
+        Column(heading, cells, forms.get(heading, ""))
+        for heading, cells in zip(sheet.header, sheet.columns, strict=True)
+    ]
+    return Table(columns) if columns[0].cells else None
