@@ -15,12 +15,13 @@ class _Settings:
     reach: float = 8.0  # how far from the lot's sizes to look, in ranges of its widest dimension
     zooms: int = 10  # each looks eight times closer for a size that suits
     sweeps: int = 3  # over the dimensions, where several bear on the limits
-    halvings: int = 30  # that find the end of a range
+    doublings: int = 24  # of the step that first brackets the end of a range
+    refinements: int = 8  # each makes that bracket four times narrower
     shrinkings: int = 10  # halvings that fit a box, which is then rounded to two figures
     quick_points: int = 16  # tried within a box while it is fitted
-    fewest_points: int = 64  # tried within a finished box; a gap narrower than their spacing may be missed
+    fewest_points: int = 64  # tried along a range; a gap narrower than their spacing may be missed
     most_points: int = 4096
-    readings_at_once: int = 2**21  # bounds the memory, and sets the points between those two
+    readings_at_once: int = 2**19  # bounds the memory, and sets the points between those two
 
 
 _SETTINGS = _Settings()
@@ -98,12 +99,9 @@ class NewParts:
 
     def holds(self, box: Box, points: int | None = None) -> Array:
         """Whether each assembly is good with any new parts from its box, as far as so many ``points`` show."""
-        readings = max(self.count, 1) * len(box.lower) * len(self.places)
-        at_once = max(_SETTINGS.readings_at_once // readings, 1)
-        points = points or min(max(at_once, _SETTINGS.fewest_points), _SETTINGS.most_points)
-        fractions = _fractions(len(self.places), len(box.lower), points)
+        fractions = _fractions(len(self.places), len(box.lower), points or self._fine_points())
         held = np.ones(self.count, dtype=bool)
-        for start in range(0, fractions.shape[2], at_once):
+        for start in range(0, fractions.shape[2], at_once := self._points_at_once()):
             some = fractions[:, :, start : start + at_once, None]
             made = box.lower[:, None] + some * (box.upper - box.lower)[:, None]
             good = self.supply.acceptance.passes_as_stated(self._with(list(made)))
@@ -117,18 +115,34 @@ class NewParts:
             assemblies[place] = made[copy % len(made)]
         return assemblies
 
+    def _points_at_once(self) -> int:
+        dimensions = len(self.supply.values[self.component])
+        return max(_SETTINGS.readings_at_once // (max(self.count, 1) * dimensions * len(self.places)), 1)
+
+    def _fine_points(self) -> int:
+        return min(max(self._points_at_once(), _SETTINGS.fewest_points), _SETTINGS.most_points)
+
     def _furthest(self, sizes: Array, row: int, direction: int) -> Array:
-        """Steps double until one fails, so that they do not leap a gap to other sizes that suit. Then they halve."""
-        tried = sizes.copy()
-        end: Array = sizes[row]
-        steps = self.reach * 0.5 ** np.arange(_SETTINGS.halvings)
-        longest = np.full(self.count, self.reach)
-        for step in steps[::-1]:
-            tried[row] = end + direction * step
-            longest = np.where(self.suits(tried), longest, np.minimum(longest, step / 2))
-        for step in steps:
-            tried[row] = end + direction * step
-            end = np.where((step <= longest) & self.suits(tried), tried[row], end)
+        """The last size that suits before the first that does not. Sizes beyond a gap may suit again."""
+
+        def narrowed(distances: Array) -> tuple[Array, Array]:
+            """The two of these rising distances (point by assembly) that the first failure lies between."""
+            suited = np.empty(distances.shape, dtype=bool)
+            for start in range(0, len(distances), at_once := self._points_at_once()):
+                some = distances[start : start + at_once]
+                tried = np.repeat(sizes[:, None], len(some), axis=1)
+                tried[row] += direction * some
+                suited[start : start + at_once] = self.suits(tried)
+            passed = np.logical_and.accumulate(suited).sum(axis=0)
+            near, far = np.take_along_axis(distances, np.clip([passed - 1, passed], 0, len(distances) - 1), axis=0)
+            return near, far
+
+        doubling = self.reach * 2.0 ** np.arange(-_SETTINGS.doublings, 1)
+        _, far = narrowed(np.repeat(doubling[:, None], self.count, axis=1))
+        near, far = narrowed(np.linspace(0, far, self._fine_points()))
+        for _ in range(_SETTINGS.refinements):
+            near, far = narrowed(np.linspace(near, far, 5))
+        end: Array = sizes[row] + direction * near
         return end
 
 
