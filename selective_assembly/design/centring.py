@@ -83,15 +83,11 @@ def centring_advice(
 
 def _advise(trials: "_Trials", characteristic: Characteristic) -> Advice | None:
     study = trials.study
-    offset, waiting = centring_shifts(study, trials.lot, characteristic)
+    offset, shifts = centring_shifts(study, trials.lot, characteristic)
     gains: dict[Shift, float] = {}
-    for _ in range(_SETTINGS.most_trials):
-        if not waiting:
-            break
-        alike = [waiting[0], *(shift for shift in waiting[1:] if trials.alike(waiting[0], shift))]
-        if (gain := trials.gain(characteristic, waiting[0])) is not None:
+    for alike in trials.worth_trying(shifts):
+        if (gain := trials.gain(characteristic, alike[0])) is not None:
             gains |= dict.fromkeys(alike, gain)
-        waiting = [shift for shift in waiting if shift not in alike]
     if not gains:
         return None
     gain = next(iter(gains.values()))
@@ -138,14 +134,34 @@ class _Trials:
             return self._unsorted_good(Shift(0, 0, 0.0))
         if isinstance(self.result, Picks):
             return self.result.expected_good
-        if self.result.algorithm in ("hybrid", "exact") or self.result.afresh_assemblies is not None:
+        if self.result.algorithm in ("hybrid", "exact") or self.saved:
             return self.result.assemblies
         # A trial plans with the default algorithm, and what that gains over a baseline is not the shift's doing.
         return max(self.result.assemblies, self._good_after(Shift(0, 0, 0.0)) or 0.0)
 
+    @property
+    def saved(self) -> bool:
+        """Whether the result is a saved plan. That is at work on the line, so its edges and rows stay."""
+        return isinstance(self.result, Plan) and self.result.afresh_assemblies is not None
+
+    def worth_trying(self, shifts: list[Shift]) -> list[list[Shift]]:
+        """The shifts in groups, for each of which one trial will do."""
+        if self.saved:
+            # Against edges that stay, no two shifts are alike; but no trial needs a search.
+            return [[shift] for shift in shifts]
+        groups: list[list[Shift]] = []
+        for shift in shifts:
+            if group := next((group for group in groups if self._alike(group[0], shift)), None):
+                group.append(shift)
+            elif len(groups) < _SETTINGS.most_trials:
+                groups.append([shift])
+        return groups
+
     def gain(self, characteristic: Characteristic, shift: Shift) -> float | None:
         """The good assemblies that a shift adds, or None if it is not worth making or there is no time to try."""
         possible = possible_assemblies(self.study, self.lot)
+        if isinstance(self.result, Picks):
+            possible = min(possible, self.result.count or possible)
         needed = max(_SETTINGS.least_gain, _SETTINGS.least_share * possible)
         if not characteristic.limits:
             # No assembly can fail on this one, so it must come nearer its target at no cost to the others.
@@ -156,7 +172,7 @@ class _Trials:
             return None
         return after - self.before if after - self.before >= needed else None
 
-    def alike(self, first: Shift, second: Shift) -> bool:
+    def _alike(self, first: Shift, second: Shift) -> bool:
         """Whether two shifts do the same to every characteristic, as those of a plain sum do."""
         typical = self.acceptance.typical
         shifted = (self.acceptance.values(shift.of_assemblies(self.study, typical)) for shift in (first, second))
@@ -177,9 +193,8 @@ class _Trials:
             return None
         shifted = shift.of_lot(study, self.lot)
         if isinstance(result, Picks):
-            return match_parts(study, shifted, time_limit=seconds).expected_good
-        if result.afresh_assemblies is not None:
-            # A saved plan is at work on the line, so its edges and rows stay.
+            return match_parts(study, shifted, count=result.count, time_limit=seconds).expected_good
+        if self.saved:
             return reuse_plan(study, shifted, result).assemblies
         component, edges = study.components[shift.component], dict(result.edges)
         if shift.dimension == component.sort_index:

@@ -39,7 +39,8 @@ def compare_ways(study: Study, lot: Lot, result: Plan | Picks, seed: int, deadli
     if study.catalogues or not all(characteristic.limits for characteristic in study.characteristics):
         return None
     if isinstance(result, Picks):
-        if (seconds := side_seconds(deadline, lot)) is None:
+        # A plan knows no count, and would seem better for making more than was wanted.
+        if result.count is not None or (seconds := side_seconds(deadline, lot)) is None:
             return None
         quick = [count for count in DEFAULT_BINS if count ** len(study.names) <= _MOST_COMBINATIONS]
         plan = plan_bins(study, lot, max(quick, default=DEFAULT_BINS[0]), seed=seed, time_limit=seconds)

@@ -1,6 +1,6 @@
 """What several summaries say of a study, its lot and its bins."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -44,11 +44,6 @@ def rows_columns(study: Study, edges: Mapping[str, Sequence[float]], rows: Seque
         for name, component in zip(study.names, study.components, strict=True)
     ]
     return [Column("row", range(1, len(rows) + 1), "d"), *columns]
-
-
-def bins_columns(heading: str, names: Iterable[str], rows: Sequence[Mapping[str, int]]) -> list[Column]:
-    numbers = Column(heading, range(1, len(rows) + 1), "d")
-    return [numbers, *(Column(name, [row[name] for row in rows], "d") for name in names)]
 
 
 def limits_line(study: Study) -> str:

@@ -82,11 +82,14 @@ def _before_and_after(study: Study, review: Review) -> Section:
         )
         for characteristic in study.characteristics
     ]
-    return Section("Before and after sorting", [line], Table(columns), pictures)
+    return Section(
+        "Before and after sorting" if review.unsorted else "The assemblies", [line], Table(columns), pictures
+    )
 
 
 def _capability(review: Review) -> Section:
-    parts = review.statistics.parts
+    if not (parts := review.statistics.parts):
+        return Section("")
     columns = [
         Column("dimension", list(parts)),
         *_moment_columns(parts.values(), (figure.standard_deviation for figure in parts.values())),
