@@ -26,6 +26,7 @@ from selective_assembly.scoring.acceptance import Acceptance
 class _Settings:
     least_gain: float = 0.5  # assemblies
     least_share: float = 0.003  # of the possible assemblies; less may be the luck of a search or a sample
+    as_good: float = 0.9  # of the best shift's gain; one that gains less is no alternative to it
     most_trials: int = 3  # for one characteristic, since each plans or matches the lot again
     alike: float = 0.02  # of a tolerance; shifts whose effects differ by less share a trial
     alike_quantile: float = 0.9  # of the assemblies, which leaves out those near a formula's pole
@@ -42,7 +43,8 @@ class Advice:
         characteristic: Its name.
         offset: Its value at the lot's mean readings, less its target.
         nominal_offset: The same at the middles of the drawn tolerances. None where a nominal is lacking.
-        shifts: By dimension, the smallest beside its own scatter first. Any one would remove the offset.
+        shifts: By dimension, the smallest beside its own scatter first. Any one would remove the offset, and gain
+            about as much as any other.
         assemblies: The good assemblies after the first shift. None if no plan or picks were given.
         gain: The good assemblies that the first shift adds: to the plan or picks, or else to unsorted assembly.
     """
@@ -90,14 +92,16 @@ def _advise(trials: "_Trials", characteristic: Characteristic) -> Advice | None:
             gains |= dict.fromkeys(alike, gain)
     if not gains:
         return None
-    gain = next(iter(gains.values()))
+    best = max(gains.values())
+    enough = min(_SETTINGS.as_good * best, best - _SETTINGS.least_gain)
+    given = [shift for shift, gain in gains.items() if gain >= enough]
     return Advice(
         characteristic=characteristic.name,
         offset=offset,
         nominal_offset=_nominal_offset(study, characteristic),
-        shifts={shift.label(study): shift.amount for shift in gains},
-        assemblies=None if trials.result is None else trials.before + gain,
-        gain=gain,
+        shifts={shift.label(study): shift.amount for shift in given},
+        assemblies=None if trials.result is None else trials.before + gains[given[0]],
+        gain=gains[given[0]],
     )
 
 
