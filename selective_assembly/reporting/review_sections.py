@@ -12,7 +12,7 @@ from selective_assembly.model.study import Study
 from selective_assembly.reporting.lot_plots import plot_before_and_after, plot_ways
 from selective_assembly.reporting.summary import Column, Picture, Section, Table, counted, exactly, fixed, span
 
-_FIGURES = 3  # of a standard deviation or an offset
+_FIGURES = 3  # of a standard deviation, an offset or an estimate
 
 
 def review_sections(study: Study, review: Review) -> list[Section]:
@@ -70,7 +70,7 @@ def _before_and_after(study: Study, review: Review) -> Section:
         Column("characteristic", row_names),
         Column("assembly", row_ways),
         *_moment_columns(figures, scales),
-        Column("ppm outside", [figure.ppm_outside for figure in figures], ",.0f"),
+        Column("ppm outside", list(map(_ppm, figures)), ",.0f"),
     ]
     line = "By the readings. ppm is parts per million: assemblies outside the limits, of those built."
     if sampled := list(dict.fromkeys(way for _, way, figure in rows if not figure.counted)):
@@ -85,6 +85,13 @@ def _before_and_after(study: Study, review: Review) -> Section:
     return Section(
         "Before and after sorting" if review.unsorted else "The assemblies", [line], Table(columns), pictures
     )
+
+
+def _ppm(figure: Distribution) -> float | None:
+    """An estimate gets no more figures than it deserves."""
+    if figure.counted or figure.ppm_outside is None:
+        return figure.ppm_outside
+    return float(f"{figure.ppm_outside:.{_FIGURES}g}")
 
 
 def _capability(review: Review) -> Section:
