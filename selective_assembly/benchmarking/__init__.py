@@ -4,7 +4,17 @@ from selective_assembly.benchmarking.cases import Case, study_cases
 from selective_assembly.benchmarking.grid import compare
 from selective_assembly.benchmarking.random_keys import RandomKeys
 from selective_assembly.benchmarking.results import Comparison
+from selective_assembly.benchmarking.running_times import expected_running_times
 from selective_assembly.benchmarking.statistics import analyse
 from selective_assembly.benchmarking.store import load_comparison
 
-__all__ = ["Case", "Comparison", "RandomKeys", "analyse", "compare", "load_comparison", "study_cases"]
+__all__ = [
+    "Case",
+    "Comparison",
+    "RandomKeys",
+    "analyse",
+    "compare",
+    "expected_running_times",
+    "load_comparison",
+    "study_cases",
+]

@@ -1,8 +1,8 @@
 """The problems of a comparison, and what their runs are measured against."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from selective_assembly.benchmarking.results import Reference
@@ -21,22 +21,49 @@ from selective_assembly.problems.bin_combination import (
 
 @dataclass(frozen=True)
 class Case:
-    """A pymoo problem with one objective. ``optimum`` is its least F, if you know it."""
+    """A pymoo problem of 0-based permutations, under a name.
+
+    Attributes:
+        name: As the tables show it.
+        problem: With one objective or several.
+        optimum: Its least F, if it has one objective and you know it.
+        reference_point: With several objectives, an F for each that hypervolumes are measured from. By default
+            it is a little beyond the worst values on the runs' fronts.
+        reference: In a suite, the best F that is known, with its bound and the candidate that attains it.
+        suite: The suite's name and version, to cite.
+    """
 
     name: str
     problem: Any
     optimum: float | None = None
+    reference_point: Sequence[float] | None = field(default=None, kw_only=True)
+    reference: Reference | None = field(default=None, kw_only=True)
+    suite: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        if getattr(self.problem, "n_obj", None) != 1:
-            raise InputError(f"The case {quote(self.name)} needs a pymoo problem with one objective. Give it one.")
+        name, objectives = quote(self.name), getattr(self.problem, "n_obj", 0)
+        if objectives < 1:
+            raise InputError(f"The case {name} needs a pymoo problem. Give it one.")
+        if self.optimum is not None and objectives > 1:
+            raise InputError(f"The case {name} has {objectives} objectives, and so no one optimum. Leave that out.")
         if self.optimum is not None and not math.isfinite(self.optimum):
-            raise InputError(f"The optimum of {quote(self.name)} is {self.optimum}. Give its least F, or None.")
+            raise InputError(f"The optimum of {name} is {self.optimum}. Give its least F, or None.")
+        point = self.reference_point
+        if point is not None and not (len(point) == objectives > 1 and all(map(math.isfinite, point))):
+            raise InputError(
+                f"The reference point of {name} is {quote(point)}. "
+                "Give a finite F for each of several objectives, or None."
+            )
 
     @property
     def is_bin_plan(self) -> bool:
         """A subclass may score plans otherwise, so our proofs say nothing of it."""
         return type(self.problem) in (ObjectiveProblem, BinCombinationProblem)
+
+    @property
+    def is_ours(self) -> bool:
+        """Whether there may be shares to work out, or an optimum to prove."""
+        return self.is_bin_plan
 
 
 def study_cases(
@@ -46,16 +73,31 @@ def study_cases(
     tolerances: float | Iterable[float] = (),
     *,
     mating: str = "random",
-    objective: str = "yield",
+    objective: str | Sequence[str] = "yield",
 ) -> list[Case]:
-    """A case for each tolerance (by default, the study's own limits) and each bin count."""
+    """Make cases of finding a study's best one-to-one plan, on bins of equal count.
+
+    Args:
+        study: What is assembled.
+        lot: The parts.
+        bins: A count, several, or a mapping with one for each component.
+        tolerances: Limits about the only characteristic's target. By default, the study's own.
+        mating: "random" or "rank".
+        objective: "yield", "spread" or "loss", or several of them, such as ``("yield", "spread")``.
+
+    Returns:
+        A case for each tolerance and each bin count.
+    """
+    names = [objective] if isinstance(objective, str) else list(objective)
+    if not names or len(set(names)) < len(names):
+        raise InputError(f"The objective cannot be {quote(objective)}. Give yield, spread or loss, each at most once.")
     tolerances = tolerances if isinstance(tolerances, Iterable) else [tolerances]
-    limits = {f", ±{each:g}": study.with_tolerance(each) for each in tolerances} or {"": study}
+    limits = {f", ±{tolerance:g}": study.with_tolerance(tolerance) for tolerance in tolerances} or {"": study}
     cases = []
     for suffix, limited in limits.items():
         for count in bin_counts(study, bins):
             # Unlike BinCombinationProblem, this leaves the shares to the jobs.
-            problem = ObjectiveProblem(build_objectives(limited, lot, count, mating, "equal-count", [objective]))
+            problem = ObjectiveProblem(build_objectives(limited, lot, count, mating, "equal-count", names))
             shown = problem.blocks[0] if not isinstance(count, Mapping) else "/".join(map(str, count.values()))
             cases.append(Case(f"{study.name}{suffix}, {shown} bins", problem))
     return cases
@@ -63,18 +105,28 @@ def study_cases(
 
 @dataclass(frozen=True)
 class Preparation:
+    """A case, the reference that a store holds for it, and the seconds for a proof."""
+
     case: Case
     known: Reference | None
     time_limit: float
 
 
 def prepare(task: Preparation) -> tuple[Any, Reference]:
-    """The problem with its table of shares filled, and its optimum or a bound on it."""
-    problem = task.case.problem
-    known = task.known if task.case.optimum is None else Reference(float(task.case.optimum), "given")
+    """The problem with its shares worked out, and its optimum or a bound on it."""
+    case, problem = task.case, task.case.problem
+    known = case.reference or (task.known if case.optimum is None else Reference(float(case.optimum), "given"))
     if isinstance(problem, ObjectiveProblem) and (objective := objective_of(problem)).fits:
-        objective.table()
-        if known is None and task.case.is_bin_plan:
+        for member in problem._objectives:
+            member.table()
+        if known is None and case.is_bin_plan and problem.n_obj == 1:
             best = solve(objective, Settings("exact", time_limit=task.time_limit), settled=True)
             known = Reference(best.cost, "proven") if best.optimal else Reference(best.bound, "bound", task.time_limit)
     return problem, known or Reference(None, "best known")
+
+
+def forget_shares(problem: Any) -> None:
+    """Empty the cache of a problem that is too large for a table."""
+    if isinstance(problem, ObjectiveProblem):
+        for objective in problem._objectives:
+            objective.forget()

@@ -3,27 +3,36 @@
 import math
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from selective_assembly.algorithms import ALGORITHMS
+from selective_assembly import __version__
 from selective_assembly.algorithms.base import PAPER_BUDGET
 from selective_assembly.benchmarking.cases import Case, Preparation, prepare
-from selective_assembly.benchmarking.identity import describe_algorithm, describe_case
+from selective_assembly.benchmarking.entries import named_entries
+from selective_assembly.benchmarking.fronts import judged
+from selective_assembly.benchmarking.identity import CALLBACK, describe_algorithm, describe_case
+from selective_assembly.benchmarking.isolation import can_travel
 from selective_assembly.benchmarking.results import Comparison, Failure, Grid, Reference, Run
 from selective_assembly.benchmarking.running import Task, perform
 from selective_assembly.benchmarking.store import Store
 from selective_assembly.benchmarking.workers import Workers, workers_at
-from selective_assembly.errors import InputError, check_choice, check_count, check_seconds, listing
+from selective_assembly.errors import InputError, check_count, check_seconds, listing
 from selective_assembly.limits import MAX_SEEDS
 from selective_assembly.parallel import Progress, check_jobs
 from selective_assembly.text import PathLike
 
+if TYPE_CHECKING:
+    from distributed import Client
+
+RunKey: TypeAlias = tuple[str, str, int]  # case, algorithm, seed
+
 
 def compare(
     cases: Case | Iterable[Case],
-    algorithms: Mapping[str, Any] | Iterable[str] = ("hs", "ga", "sa", "hybrid"),
+    algorithms: Mapping[str, Any] | Iterable[str] | None = None,
     seeds: int | Iterable[int] = 10,
     *,
     budget: int | None = None,
@@ -31,76 +40,114 @@ def compare(
     time_limit: float = 60.0,
     store: PathLike | None = None,
     n_jobs: int = 1,
-    scheduler: str | None = None,
+    scheduler: "str | Client | None" = None,
     progress: Progress | None = None,
 ) -> Comparison:
-    """Give each run ``budget`` evaluations (3,020 by default) or ``seconds``. ``seeds=n`` means 1 to n.
+    """Run every algorithm on every case with every seed, for the same budget.
 
-    ``algorithms`` are our names, or a mapping of any names to pymoo algorithms or to functions that make one
-    for a problem. Under an evaluation budget the hybrid's look-ups are charged. ``time_limit`` is for the proof
-    of each optimum. With a ``store`` folder, a second call does only the runs that are missing or failed.
+    Args:
+        cases: From ``suite``, ``study_cases`` or ``Case``. All have one objective, or all have several.
+        algorithms: Our names, or a mapping of any names to ours, to pymoo algorithms or to functions that make
+            one for a problem. By default hs, ga, sa and hybrid; for several objectives nsga2, nsga3, spea2 and sms.
+        seeds: The seeds, or n for 1 to n. A seed also fixes ``np.random`` and ``random`` for its run.
+        budget: Evaluations a run, 3,020 by default. The hybrid's look-ups are charged to it.
+        seconds: Wall time a run, in place of ``budget``.
+        time_limit: Seconds for the proof of each optimum.
+        store: A folder that keeps each run. A second call does only those that are missing or failed.
+        n_jobs: Processes; -1 is all cores. A problem with a parallel runner of its own stays in this process.
+        scheduler: A Dask scheduler's address, or a Dask ``Client``, which is left open.
+        progress: Called with the runs that have ended and the runs in all.
+
+    Returns:
+        The runs, those that failed, and each case's reference.
     """
     check_jobs(n_jobs)
     check_seconds(time_limit)
-    cases, entries = [cases] if isinstance(cases, Case) else list(cases), _entries(algorithms)
+    cases = _checked_cases(cases)
+    entries = named_entries(algorithms, several_objectives=cases[0].problem.n_obj > 1)
     grid = _grid(cases, entries, seeds, budget, seconds, stored=store is not None)
     keys = list(product((case.name for case in cases), entries, grid.seeds))
+    report = progress or (lambda done, total: None)
     with workers_at(scheduler, n_jobs) as workers:
-        kept = None if store is None else Store.claim(store, grid)
-        stored = kept.references() if kept else {}
-        # A proof that ran out of time is tried again with more.
-        references = {name: each for name, each in stored.items() if (each.time_limit or math.inf) >= time_limit}
-        ended: dict[tuple[str, str, int], Run | Failure] = {
-            (run.case, run.algorithm, run.seed): run for run in (kept.runs() if kept else ())
-        }
+        kept = None if store is None else Store.claim(store, grid, cases)
+        if kept and kept.grid.version != grid.version:
+            report(len(keys), len(keys))
+            return kept.comparison()
+        ended: dict[RunKey, Run | Failure] = {_key(run): run for run in (kept.runs() if kept else ())}
         missing = [key for key in keys if key not in ended]
-        wanted = {name for name, _, _ in missing}
-        needed = [case for case in cases if case.name in wanted or case.name not in references]
-        report = progress or (lambda done, total: None)
         report(len(ended), len(keys))
-        problems = _prepare(needed, references, time_limit, workers, kept)
+        problems, references = _prepare(cases, {name for name, *_ in missing}, time_limit, workers, kept)
         tasks = [
             Task(case, name, seed, problems[case], entries[name], grid.budget, grid.seconds)
             for case, name, seed in missing
         ]
-        for index, result in workers.run(perform, tasks):
-            ended[missing[index]] = tasks[index].failed(result) if isinstance(result, Exception) else result
-            if kept and isinstance(result, Run):
-                kept.keep_run(result)
-            report(len(ended), len(keys))
+        try:
+            for result in _perform(tasks, workers):
+                ended[_key(result)] = result
+                if kept and isinstance(result, Run):
+                    kept.keep_run(result)
+                report(len(ended), len(keys))
+        finally:
+            if kept and tasks and any(CALLBACK in algorithm.settings for algorithm in grid.algorithms):
+                later = [describe_algorithm(name, entry, cases) for name, entry in entries.items()]
+                kept.keep_callbacks(replace(grid, algorithms=later))
     results = [ended[key] for key in keys]
-    runs = [each for each in results if isinstance(each, Run)]
-    return Comparison(grid, runs, [each for each in results if isinstance(each, Failure)], references)
+    runs = [result for result in results if isinstance(result, Run)]
+    return judged(grid, runs, [result for result in results if isinstance(result, Failure)], references)
+
+
+def _key(result: Run | Failure) -> RunKey:
+    return result.case, result.algorithm, result.seed
+
+
+def _perform(tasks: Sequence[Task], workers: Workers) -> Iterator[Run | Failure]:
+    """Each result as it ends."""
+    problems = {task.case: task.problem for task in tasks}
+    staying = {name for name, problem in problems.items() if not can_travel(problem)}
+    sent = [task for task in tasks if task.case not in staying]
+    for index, result in workers.run(perform, sent):
+        yield sent[index].failed(result) if isinstance(result, Exception) else result
+    yield from (perform(task) for task in tasks if task.case in staying)
 
 
 def _prepare(
-    cases: Sequence[Case], references: dict[str, Reference], time_limit: float, workers: Workers, kept: Store | None
-) -> dict[str, Any]:
-    """Each case's problem, ready to run. New references are added to ``references``."""
+    cases: Sequence[Case], unfinished: set[str], time_limit: float, workers: Workers, kept: Store | None
+) -> tuple[dict[str, Any], dict[str, Reference]]:
+    """Each case's problem, ready to run if it is ``unfinished``, and its reference."""
     problems = {case.name: case.problem for case in cases}
-    tasks = [Preparation(case, references.get(case.name), time_limit) for case in cases]
-    for index, result in workers.run(prepare, tasks):
-        name = cases[index].name
-        if isinstance(result, Exception):
-            warnings.warn(f"{name}: no optimum was worked out ({type(result).__name__}: {result}).", stacklevel=3)
-            continue
-        problems[name], references[name] = result
-        if kept and tasks[index].known is None:
-            kept.keep_reference(name, references[name])
-    return problems
+    stored = kept.references() if kept else {}
+    # A proof that ran out of time is tried again with more.
+    references = {name: known for name, known in stored.items() if (known.time_limit or math.inf) >= time_limit}
+    tasks = [
+        Preparation(case, references.get(case.name), time_limit)
+        for case in cases
+        if case.name in unfinished or case.name not in references
+    ]
+    sent = [task for task in tasks if task.case.is_ours]
+    results = ((sent[index], result) for index, result in workers.run(prepare, sent))
+    for group in ([(task, prepare(task)) for task in tasks if not task.case.is_ours], results):
+        for task, result in group:
+            name = task.case.name
+            if isinstance(result, Exception):
+                warnings.warn(f"{name}: no optimum was worked out ({type(result).__name__}: {result}).", stacklevel=3)
+                continue
+            problems[name], references[name] = result
+            if kept and task.known is None:
+                kept.keep_reference(name, references[name])
+    return problems, references
 
 
-def _entries(algorithms: Mapping[str, Any] | Iterable[str]) -> dict[str, Any]:
-    if not isinstance(algorithms, Mapping):
-        several = isinstance(algorithms, Iterable) and not isinstance(algorithms, str)
-        names: list[Any] = list(algorithms) if several else [algorithms]
-        algorithms = {name: name for name in names}
-    for name, entry in algorithms.items():
-        if not isinstance(name, str):
-            raise InputError('Your own algorithms need names. Give a mapping, such as {"mine": algorithm, "hs": "hs"}.')
-        if isinstance(entry, str):
-            check_choice("algorithm", entry, ALGORITHMS)
-    return {name: ALGORITHMS[entry] if isinstance(entry, str) else entry for name, entry in algorithms.items()}
+def _checked_cases(cases: Case | Iterable[Case]) -> list[Case]:
+    cases = list(cases) if isinstance(cases, Iterable) else [cases]
+    if not all(isinstance(case, Case) for case in cases):
+        raise InputError('Each problem needs a name. Give it as Case("name", problem), or a suite as suite("name").')
+    if not cases:
+        raise InputError("The grid is empty. Give at least one case.")
+    if repeated := [name for name, count in Counter(case.name for case in cases).items() if count > 1]:
+        raise InputError(f"Several cases are named {listing(repeated)}. Give each case, or study, its own name.")
+    if len({case.problem.n_obj > 1 for case in cases}) > 1:
+        raise InputError("Some cases have one objective and some several. Compare them apart.")
+    return cases
 
 
 def _grid(
@@ -112,20 +159,17 @@ def _grid(
     *,
     stored: bool,
 ) -> Grid:
-    if not all(isinstance(case, Case) for case in cases):
-        raise InputError('Each problem needs a name. Give it as Case("name", problem).')
     if not isinstance(seeds, Iterable):
         seeds = range(1, check_count("seeds", seeds, 1, MAX_SEEDS) + 1)
     seeds = sorted({check_count("A seed", seed, 0) for seed in seeds})
-    if not (cases and entries and seeds):
-        raise InputError("The grid is empty. Give at least one case, one algorithm and one seed.")
-    if repeated := [name for name, count in Counter(case.name for case in cases).items() if count > 1]:
-        raise InputError(f"Several cases are named {listing(repeated)}. Give each case, or study, its own name.")
+    if not (entries and seeds):
+        raise InputError("The grid is empty. Give at least one algorithm and one seed.")
     if seconds is None:
         budget = check_count("budget", PAPER_BUDGET if budget is None else budget, 1)
     elif budget is not None:
         raise InputError("A run has a budget in evaluations or in seconds. Give only one of them.")
     elif not 0 < seconds < math.inf:
         raise InputError(f"The seconds of a run must be a number above 0, not {seconds}.")
-    algorithms = [describe_algorithm(name, entry, cases[0].problem) for name, entry in entries.items()]
-    return Grid([describe_case(case, stored) for case in cases], algorithms, seeds, budget, seconds and float(seconds))
+    algorithms = [describe_algorithm(name, entry, cases if stored else cases[:1]) for name, entry in entries.items()]
+    records = [describe_case(case, stored) for case in cases]
+    return Grid(records, algorithms, seeds, budget, seconds and float(seconds), __version__)

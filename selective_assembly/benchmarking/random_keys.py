@@ -11,15 +11,21 @@ from selective_assembly.operators.blocks import blocks_of
 
 @dataclass(frozen=True)
 class RandomKeys:
-    """Enters DE, PSO or the stock GA: it searches numbers from 0 to 1, whose order in each block is the permutation."""
+    """Enters an algorithm that searches numbers from 0 to 1. Their order in each block is the permutation.
+
+    Attributes:
+        algorithm: Such as DE, PSO or BRKGA, or a function that makes one.
+    """
 
     algorithm: Any
 
 
 class KeyedProblem(Problem):  # type: ignore[misc]
+    """A problem of permutations, as such an algorithm sees it."""
+
     def __init__(self, problem: Any) -> None:
         constraints = {"n_ieq_constr": problem.n_ieq_constr, "n_eq_constr": problem.n_eq_constr}
-        super().__init__(n_var=problem.n_var, n_obj=1, xl=0.0, xu=1.0, **constraints)
+        super().__init__(n_var=problem.n_var, n_obj=problem.n_obj, xl=0.0, xu=1.0, **constraints)
         self.problem = problem
 
     def _evaluate(self, X: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:

@@ -1,16 +1,33 @@
 """What a comparison keeps."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 from selective_assembly.assignment.packing import PROVEN_GAP
+
+Gain: TypeAlias = tuple[int, float, float]  # evaluations, seconds, F
+Arrival: TypeAlias = tuple[int, float, list[float]]  # evaluations, seconds, F of each objective
+
+_GAP_DIGITS = 10  # the same plan in another order sums to another last digit
 
 
 @dataclass(frozen=True)
 class CaseRecord:
-    """``study``, ``bins`` and ``objective`` are None for a problem that is not a bin plan."""
+    """A case without its problem.
+
+    Attributes:
+        name: The case's name.
+        study: The study's name. It, ``bins`` and ``objective`` are None for a problem that is not a bin plan.
+        tolerance: Of the only characteristic, if there is one.
+        bins: The most bins that a component has.
+        objective: Its name, or several between commas.
+        settings: What a store knows the case by.
+        suite: The suite's name and version, for one of its cases.
+        objectives: How many the problem has.
+        reference_point: As given for the hypervolume.
+    """
 
     name: str
     study: str | None
@@ -18,10 +35,22 @@ class CaseRecord:
     bins: int | None
     objective: str | None
     settings: dict[str, str]
+    suite: str | None = None
+    objectives: int = 1
+    reference_point: list[float] | None = None
+
+    def shown(self, value: float | None) -> float | None:
+        """An F as people read it: good assemblies and hypervolumes are counted upwards."""
+        if value is None:
+            return None
+        value = 0.0 - value if self.objective == "yield" or self.objectives > 1 else float(value)
+        return value if value.is_integer() else float(f"{value:.12g}")
 
 
 @dataclass(frozen=True)
 class AlgorithmRecord:
+    """An algorithm by its name, with the settings that a store knows it by."""
+
     name: str
     descends: bool  # whether it reads rows outside its evaluations
     settings: dict[str, str]
@@ -29,27 +58,59 @@ class AlgorithmRecord:
 
 @dataclass(frozen=True)
 class Grid:
-    """One of ``budget`` (evaluations) and ``seconds`` is set."""
+    """Every algorithm runs on every case with every seed, for ``budget`` evaluations or else for ``seconds``."""
 
     cases: list[CaseRecord]
     algorithms: list[AlgorithmRecord]
     seeds: list[int]
     budget: int | None
     seconds: float | None
+    version: str | None = None  # of selective-assembly; stores up to 0.2.0 do not say
 
 
 @dataclass(frozen=True)
 class Reference:
-    """An F to measure gaps from. ``kind`` is "proven", "given", "bound" or "best known"."""
+    """An F to measure gaps from.
+
+    Attributes:
+        value: The F; with several objectives, minus a hypervolume.
+        kind: "proven", "given", "bound" or "best known".
+        time_limit: The seconds that the proof of a "bound" ran out of.
+        bound: In a suite, an F that no plan can fall below.
+        candidate: In a suite, the X that attains ``value``.
+        point: With several objectives, the point that hypervolumes are measured from.
+    """
 
     value: float | None
     kind: str
-    time_limit: float | None = None  # that the proof of a bound ran out of
+    time_limit: float | None = None
+    bound: float | None = None
+    candidate: list[int] | None = None
+    point: list[float] | None = None
+
+
+@dataclass(frozen=True)
+class FrontPoint:
+    """A feasible candidate that no other of its run beats in every objective, and its F."""
+
+    values: list[float]
+    candidate: list[int]
 
 
 @dataclass(frozen=True)
 class Run:
-    """``value`` is the least feasible F within the budget, if any. ``curve`` holds gains: evaluations, seconds, F."""
+    """One algorithm on one case with one seed.
+
+    Attributes:
+        value: The least feasible F within the budget, if any. With several objectives, minus the hypervolume.
+        candidate: The X that attains it, with one objective.
+        evaluations: How many were spent.
+        seconds: Of wall time.
+        curve: Each gain in ``value``: evaluations, seconds and the new value.
+        versions: Of the packages that made the run.
+        front: With several objectives, the best of all that the run evaluated.
+        arrivals: Each point as it joined that front: evaluations, seconds and its F.
+    """
 
     case: str
     algorithm: str
@@ -58,12 +119,16 @@ class Run:
     candidate: list[int] | None
     evaluations: int
     seconds: float
-    curve: list[tuple[int, float, float]]
+    curve: list[Gain]
     versions: dict[str, str]
+    front: list[FrontPoint] = field(default_factory=list)
+    arrivals: list[Arrival] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Failure:
+    """A run that raised an error or killed its worker."""
+
     case: str
     algorithm: str
     seed: int
@@ -72,7 +137,7 @@ class Failure:
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """The runs, by case, then algorithm, then seed."""
+    """The grid, its runs (by case, then algorithm, then seed), and those that failed."""
 
     grid: Grid
     runs: list[Run]
@@ -81,7 +146,7 @@ class Comparison:
 
     @cached_property
     def references(self) -> dict[str, Reference]:
-        """By case. Where nothing is proven or given, the best run stands in."""
+        """By case. Where nothing is known beforehand, the best run stands in."""
         references = {}
         for case in self.grid.cases:
             reference = self._known.get(case.name)
@@ -92,27 +157,33 @@ class Comparison:
         return references
 
     def select(self, case: str | None = None, algorithm: str | None = None) -> list[Run]:
+        """The runs of the ``case`` and the ``algorithm`` with these names. None stands for all."""
         return [run for run in self.runs if case in (None, run.case) and algorithm in (None, run.algorithm)]
 
     def gap(self, case: str, value: float | None) -> float:
-        """How far an F is above the reference, as a fraction of it (or of 1, if it is 0). Infinite for None."""
-        reference = self.references[case].value
-        if value is None or reference is None:
+        """How far the F ``value`` is above the reference of ``case``, as a fraction of it (or of 1, if it is 0).
+
+        It is infinite for None. Only a reference from the integer programme has that solver's tolerance, and
+        then not for whole numbers.
+        """
+        reference = self.references[case]
+        if value is None or reference.value is None:
             return math.inf
-        gap = (value - reference) / (abs(reference) or 1.0)
-        # Rounded, because the same plan in another order sums to another last digit.
-        return 0.0 if abs(gap) <= PROVEN_GAP else round(gap, 10)
+        scale = abs(reference.value) or 1.0
+        gap = (value - reference.value) / scale
+        whole = float(value).is_integer() and float(reference.value).is_integer()
+        if reference.kind in ("proven", "bound") and not whole and abs(gap) <= PROVEN_GAP:
+            return 0.0
+        # However large F is, a difference of one unit must show.
+        return round(gap, max(_GAP_DIGITS, len(str(int(scale))) + 1)) + 0.0
 
     def rows(self) -> list[dict[str, Any]]:
-        """The rows of runs.csv. For yield, ``value`` and ``optimum`` count good assemblies; otherwise they are F."""
+        """The rows of runs.csv. ``value`` and ``optimum`` are good assemblies, or hypervolumes, or else F."""
         cases = {case.name: case for case in self.grid.cases}
         rows = []
         for run in self.runs:
             case, reference = cases[run.case], self.references[run.case]
-            value, optimum = (
-                None if each is None else float(f"{0.0 - each if case.objective == 'yield' else each:.12g}")
-                for each in (run.value, reference.value)
-            )
+            value = case.shown(run.value)
             rows.append(
                 {
                     "algorithm": run.algorithm,
@@ -120,7 +191,7 @@ class Comparison:
                     "tolerance": case.tolerance,
                     "seed": run.seed,
                     "assemblies": value if case.objective == "yield" else None,
-                    "optimum": optimum,
+                    "optimum": case.shown(reference.value),
                     "evaluations": run.evaluations,
                     "seconds": round(run.seconds, 6),
                     "study": case.study,

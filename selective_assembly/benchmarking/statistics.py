@@ -1,22 +1,37 @@
-"""Statistics of the gaps. A *block* is one case with one seed, which every algorithm has run."""
+"""Statistics of the gaps."""
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from selective_assembly.arrays import Array
+from selective_assembly.benchmarking.rank_tests import (
+    MIN_BLOCKS,
+    GapTable,
+    Pair,
+    RankTests,
+    effect_size,
+    holm,
+    rank_tests,
+)
 from selective_assembly.benchmarking.results import Comparison
 
-MIN_BLOCKS = 6  # with fewer, no two-sided signed-rank test can reach p < 0.05
+__all__ = ["MIN_BLOCKS", "Analysis", "Description", "Pair", "analyse", "effect_size", "holm", "quartiles"]
+
+Gaps: TypeAlias = dict[tuple[str, str], dict[int, float]]  # by case and algorithm, then by seed
 
 
 @dataclass(frozen=True)
 class Description:
-    """Gaps are fractions. ``reached`` is the share of runs with none; None where the reference is only a bound."""
+    """The gaps of one algorithm on one case, as fractions.
+
+    ``reached`` is the share of runs with no gap; None where the reference is only a bound.
+    """
 
     case: str
     algorithm: str
@@ -27,123 +42,84 @@ class Description:
 
 
 @dataclass(frozen=True)
-class Pair:
-    """``effect`` is Vargha and Delaney's A: the chance that a run of ``first`` beats one of ``second`` on a case."""
+class Analysis(RankTests):
+    """The fields of ``RankTests``, where a block is one case with one seed. Those tests speak of these cases.
 
-    first: str
-    second: str
-    wins: int
-    ties: int
-    losses: int
-    p: float | None
-    holm_p: float | None
-    effect: float
-
-
-@dataclass(frozen=True)
-class Analysis:
-    """``ranks`` are Friedman's mean ranks, 1 for the best. ``remarks`` hold cautions, and say why a test is None."""
+    Attributes:
+        descriptions: For each case and algorithm.
+        by_case: The same tests where a block is a case, by its median gaps. They speak of cases like these.
+    """
 
     descriptions: list[Description]
-    blocks: int
-    ranks: dict[str, float]
-    friedman_p: float | None
-    pairs: list[Pair]
-    remarks: list[str]
+    by_case: RankTests
 
 
 def analyse(comparison: Comparison) -> Analysis:
-    """Medians and quartiles, Friedman's test, and Wilcoxon's signed-rank tests with Holm's correction."""
-    from scipy import stats  # slow to import
+    """Describe and test a comparison's gaps.
 
-    gaps: dict[tuple[str, str], dict[int, float]] = {}
+    Args:
+        comparison: From ``compare`` or ``load_comparison``.
+
+    Returns:
+        Medians and quartiles, Friedman's test, Wilcoxon's signed-rank tests with Holm's correction, and
+        Nemenyi's critical difference. The tests come twice: over all runs, and over the cases' medians.
+    """
+    gaps: Gaps = {}
     for run in comparison.runs:
         gaps.setdefault((run.case, run.algorithm), {})[run.seed] = comparison.gap(run.case, run.value)
     descriptions = [
-        _describe(*key, list(own.values()), comparison.references[key[0]].kind) for key, own in gaps.items()
+        _describe(case, algorithm, list(by_seed.values()), comparison.references[case].kind)
+        for (case, algorithm), by_seed in gaps.items()
     ]
-    names = [each.name for each in comparison.grid.algorithms if any(each.name == name for _, name in gaps)]
-    cases = []
-    for case in comparison.grid.cases:
-        own = [gaps.get((case.name, name), {}) for name in names]
-        if rows := [
-            [each[seed] for each in own] for seed in comparison.grid.seeds if all(seed in each for each in own)
-        ]:
-            cases.append(np.array(rows))
-    remarks = list(_cautions(comparison))
-    if len(names) < 2 or not cases:
-        remarks.append("No two algorithms share a case and a seed, so none are compared.")
-        return Analysis(descriptions, 0, {}, None, [], remarks)
-    table = np.vstack(cases)
-    if left_out := len(comparison.runs) - table.size:
-        remarks.append(f"The tests leave out {left_out:,} runs whose case and seed another algorithm lacks.")
-    if infeasible := int(np.isinf(table).sum()):
-        remarks.append(f"{infeasible:,} runs found nothing feasible within the budget, and count as the worst.")
-        table[np.isinf(table)] = np.max(table, where=np.isfinite(table), initial=0.0) + 1
-    testable = len(table) >= MIN_BLOCKS
-    friedman_p = None
-    if (table == table[:, :1]).all():
-        remarks.append("All algorithms tie in every block, so there is nothing to test.")
-    elif not testable:
-        remarks.append(f"Too few seeds to test: cases times seeds is {len(table)}, and must be at least {MIN_BLOCKS}.")
-    elif len(names) == 2:
-        remarks.append("Friedman's test needs three algorithms; for two, Wilcoxon's stands alone.")
+    names = [record.name for record in comparison.grid.algorithms if any(record.name == name for _, name in gaps)]
+    tables = list(_tables(comparison, gaps, names))
+    cautions = list(_cautions(comparison))
+    if len(names) < 2 or not tables:
+        remark = "No two algorithms share a case and a seed, so none are compared."
+        by_run = by_case = RankTests(0, {}, None, [], [remark], None)
     else:
-        friedman_p = float(stats.friedmanchisquare(*table.T).pvalue)
-    columns = list(combinations(range(len(names)), 2))
-    # Rounded, so that equal differences tie.
-    differences = [np.round(table[:, first] - table[:, second], 9) for first, second in columns]
-    raw = [float(stats.wilcoxon(own[own != 0]).pvalue) if testable and own.any() else None for own in differences]
-    pairs = [
-        Pair(
-            first=names[first],
-            second=names[second],
-            wins=int((own < 0).sum()),
-            ties=int((own == 0).sum()),
-            losses=int((own > 0).sum()),
-            p=p,
-            holm_p=corrected,
-            effect=float(np.mean([effect_size(each[:, first], each[:, second]) for each in cases])),
-        )
-        for (first, second), own, p, corrected in zip(columns, differences, raw, holm(raw), strict=True)
-    ]
-    if testable and any(raw):
-        remarks += [f"{each.first} and {each.second} tie in every block." for each in pairs if each.p is None]
-    ranks = dict(zip(names, stats.rankdata(table, axis=1).mean(axis=0).tolist(), strict=True))
-    return Analysis(descriptions, len(table), ranks, friedman_p, pairs, remarks)
+        runs = np.vstack(tables)
+        if left_out := len(comparison.runs) - runs.size:
+            cautions.append(f"The tests leave out {left_out:,} runs whose case and seed another algorithm lacks.")
+        if infeasible := int(np.isinf(runs).sum()):
+            cautions.append(f"{infeasible:,} runs found nothing feasible within the budget, and count as the worst.")
+        effects = np.mean([[effect_size(*pair) for pair in combinations(table.T, 2)] for table in tables], 0).tolist()
+        needed = f"and must be at least {MIN_BLOCKS}."
+        by_run = rank_tests(names, runs, effects, f"Too few seeds to test: cases times seeds is {len(runs)}, {needed}")
+        # Rounded, so that the mean of two gaps ties with an equal one.
+        medians = np.array([quartiles(table)[1] for table in tables]).round(15)
+        by_case = rank_tests(names, medians, effects, f"Too few cases to test: their number is {len(tables)}, {needed}")
+    by_run = replace(by_run, remarks=cautions + by_run.remarks)
+    return Analysis(**vars(by_run), descriptions=descriptions, by_case=by_case)
+
+
+def quartiles(gaps: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The lower quartile, median and upper quartile along axis 0, infinite where they touch an infinite gap."""
+    finite = np.quantile(np.where(np.isinf(gaps), 1e300, gaps), [0.25, 0.5, 0.75], axis=0)
+    return np.where(finite > 1e200, math.inf, finite)
+
+
+def _tables(comparison: Comparison, gaps: Gaps, names: list[str]) -> Iterator[GapTable]:
+    """For each case, the gaps of the seeds that every algorithm has run."""
+    for case in comparison.grid.cases:
+        columns = [gaps.get((case.name, name), {}) for name in names]
+        if seeds := [seed for seed in comparison.grid.seeds if all(seed in column for column in columns)]:
+            yield np.array([[column[seed] for column in columns] for seed in seeds])
 
 
 def _cautions(comparison: Comparison) -> Iterator[str]:
     for case in dict.fromkeys(run.case for run in comparison.runs if comparison.gap(run.case, run.value) < 0):
-        yield (
-            f"A run beats the {comparison.references[case].kind} optimum of {case}, so its gaps are wrong. "
-            "An optimum is the least F, which for yield is minus the good assemblies."
-        )
+        kind = comparison.references[case].kind
+        if kind == "best known":
+            yield f"A run beats the best known value of {case}. Its gap is below zero, and counts as reached."
+        else:
+            yield (
+                f"A run beats the {kind} optimum of {case}, so its gaps are wrong. "
+                "An optimum is the least F, which for yield is minus the good assemblies."
+            )
     budget = comparison.grid.budget or 0
     for name, count in Counter(run.algorithm for run in comparison.runs if run.evaluations < budget).items():
         yield f"{name} stopped by itself before the end of its budget in {count:,} of its runs."
-
-
-def holm(p_values: Sequence[float | None]) -> list[float | None]:
-    """The k-th least of m is multiplied by m - k + 1, and none may fall below an earlier one (Holm 1979)."""
-    corrected = list(p_values)
-    highest = 0.0
-    for step, (p, index) in enumerate(sorted((p, index) for index, p in enumerate(p_values) if p is not None)):
-        corrected[index] = highest = min(max(highest, p * (len(p_values) - step)), 1.0)
-    return corrected
-
-
-def effect_size(first: Array, second: Array) -> float:
-    """P(first < second) + P(first = second) / 2 (Vargha and Delaney 2000)."""
-    ranked = np.sort(first)
-    below = np.searchsorted(ranked, second, side="left") + np.searchsorted(ranked, second, side="right")
-    return float(below.mean() / 2 / len(first))
-
-
-def quartiles(gaps: Array) -> Array:
-    """The lower quartile, median and upper quartile along axis 0, infinite where they touch an infinite gap."""
-    finite = np.quantile(np.where(np.isinf(gaps), 1e300, gaps), [0.25, 0.5, 0.75], axis=0)
-    return np.where(finite > 1e200, math.inf, finite)
 
 
 def _describe(case: str, algorithm: str, gaps: list[float], kind: str) -> Description:

@@ -2,12 +2,20 @@
 
 import json
 import warnings
+from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import product
 from pathlib import Path
 from typing import Any, TypeVar
 
-from selective_assembly.benchmarking.identity import difference
+from selective_assembly.benchmarking.cases import Case
+from selective_assembly.benchmarking.differences import (
+    difference,
+    warn_of_the_unrecorded,
+    with_callbacks_of,
+    without_moved_values,
+)
+from selective_assembly.benchmarking.fronts import judged
 from selective_assembly.benchmarking.results import Comparison, Grid, Reference, Run
 from selective_assembly.errors import InputError, located
 from selective_assembly.files.documents import read_document
@@ -23,24 +31,50 @@ class Store:
 
     def __init__(self, folder: Path, grid: Grid) -> None:
         self.folder, self.grid = folder, grid
-        self._cases = {each.name: number for number, each in enumerate(grid.cases, 1)}
-        self._algorithms = {each.name: number for number, each in enumerate(grid.algorithms, 1)}
+        self._cases = {case.name: number for number, case in enumerate(grid.cases, 1)}
+        self._algorithms = {algorithm.name: number for number, algorithm in enumerate(grid.algorithms, 1)}
 
     @classmethod
-    def claim(cls, folder: PathLike, grid: Grid) -> "Store":
-        """Begin a store, or take up one that holds the same grid."""
-        store, path = cls(Path(folder), grid), Path(folder) / "grid.json"
+    def claim(cls, folder: PathLike, grid: Grid, cases: Sequence[Case]) -> "Store":
+        """Begin a store, or take up one that holds the same grid. One of another version must be finished."""
+        folder = Path(folder)
+        path = folder / "grid.json"
         check_targets([path], [])
-        if path.exists():
-            if fault := difference(_read_grid(path), grid):
-                raise InputError(
-                    f"{folder} holds another grid: {fault}. Give another folder, or the same settings to go on with it."
-                )
-        elif any(store.folder.glob("runs/*.json")) or any(store.folder.glob("cases/*.json")):
-            raise InputError(f"{folder} holds runs but no grid.json to say of what. Give another folder.")
-        else:
+        if not path.exists():
+            if any(folder.glob("runs/*.json")) or any(folder.glob("cases/*.json")):
+                raise InputError(f"{folder} holds runs but no grid.json to say of what. Give another folder.")
             _write(path, grid)
+            return cls(folder, grid)
+        store = cls(folder, _read_grid(path))
+        if store.grid.version == grid.version:
+            store._refuse_another(store.grid, grid)
+        else:
+            store._check_other_version(grid, cases)
         return store
+
+    def _refuse_another(self, stored: Grid, given: Grid) -> None:
+        if fault := difference(stored, given):
+            raise InputError(
+                f"{self.folder} holds another grid: {fault}. "
+                "Give another folder, or the same settings to go on with it."
+            )
+
+    def _check_other_version(self, given: Grid, cases: Sequence[Case]) -> None:
+        runs = self.runs()
+        self._refuse_another(without_moved_values(self.grid, given, cases, runs), given)
+        if len(runs) < (wanted := len(self._cases) * len(self._algorithms) * len(self.grid.seeds)):
+            raise InputError(
+                f"{self.folder} holds {len(runs):,} of {wanted:,} runs, made by selective-assembly "
+                f"{self.grid.version or '0.2.0 or earlier'}, and this version's would not be comparable with them. "
+                "Finish it with that version, or give another folder. In Python, load_comparison opens it as it is."
+            )
+        warn_of_the_unrecorded(self.grid, given)
+
+    def keep_callbacks(self, later: Grid) -> None:
+        """Also answer for the callbacks as ``later``, the same grid after some runs, describes them."""
+        if (grid := with_callbacks_of(self.grid, later)) != self.grid:
+            _write(self.folder / "grid.json", grid)
+            self.grid = grid
 
     def keep_reference(self, case: str, reference: Reference) -> None:
         _write(self._reference_path(case), reference)
@@ -49,12 +83,18 @@ class Store:
         _write(self._run_path(run.case, run.algorithm, run.seed), run)
 
     def references(self) -> dict[str, Reference]:
+        """Those that it holds, by case."""
         found = {name: _read(self._reference_path(name), Reference) for name in self._cases}
-        return {name: each for name, each in found.items() if each}
+        return {name: reference for name, reference in found.items() if reference}
 
     def runs(self) -> list[Run]:
+        """Those that it holds, in the grid's order."""
         keys = product(self._cases, self._algorithms, self.grid.seeds)
         return [run for key in keys if (run := _read(self._run_path(*key), Run))]
+
+    def comparison(self) -> Comparison:
+        """All that it holds."""
+        return judged(self.grid, self.runs(), [], self.references())
 
     def _reference_path(self, case: str) -> Path:
         return self.folder / "cases" / f"{self._cases[case]}.json"
@@ -64,9 +104,15 @@ class Store:
 
 
 def load_comparison(folder: PathLike) -> Comparison:
-    """The runs that a store holds so far."""
-    store = Store(Path(folder), _read_grid(Path(folder) / "grid.json"))
-    return Comparison(store.grid, store.runs(), [], store.references())
+    """Open a store of any version, finished or not.
+
+    Args:
+        folder: What ``compare`` was given as ``store``. The command's is ``store`` inside ``--out``.
+
+    Returns:
+        The runs that it holds so far.
+    """
+    return Store(Path(folder), _read_grid(Path(folder) / "grid.json")).comparison()
 
 
 def _write(path: Path, record: Any) -> None:

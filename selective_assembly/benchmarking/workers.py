@@ -1,7 +1,7 @@
 """Where a grid's tasks run: on this machine's cores, or on a Dask cluster."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,8 @@ _WAIT = 4  # seconds, for a scheduler and for its first worker
 
 @dataclass(frozen=True)
 class Workers:
+    """``n_jobs`` processes, or the cluster of a Dask ``client``."""
+
     n_jobs: int
     client: Any = None
 
@@ -27,7 +29,7 @@ class Workers:
             alone = max(alone - 1, 0)
             parallel = Parallel(self.n_jobs, return_as="generator_unordered", batch_size=1, mmap_mode="c")
             try:
-                for index, result in parallel(delayed(_numbered)(function, *each) for each in batch.items()):
+                for index, result in parallel(delayed(_numbered)(function, *numbered) for numbered in batch.items()):
                     del waiting[index]
                     yield index, result
             except Exception as error:
@@ -48,27 +50,36 @@ def _numbered(function: Callable[[Any], Any], index: int, task: Any) -> tuple[in
 
 
 @contextmanager
-def workers_at(scheduler: str | None, n_jobs: int) -> Iterator[Workers]:
+def workers_at(scheduler: Any, n_jobs: int) -> Iterator[Workers]:
+    """This machine's cores, or the cluster at ``scheduler``: an address, or a Dask Client that is left open."""
     if scheduler is None:
         yield Workers(n_jobs)
         return
+    with _client_for(scheduler) as client:
+        try:
+            client.wait_for_workers(1, timeout=_WAIT)
+        except TimeoutError:
+            raise InputError(
+                f"The scheduler at {quote(client.scheduler.address)} has no workers. Start some with `dask worker`."
+            ) from None
+        with parallel_config(backend="dask", client=client):
+            yield Workers(-1, client)
+
+
+def _client_for(scheduler: Any) -> AbstractContextManager[Any]:
     try:
         from distributed import Client
     except ImportError:
         raise InputError("A scheduler needs Dask. Install selective-assembly with its extra: [dask].") from None
+    if isinstance(scheduler, Client):
+        if scheduler.status != "running":
+            raise InputError(f"The Dask client is {scheduler.status}. Give one that is connected.")
+        return nullcontext(scheduler)
     try:
-        client = Client(scheduler, timeout=_WAIT)
+        client: AbstractContextManager[Any] = Client(scheduler, timeout=_WAIT)
     except Exception as error:  # a bad address fails in the parser, the resolver or the protocol
         raise InputError(
             f"The scheduler at {quote(scheduler)} cannot be reached ({quote(error)}). "
             "Check that it runs and that its address is like tcp://host:8786, or leave --scheduler out."
         ) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_WAIT)
-        except TimeoutError:
-            raise InputError(
-                f"The scheduler at {quote(scheduler)} has no workers. Start some with `dask worker`."
-            ) from None
-        with parallel_config(backend="dask"):
-            yield Workers(-1, client)
+    return client

@@ -33,7 +33,8 @@ def compare(
     """
     from selective_assembly import benchmarking
     from selective_assembly.files.studies import load_study
-    from selective_assembly.reporting.comparison_summary import FILES, comparison_files, summarise_comparison
+    from selective_assembly.reporting.comparison_files import FILES, comparison_files
+    from selective_assembly.reporting.comparison_summary import summarise_comparison
 
     counts, tolerances = parse_bins(bins), parse_numbers("--tolerance", tolerance)
     job.reserve(FILES, [*studies, *source.paths])
@@ -42,7 +43,7 @@ def compare(
         study = load_study(name)
         lot = source.load(study, job.seed)
         with located(name):
-            cases += benchmarking.study_cases(study, lot, counts, tolerances, mating=mating, objective=objective)
+            cases += benchmarking.study_cases(study, lot, counts, tolerances, mating=mating, objective=objective.split(","))
     with progress_bar("Comparing") as progress:
         comparison = benchmarking.compare(
             cases,

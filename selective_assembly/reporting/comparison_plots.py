@@ -1,4 +1,4 @@
-"""Plots of a comparison. Each draws on ``ax``, or on a new figure, and returns the axes."""
+"""Plots of a comparison's gaps and yields."""
 
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from selective_assembly.benchmarking.results import CaseRecord, Comparison, Run
+from selective_assembly.benchmarking.running_times import time_to_target
 from selective_assembly.benchmarking.statistics import quartiles
 from selective_assembly.errors import InputError, check_choice, listing
 from selective_assembly.reporting.style import label, legend_above, prepared, series
@@ -13,11 +14,20 @@ from selective_assembly.reporting.style import label, legend_above, prepared, se
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_STEPS = 120
+_STEPS = 120  # points at which a curve is read
 
 
 def plot_convergence(comparison: Comparison, case: str | None = None, ax: "Axes | None" = None) -> "Axes":
-    """The median gap of the best so far, in a band between the quartiles, for one case or all."""
+    """Draw the median gap of the best so far, in a band between the quartiles.
+
+    Args:
+        comparison: From ``compare`` or ``load_comparison``.
+        case: Its name. By default, all cases are pooled.
+        ax: Where to draw. By default, on a new figure.
+
+    Returns:
+        The axes.
+    """
     groups = _by_algorithm(comparison, case)
     ax = prepared(ax, _unit(comparison), _gap_label(comparison, case))
     axis, steps = _steps(comparison, groups)
@@ -37,15 +47,24 @@ def plot_convergence(comparison: Comparison, case: str | None = None, ax: "Axes 
 
 
 def plot_gaps(comparison: Comparison, case: str | None = None, ax: "Axes | None" = None) -> "Axes":
-    """Box plots of the final gaps. Runs that found nothing feasible are left out."""
+    """Draw box plots of the final gaps. Runs that found nothing feasible are left out.
+
+    Args:
+        comparison: From ``compare`` or ``load_comparison``.
+        case: Its name. By default, all cases are pooled.
+        ax: Where to draw. By default, on a new figure.
+
+    Returns:
+        The axes.
+    """
     groups = _by_algorithm(comparison, case)
     ax = prepared(ax, _gap_label(comparison, case), "")
     gaps = [
         [100 * comparison.gap(run.case, run.value) for run in runs if run.value is not None] for runs in groups.values()
     ]
     names = [
-        label(name) + f"\n({len(runs) - len(own)} of {len(runs)} infeasible)" * (len(own) < len(runs))
-        for (name, runs), own in zip(groups.items(), gaps, strict=True)
+        label(name) + f"\n({len(runs) - len(found)} of {len(runs)} infeasible)" * (len(found) < len(runs))
+        for (name, runs), found in zip(groups.items(), gaps, strict=True)
     ]
     ax.boxplot(
         gaps,
@@ -62,15 +81,22 @@ def plot_gaps(comparison: Comparison, case: str | None = None, ax: "Axes | None"
 def plot_ecdf(
     comparison: Comparison, case: str | None = None, target: float = 0.01, ax: "Axes | None" = None
 ) -> "Axes":
-    """The share of runs whose gap is at most ``target`` (a fraction), against the budget spent."""
+    """Draw the share of runs that have reached a target, against the budget spent.
+
+    Args:
+        comparison: From ``compare`` or ``load_comparison``.
+        case: Its name. By default, all cases are pooled.
+        target: The gap to reach, as a fraction.
+        ax: Where to draw. By default, on a new figure.
+
+    Returns:
+        The axes.
+    """
     groups = _by_algorithm(comparison, case)
     ax = prepared(ax, _unit(comparison), f"% of runs within {100 * target:g} %")
-    axis, steps = _steps(comparison, groups)
+    _, steps = _steps(comparison, groups)
     for index, (name, runs) in enumerate(groups.items()):
-        hits = [
-            next((point[axis] for point in run.curve if comparison.gap(run.case, point[2]) <= target), np.inf)
-            for run in runs
-        ]
+        hits = [time_to_target(comparison, run, target) for run in runs]
         shares = 100 * np.searchsorted(np.sort(hits), steps, side="right") / max(len(runs), 1)
         ax.plot(steps, shares, label=label(name), markevery=_marks(index), **series(index))
     ax.set(xscale="log", ylim=(-3, 103))
@@ -81,9 +107,19 @@ def plot_ecdf(
 def plot_yield_against_bins(
     comparison: Comparison, study: str | None = None, tolerance: float | None = None, ax: "Axes | None" = None
 ) -> "Axes":
-    """Median good assemblies. ``study`` (its name) and ``tolerance`` may be left out if the grid has only one."""
+    """Draw each algorithm's median good assemblies against the bin count.
+
+    Args:
+        comparison: From ``compare`` or ``load_comparison``.
+        study: Its name, which may be left out if the grid has only one.
+        tolerance: The limit, which may be left out likewise.
+        ax: Where to draw. By default, on a new figure.
+
+    Returns:
+        The axes.
+    """
     cases = [
-        each for each in yield_cases(comparison) if study in (None, each.study) and tolerance in (None, each.tolerance)
+        case for case in yield_cases(comparison) if study in (None, case.study) and tolerance in (None, case.tolerance)
     ]
     ax = _plot_yield(comparison, cases, "bins", lambda case: case.bins, ax)
     ax.locator_params(axis="x", integer=True)
@@ -93,18 +129,30 @@ def plot_yield_against_bins(
 def plot_yield_against_limit(
     comparison: Comparison, study: str | None = None, bins: int | None = None, ax: "Axes | None" = None
 ) -> "Axes":
-    """Median good assemblies. ``study`` (its name) and ``bins`` may be left out if the grid has only one."""
-    cases = [each for each in yield_cases(comparison) if study in (None, each.study) and bins in (None, each.bins)]
+    """Draw each algorithm's median good assemblies against the limit.
+
+    Args:
+        comparison: From ``compare`` or ``load_comparison``.
+        study: Its name, which may be left out if the grid has only one.
+        bins: The count, which may be left out likewise.
+        ax: Where to draw. By default, on a new figure.
+
+    Returns:
+        The axes.
+    """
+    cases = [case for case in yield_cases(comparison) if study in (None, case.study) and bins in (None, case.bins)]
     return _plot_yield(
-        comparison, [each for each in cases if each.tolerance], "limit, ±", lambda case: case.tolerance, ax
+        comparison, [case for case in cases if case.tolerance], "limit, ±", lambda case: case.tolerance, ax
     )
 
 
 def yield_cases(comparison: Comparison) -> list[CaseRecord]:
-    return [each for each in comparison.grid.cases if each.objective == "yield"]
+    """The cases whose F is minus the good assemblies."""
+    return [case for case in comparison.grid.cases if case.objective == "yield"]
 
 
 def reference_name(comparison: Comparison, cases: Sequence[str]) -> str:
+    """What the gaps of these cases are measured from, in a word or two."""
     names = {"proven": "optimum", "given": "optimum"}
     kinds = (comparison.references[case].kind for case in cases)
     return " or ".join(dict.fromkeys(names.get(kind, kind) for kind in kinds))
@@ -130,7 +178,7 @@ def _plot_yield(
         values = [[abs(run.value or 0) for run in comparison.select(case.name, algorithm.name)] for case in cases]
         ax.plot(
             positions,
-            [np.median(own) if own else np.nan for own in values],
+            [np.median(by_seed) if by_seed else np.nan for by_seed in values],
             label=label(algorithm.name),
             **series(index),
         )
@@ -144,7 +192,7 @@ def _plot_yield(
 def _by_algorithm(comparison: Comparison, case: str | None) -> dict[str, list[Run]]:
     if case is not None:
         check_choice("case", case, comparison.references)
-    return {each.name: comparison.select(case, each.name) for each in comparison.grid.algorithms}
+    return {algorithm.name: comparison.select(case, algorithm.name) for algorithm in comparison.grid.algorithms}
 
 
 def _marks(index: int) -> list[int]:

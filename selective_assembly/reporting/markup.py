@@ -7,7 +7,7 @@ from selective_assembly.reporting.summary import Table
 from selective_assembly.text import visible
 
 _LATEX = str.maketrans(
-    {each: "\\" + each for each in "&%$#_{}"}
+    {special: "\\" + special for special in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "±": r"$\pm$"}
     # After the end of a row, LaTeX reads [ and * as its options.
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
@@ -15,26 +15,30 @@ _LATEX = str.maketrans(
 
 
 def table_files(name: str, table: Table) -> dict[str, str]:
+    """The table in all three forms, by the names of their files."""
     return {f"{name}.csv": table_csv(table), f"{name}.md": to_markdown(table), f"{name}.tex": to_latex(table)}
 
 
 def table_csv(table: Table) -> str:
-    return to_csv(Sheet([each.name for each in table.columns], [each.cells for each in table.columns]))
+    """With every digit of its numbers."""
+    return to_csv(Sheet([column.name for column in table.columns], [column.cells for column in table.columns]))
 
 
 def to_markdown(table: Table) -> str:
+    """A pipe table, with its text escaped."""
     rows = [[re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", cell) for cell in row] for row in _rows(table)]
-    rows.insert(1, ["--:" if each.numeric else "---" for each in table.columns])
+    rows.insert(1, ["--:" if column.numeric else "---" for column in table.columns])
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
 def to_latex(table: Table) -> str:
+    """A tabular that needs no package, with its text escaped."""
     header, *rows = (" & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in _rows(table))
-    layout = "".join("r" if each.numeric else "l" for each in table.columns)
+    layout = "".join("r" if column.numeric else "l" for column in table.columns)
     return "\n".join(
         [rf"\begin{{tabular}}{{{layout}}}", r"\hline", header, r"\hline", *rows, r"\hline", "\\end{tabular}\n"]
     )
 
 
 def _rows(table: Table) -> list[tuple[str, ...]]:
-    return [tuple(visible(each.name) for each in table.columns), *table.rows]
+    return [tuple(visible(column.name) for column in table.columns), *table.rows]

@@ -69,7 +69,7 @@ def test_any_permutation_problem_is_measured_from_a_given_or_the_best_known_valu
     problem = FlowshopScheduling(np.random.default_rng(1).integers(1, 99, (3, 5)))
     least = problem.evaluate(np.array(list(permutations(range(5))))).min()
     comparison = compare([Case("given", problem, least), Case("open", problem)], ["ga"], 2, budget=300)
-    assert [(each.value, each.kind) for each in comparison.references.values()] == [
+    assert [(known.value, known.kind) for known in comparison.references.values()] == [
         (least, "given"),
         (least, "best known"),
     ]
@@ -96,7 +96,7 @@ class Failing(sa.HarmonySearch):
 @pytest.mark.parametrize(("algorithm", "error"), [(Failing(), "unlucky"), (Failing(par=0), "Terminated")])
 def test_one_failing_run_is_reported_and_the_rest_are_kept(algorithm, error, tmp_path):
     comparison = compare(cases()[:1], {"mine": algorithm}, 3, budget=60, store=tmp_path, n_jobs=2)
-    assert [(each.seed, error in each.error) for each in comparison.failures] == [(2, True)]
+    assert [(failure.seed, error in failure.error) for failure in comparison.failures] == [(2, True)]
     assert [run.seed for run in load_comparison(tmp_path).runs] == [1, 3]
 
 

@@ -81,7 +81,11 @@ def test_a_cluster_gives_the_local_rows_even_when_a_worker_is_killed(cluster):
         return untimed(compare(study_cases(*clutch(), [3, 4]), ["hs", "sa"], 6, budget=200, **options).rows())
 
     local = rows()
-    assert rows(scheduler=address) == local
+    with pytest.importorskip("distributed").Client(address, set_as_default=False) as client:
+        assert rows(scheduler=client) == local
+        assert client.status == "running"
+    with pytest.raises(sa.InputError, match="client is closed"):
+        rows(scheduler=client)
     assert rows(scheduler=address, progress=lambda done, _: done == 3 and workers[0].kill()) == local
     assert workers[0].wait() != 0
 

@@ -1,0 +1,101 @@
+"""Turn what a user enters in a comparison into a fresh pymoo algorithm."""
+
+import copy
+import inspect
+import math
+from collections.abc import Iterable, Mapping
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+from pymoo.core.algorithm import Algorithm
+
+from selective_assembly.algorithms import ALGORITHMS
+from selective_assembly.benchmarking.random_keys import KeyedProblem, RandomKeys
+from selective_assembly.errors import InputError, check_choice, listing, quote
+from selective_assembly.operators import BlockCrossover, BlockDuplicateElimination, BlockSampling, SwapMutation
+
+_STOCK_POPULATION = 50  # as PermutationGA's; pymoo's 100 would leave 30 generations of the default budget
+
+
+def _stock(module: str, name: str, problem: Any) -> Algorithm:
+    """One of pymoo's algorithms for several objectives, with our operators."""
+    options = {"ref_dirs": _directions(problem.n_obj)} if name == "NSGA3" else {}
+    return getattr(import_module(f"pymoo.algorithms.moo.{module}"), name)(
+        pop_size=_STOCK_POPULATION,
+        sampling=BlockSampling(),
+        crossover=BlockCrossover(),
+        mutation=SwapMutation(),
+        eliminate_duplicates=BlockDuplicateElimination(problem),
+        **options,
+    )
+
+
+def _directions(objectives: int) -> Any:
+    """The finest even lattice of reference directions that the population can cover."""
+    from pymoo.util.ref_dirs import get_reference_directions
+
+    partitions = 1
+    while math.comb(objectives + partitions, partitions + 1) <= _STOCK_POPULATION:
+        partitions += 1
+    return get_reference_directions("das-dennis", objectives, n_partitions=partitions)
+
+
+FOR_ONE_OBJECTIVE: dict[str, Any] = {name: ALGORITHMS[name] for name in ("hs", "ga", "sa", "hybrid")}
+FOR_SEVERAL_OBJECTIVES: dict[str, Any] = {
+    "nsga2": partial(_stock, "nsga2", "NSGA2"),
+    "nsga3": partial(_stock, "nsga3", "NSGA3"),
+    "spea2": partial(_stock, "spea2", "SPEA2"),
+    "sms": partial(_stock, "sms", "SMSEMOA"),
+}
+
+
+def named_entries(algorithms: Mapping[str, Any] | Iterable[str] | None, several_objectives: bool) -> dict[str, Any]:
+    """The entries by name, with our names looked up. None stands for all of those that suit the cases."""
+    suited, unsuited = FOR_ONE_OBJECTIVE, FOR_SEVERAL_OBJECTIVES
+    if several_objectives:
+        suited, unsuited = unsuited, suited
+    if algorithms is None:
+        return dict(suited)
+    if not isinstance(algorithms, Mapping):
+        several = isinstance(algorithms, Iterable) and not isinstance(algorithms, str)
+        names: list[Any] = list(algorithms) if several else [algorithms]
+        algorithms = {name: name for name in names}
+    for name, entry in algorithms.items():
+        if not isinstance(name, str):
+            raise InputError('Your own algorithms need names. Give a mapping, such as {"mine": algorithm, "hs": "hs"}.')
+        if isinstance(entry, str) and entry in unsuited:
+            count = "several objectives" if several_objectives else "one objective"
+            raise InputError(f"The algorithm {quote(entry)} does not suit cases of {count}. Use {listing(suited)}.")
+        if isinstance(entry, str):
+            check_choice("algorithm", entry, suited)
+    return {name: suited[entry] if isinstance(entry, str) else entry for name, entry in algorithms.items()}
+
+
+def build_algorithm(entry: Any, problem: Any, original: Any = None) -> Algorithm:
+    """``entry`` is an algorithm, its class, or a function that makes one, from the problem or from nothing.
+
+    Where the entry holds the ``original`` that ``problem`` is a copy of, the algorithm holds the copy.
+    """
+    if isinstance(entry, RandomKeys):
+        return build_algorithm(entry.algorithm, KeyedProblem(problem))
+    if not isinstance(entry, Algorithm) and callable(entry):
+        entry = entry(problem) if _wants_problem(entry) else entry()
+    if not isinstance(entry, Algorithm):
+        raise InputError(f"{quote(entry)} is not a pymoo algorithm. Give one, or a function that makes one.")
+    if entry.problem is not None:
+        raise InputError(f"This {type(entry).__name__} is already set up on a problem. Give a new one.")
+    return copy.deepcopy(entry, {id(problem if original is None else original): problem, id(problem): problem})
+
+
+def sampling_of(algorithm: Algorithm) -> Any:
+    """Where its first candidates come from. pymoo's own algorithms keep that in their ``initialization``."""
+    return getattr(getattr(algorithm, "initialization", algorithm), "sampling", None)
+
+
+def _wants_problem(function: Any) -> bool:
+    return any(
+        parameter.default is parameter.empty
+        and parameter.kind in (parameter.POSITIONAL_ONLY, parameter.POSITIONAL_OR_KEYWORD)
+        for parameter in inspect.signature(function).parameters.values()
+    )

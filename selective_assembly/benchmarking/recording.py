@@ -1,0 +1,93 @@
+"""Watch a run's evaluations, and keep its best within the budget."""
+
+import time
+from typing import Any, Self
+
+import numpy as np
+
+from selective_assembly.benchmarking.fronts import Objectives
+from selective_assembly.benchmarking.results import Arrival, FrontPoint, Gain
+from selective_assembly.operators.blocks import blocks_of
+
+_EQUALITY = 1e-4  # pymoo's own tolerance
+
+
+class Recorder:
+    """A problem's callback, so it sees every evaluation, however an algorithm asks for it.
+
+    Args:
+        problem: Its own callback is still called.
+        evaluator: The algorithm's, which counts any look-ups that are charged.
+        budget: The evaluations that count, or None.
+        seconds: The time that counts, from ``start``, or None.
+    """
+
+    def __init__(self, problem: Any, evaluator: Any, budget: int | None, seconds: float | None) -> None:
+        self.budget, self.seconds = budget, seconds
+        self.blocks = blocks_of(problem)
+        self.evaluator, self.earlier = evaluator, problem.callback
+        self.start = time.perf_counter()
+        self.evaluations, self.spent = 0, False
+        self.curve: list[Gain] = []
+        self.candidate: list[int] | None = None
+        self.front: list[FrontPoint] = []
+        self.arrivals: list[Arrival] = []
+        self._front_values: Objectives = np.empty((0, problem.n_obj))
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A parallel runner sends the problem to its processes, which have no use for this.
+        return type(None), ()
+
+    def __call__(self, X: Any, out: dict[str, Any]) -> None:
+        if self.earlier is not None:
+            self.earlier(X, out)
+        elapsed = time.perf_counter() - self.start
+        if self.seconds and elapsed > self.seconds:
+            self.spent = True
+        if self.spent or out.get("F") is None:
+            return
+        values = _feasible_values(out, self._front_values.shape[1])
+        # The evaluator is ahead where look-ups were charged to it.
+        before = max(self.evaluations, int(self.evaluator.n_eval))
+        self.evaluations = before + len(values)
+        if self.budget and self.evaluations >= self.budget:
+            values, self.evaluations, self.spent = values[: max(self.budget - before, 0)], self.budget, True
+        keep = self._keep_best if values.shape[1] == 1 else self._keep_front
+        keep(np.atleast_2d(X), values, before, elapsed)
+
+    def _keep_best(self, candidates: Any, values: Objectives, before: int, elapsed: float) -> None:
+        for index, value in enumerate(values[:, 0].tolist()):
+            if -np.inf < value < (self.curve[-1][2] if self.curve else np.inf):
+                self.candidate = self._checked(candidates[index])
+                self.curve.append((before + index + 1, elapsed, value))
+
+    def _keep_front(self, candidates: Any, values: Objectives, before: int, elapsed: float) -> None:
+        beaten = (self._front_values[:, None] <= values).all(axis=2).any(axis=0)
+        for index in np.flatnonzero(np.isfinite(values).all(axis=1) & ~beaten).tolist():
+            # The same plan in another order sums to another last digit, and would join the front twice.
+            point = [float(f"{value:.12g}") for value in values[index]]
+            if (self._front_values <= point).all(axis=1).any():
+                continue
+            stays = ~(self._front_values >= point).all(axis=1)
+            self.front = [self.front[kept] for kept in np.flatnonzero(stays)]
+            self.front.append(FrontPoint(point, self._checked(candidates[index])))
+            self._front_values = np.vstack([self._front_values[stays], point])
+            self.arrivals.append((before + index + 1, elapsed, point))
+
+    def _checked(self, candidate: Any) -> list[int]:
+        """A user's problem may not notice that a repeated item makes a shorter tour."""
+        checked: list[int] = self.blocks.checked(candidate)[0].tolist()
+        return checked
+
+
+def _feasible_values(out: dict[str, Any], objectives: int) -> Objectives:
+    """F, but infinite where a constraint is broken."""
+    values = np.array(out["F"], dtype=float).reshape(-1, objectives)
+    for key, allowed in (("G", 0.0), ("H", _EQUALITY)):
+        if out.get(key) is not None and np.size(out[key]):
+            constraints = np.reshape(out[key], (len(values), -1))
+            values[~((constraints if key == "G" else np.abs(constraints)) <= allowed).all(axis=1)] = np.inf
+    return values
