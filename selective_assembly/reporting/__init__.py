@@ -11,10 +11,12 @@ from selective_assembly.reporting.comparison_plots import (
     plot_yield_against_limit,
 )
 from selective_assembly.reporting.line_plots import plot_cost_against_yield
+from selective_assembly.reporting.stock_summary import plot_cover
 
 __all__ = [
     "plot_convergence",
     "plot_cost_against_yield",
+    "plot_cover",
     "plot_critical_difference",
     "plot_ecdf",
     "plot_fronts",

@@ -1,5 +1,6 @@
 """The calls with which version 0.2.0 wrote the folders in stores_0.2.0, which are never written again."""
 
+import numpy as np
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.ga import GA
 
@@ -15,7 +16,7 @@ COMMAND = "compare piston --bins 4 --size 100 --seeds 1 --budget 200 --jobs 1"
 class Doubled(sa.BinCombinationProblem):
     def _evaluate(self, X, out, *_, **__):
         super()._evaluate(X, out)
-        out["F"] = 2 * out["F"][0]
+        out["F"] = 2 * np.ravel(out["F"])
 
 
 def stock_ga(problem):
