@@ -9,55 +9,86 @@ from bisect import bisect_left
 import numpy as np
 
 from selective_assembly.arrays import Array
+from selective_assembly.matching.intervals import Interval, enclose
+from selective_assembly.matching.runs import runs
 from selective_assembly.matching.supply import Supply
+from selective_assembly.model.formula import Formula
 from selective_assembly.scoring.terms import Terms, half_spaces
 
 
 def upper_bound(supply: Supply) -> int:
-    readings = [supply.values[component] for component in supply.places]
+    """No matching has more good rows, or more are not wanted."""
+    if _out_of_reach(supply):
+        return 0
     with np.errstate(all="ignore"):
-        sums = [terms for each in supply.acceptance.guarded for terms in half_spaces(each, readings)]
-    sums = [terms for terms in sums if all(np.isfinite(each).all() for each in terms.values())]
-    usable = [np.ones(count, dtype=bool) for count in supply.counts]
-    for terms in sums:
-        # A part that fails beside the best of all others is in no good assembly.
-        room = sum(each.max() for each in terms.values()) + _rounding(terms)
-        for component, places in enumerate(supply.places_of):
-            if all(place in terms for place in places):
-                usable[component] &= np.any([terms[each] - terms[each].max() + room >= 0 for each in places], axis=0)
-    bound = min(int(own.sum()) // len(places) for own, places in zip(usable, supply.places_of, strict=True))
+        sums = [terms for condition in supply.acceptance.guarded for terms in half_spaces(condition, supply.candidates)]
+    sums = [terms for terms in sums if all(np.isfinite(term).all() for term in terms.values())]
+    usable = _usable(supply, sums)
+    bound = min(
+        supply.wanted,
+        *(int(parts.sum()) // len(places) for parts, places in zip(usable, supply.places_of, strict=True)),
+        *(len(sets) for _, sets in runs(supply)),
+    )
     for terms in sums:
         bound = _most(terms, supply, usable, bound) if bound else 0
     return bound
 
 
+def reach(supply: Supply, formula: Formula) -> Interval:
+    """An interval that holds the formula's value in every assembly of these parts."""
+    lows, highs = ([extreme(readings, axis=1) for readings in supply.values] for extreme in (np.min, np.max))
+    return enclose(formula, [lows[index] for index in supply.places], [highs[index] for index in supply.places])
+
+
+def _out_of_reach(supply: Supply) -> bool:
+    for condition in supply.acceptance.guarded:
+        values = reach(supply, condition.formula)
+        if values.low > condition.upper or values.high < condition.lower or condition.lower > condition.upper:
+            return True
+    return False
+
+
+def _usable(supply: Supply, sums: list[Terms]) -> list[Array]:
+    """A part that fails beside the best of all others is in no good assembly."""
+    usable = [np.ones(count, dtype=bool) for count in supply.counts]
+    for terms in sums:
+        room = sum(term.max() for term in terms.values()) + _rounding(terms)
+        for component, places in enumerate(supply.places_of):
+            if all(place in terms for place in places):
+                usable[component] &= np.any([terms[place] - terms[place].max() + room >= 0 for place in places], axis=0)
+    return usable
+
+
 def _rounding(terms: Terms) -> float:
-    return 1e-12 * float(sum(np.abs(each).max() for each in terms.values()))
+    return 1e-12 * float(sum(np.abs(term).max() for term in terms.values()))
 
 
 def _most(terms: Terms, supply: Supply, usable: list[Array], ceiling: int) -> int:
     constant = float(terms.get(-1, 0.0)) + _rounding(terms)
-    best, single = [], []  # the sums of the j best terms, for each j from 0
+    pools = []  # how many terms an assembly takes from the pool, and the sum of its j best for each j from 0
     for component, places in enumerate(supply.places_of):
-        own = [terms[place] for place in places if place in terms]
-        alike = len(own) > 1 and all(np.array_equal(own[0], each) for each in own)
-        for each in own[:1] if alike else own:
-            copies = len(own) if alike else 1
-            ranked = np.sort(each[usable[component]])[::-1][: ceiling * copies]
+        present = [terms[place] for place in places if place in terms]
+        alike = all(np.array_equal(present[0], term) for term in present[1:])
+        for term in present[:1] if alike else present:
+            size = len(present) if alike else 1
+            ranked = np.sort(term[usable[component]])[::-1][: ceiling * size]
             middle = ranked[len(ranked) // 2]  # taken out, to keep the running sums small and exact
-            constant += copies * middle
-            best.append(np.append(0.0, np.cumsum(ranked - middle))[::copies])
-            single.append(not alike)
-    total = np.sum(best, axis=0) + constant * np.arange(ceiling + 1)
+            constant += size * middle
+            pools.append((size, np.append(0.0, np.cumsum(ranked - middle))))
+    total = np.sum([best[::size] for size, best in pools], axis=0) + constant * np.arange(ceiling + 1)
 
     def impossible(count: int) -> bool:
-        # The j assemblies with one place's worst parts must also get by, on the others' j best.
-        tails = (
-            total[: count + 1] - own[: count + 1] + own[count] - own[count::-1]
-            for own, alone in zip(best, single, strict=True)
-            if alone
-        )
-        return bool(total[count] < 0 or any((tail < 0).any() for tail in tails))
+        some = np.arange(count + 1)
+        for size, best in pools:
+            others = total[: count + 1] - best[: count * size + 1 : size]
+            # j assemblies that hold a pool's j worst parts must get by, with the best of all else.
+            worst = best[count * size] - best[count * size :: -1][: count + 1]
+            if (others + worst + (best[some * (size - 1)] if size > 1 else 0.0) < 0).any():
+                return True
+            # And j assemblies must get by without the best parts, one of which each of the others may hold.
+            if size > 1 and (others + best[count - some + some * size] - best[count - some] < 0).any():
+                return True
+        return bool(total[count] < 0)
 
     most = int(np.flatnonzero(total >= 0)[-1])
     return bisect_left(range(most), True, key=impossible) - 1 if impossible(most) else most

@@ -1,23 +1,37 @@
 """Improve a matching by linear assignment within blocks of rows. It asks nothing of the formulas."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from selective_assembly.arrays import Array
-from selective_assembly.matching.supply import Supply
+from selective_assembly.arrays import Array, Assemblies
+from selective_assembly.matching.effort import Effort
+from selective_assembly.matching.goals import Goal
+from selective_assembly.matching.supply import Rows, Supply
+from selective_assembly.model.formula import evaluate
 
-_BLOCK = 120  # rows
-_PATIENCE = 150  # steps
-_POLISHING_STEPS = 60
+
+@dataclass(frozen=True)
+class Settings:
+    block: int = 120  # rows in one linear assignment
+    patience: int = 150  # steps without a gain in the count
+    worthwhile: int = 2000  # rows; a gain of less than one in so many is not worth a wait
+    polishing_steps: int = 60
+    polished: int = 12_000  # rows; those steps could reach no more
+
+
+SETTINGS = Settings()
 
 
 class Exchange:
-    """A step takes some places' parts out of a block of rows, adds spare ones, and deals them out anew."""
+    """A step takes a *cut*, some places' parts, out of a block of rows, adds spare ones, and deals them out anew."""
 
-    def __init__(self, supply: Supply, rows: Array, generator: np.random.Generator) -> None:
-        self.supply, self.rows, self.generator = supply, rows.copy(), generator
+    def __init__(self, supply: Supply, rows: Rows, effort: Effort) -> None:
+        self.supply, self.rows = supply, rows.copy()
+        self.deadline, self.generator = effort.deadline, effort.generator
         self.spare = [supply.spare(component, rows) for component in range(len(supply.counts))]
         self.cuts = [[place] for place in range(len(supply.places))]
         self.cuts += [places for places in supply.places_of if 1 < len(places) < len(supply.places)]
@@ -25,38 +39,48 @@ class Exchange:
             # Two components that one characteristic ties together can only move together.
             self.cuts += [first + second for first, second in combinations(supply.places_of, 2)]
 
-    def most(self, bound: int) -> Array:
+    def most(self, bound: int) -> Rows:
         """The good rows, once there are ``bound`` of them or the gains die away."""
-        good = self.supply.good(self.rows).copy()
-        patience = max(_PATIENCE, 10 * len(self.cuts))
-        # On a large lot, one more assembly is not worth a wait.
-        count, worthwhile = int(good.sum()), len(self.rows) // 2000 + 1
+        good, size = self.supply.good(self.rows).copy(), SETTINGS.block
+        patience = max(SETTINGS.patience, 10 * len(self.supply.counts), 2 * len(self.cuts))
+        count, worthwhile = int(good.sum()), len(self.rows) // SETTINGS.worthwhile + 1
         mark, idle, step = count, 0, 0
-        while count < bound and idle < patience:
-            if step % len(self.cuts) == 0 or len(good) < 10 * _BLOCK:
+        while count < bound and idle < patience and not self.deadline.passed:
+            if step % len(self.cuts) == 0 or len(good) < 10 * size:
                 failing, passing = np.flatnonzero(~good), np.flatnonzero(good)
-            block = self._some(failing, max(_BLOCK // 3, _BLOCK - len(passing)))
-            block = np.append(block, self._some(passing, _BLOCK - len(block)))
+            block = self._some(failing, max(size // 3, size - len(passing)))
+            block = np.append(block, self._some(passing, size - len(block)))
             self._turn(block)
-            self._step(block, self.cuts[step % len(self.cuts)], polishing=False)
+            self._step(block, self.cuts[step % len(self.cuts)], self._failing_costs)
             now = self.supply.good(self.rows[block])
             count += int(now.sum() - good[block].sum())
             good[block] = now
             mark, idle = (count, 0) if count >= mark + worthwhile else (mark, idle + 1)
             step += 1
-        rows: Array = self.rows[good]
+        rows: Rows = self.rows[good][:bound]
         return rows
 
-    def nearest(self) -> Array:
-        """Rows that are all good already, brought nearer their targets."""
-        for step in range(_POLISHING_STEPS):
+    def polish(self, goal: Goal) -> Rows:
+        """Rows that are all good already, at lower costs."""
+
+        def costs(assemblies: Assemblies) -> Array:
+            values = [evaluate(formula, assemblies) for formula in goal.formulas]
+            return goal.costs(self.supply.violation(assemblies), values)
+
+        if len(self.rows) == 1 and not any(map(len, self.spare)):
+            return self.rows
+        ranked, worst = np.arange(len(self.rows)), SETTINGS.block // 4
+        for step in range(SETTINGS.polishing_steps):
             if step % len(self.cuts) == 0:
-                distances = self.supply.distance(self.supply.assemblies(self.rows[: 200 * _BLOCK]))
-                if not distances.any():
+                values, violation = self.supply.evaluate(goal.formulas, self.rows[ranked]), np.zeros(len(ranked))
+                if goal.score(violation, values) <= goal.floor:
                     break
-                ranked = np.argsort(distances)[::-1]
-            block = np.append(ranked[: _BLOCK // 4], self._some(ranked[_BLOCK // 4 :], _BLOCK - _BLOCK // 4))
-            self._step(block, self.cuts[step % len(self.cuts)], polishing=True)
+                goal.refocus(values, self.generator)
+                ranked = ranked[np.argsort(goal.costs(violation, values))[::-1][: SETTINGS.polished]]
+            if self.deadline.passed:
+                break
+            block = np.append(ranked[:worst], self._some(ranked[worst:], SETTINGS.block - worst))
+            self._step(block, self.cuts[step % len(self.cuts)], costs)
         return self.rows
 
     def _some(self, among: Array, count: int) -> Array:
@@ -71,32 +95,30 @@ class Exchange:
                 harmless = self.supply.good(turned) | ~self.supply.good(self.rows[block])
                 self.rows[block[harmless]] = turned[harmless]
 
-    def _step(self, block: Array, places: list[int], *, polishing: bool) -> None:
+    def _failing_costs(self, assemblies: Assemblies) -> Array:
+        """The count comes first. A concave cost then gathers the excess in few rows and brings the rest near.
+
+        Noise lets good rows wander, so that the next step finds something new.
+        """
+        root = np.sqrt(self.supply.violation(assemblies))
+        noise = self.generator.random(np.broadcast_shapes(*(readings.shape[1:] for readings in assemblies)))
+        costs: Array = (root > 0) * 2.0 * SETTINGS.block + root / (1 + root) + 1e-4 * noise
+        return costs
+
+    def _step(self, block: Array, cut: list[int], costs_of: Callable[[Assemblies], Array]) -> None:
         supply = self.supply
-        offered = self.rows[block][:, places]
-        component = supply.places[places[0]]
-        drawn = np.empty((0, len(places)), dtype=int)
-        if component == supply.places[places[-1]]:
-            sets = len(self.spare[component]) // len(places)
-            drawn = self.generator.choice(sets, min(sets, _BLOCK), replace=False)[:, None] * len(places) + np.arange(
-                len(places)
-            )
+        offered = self.rows[block][:, cut]
+        component = supply.places[cut[0]]
+        drawn = np.empty((0, len(cut)), dtype=int)  # positions among the spare parts
+        if component == supply.places[cut[-1]]:
+            sets = self._some(np.arange(len(self.spare[component]) // len(cut)), SETTINGS.block)
+            drawn = sets[:, None] * len(cut) + np.arange(len(cut))
             offered = np.vstack([offered, self.spare[component][drawn]])
-        assemblies = [each[:, :, None] for each in supply.assemblies(self.rows[block])]
-        for place, parts in zip(places, offered.T, strict=True):
+        assemblies = [readings[:, :, None] for readings in supply.assemblies(self.rows[block])]
+        for place, parts in zip(cut, offered.T, strict=True):
             assemblies[place] = supply.values[supply.places[place]].take(parts, axis=1)[:, None]
-        violation = supply.violation(assemblies)
-        if polishing:
-            costs = np.where(violation > 0, np.inf, supply.distance(assemblies))
-        else:
-            # The count comes first. A concave cost then gathers the excess in few rows and brings the rest near,
-            # and noise lets good rows wander, so that the next step finds something new.
-            root = np.sqrt(violation)
-            costs = (
-                (violation > 0) * 2.0 * _BLOCK
-                + root / (1 + root)
-                + 1e-4 * self.generator.random((len(block), len(offered)))
-            )
-        chosen = linear_sum_assignment(np.broadcast_to(costs, (len(block), len(offered))))[1]
-        self.rows[block[:, None], places] = offered[chosen]
+        with np.errstate(all="ignore"):
+            costs = np.broadcast_to(costs_of(assemblies), (len(block), len(offered)))
+        chosen = linear_sum_assignment(costs)[1]
+        self.rows[block[:, None], cut] = offered[chosen]
         self.spare[component][drawn] = np.delete(offered, chosen, axis=0)

@@ -1,6 +1,8 @@
 """Exact matching of two components."""
 
 import heapq
+import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -8,34 +10,64 @@ from scipy.sparse import csr_array, vstack
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from selective_assembly.arrays import Array
+from selective_assembly.assignment.deadline import Deadline
+from selective_assembly.matching.effort import Effort
+from selective_assembly.matching.goals import Goal
 from selective_assembly.matching.monotony import is_monotone
-from selective_assembly.matching.supply import Supply
+from selective_assembly.matching.supply import Rows, Supply
 from selective_assembly.model.formula import Variable, evaluate, variables
 from selective_assembly.scoring.conditions import Condition
 
-MAX_DENSE = 1_500_000  # pairs; linear assignment's time grows with the cube of the lot
-_MAX_PAIRS = 400_000_000
-_MAX_GOOD_PAIRS = 30_000_000
+
+@dataclass(frozen=True)
+class Settings:
+    dense: int = 1_500_000  # pairs in one linear assignment, whose time grows with the cube of the lot
+    larger_dense: int = 10_000_000  # where an aim rests on it
+    cube_seconds: float = 1e-9  # that time at its worst, over the cube
+    pairs: int = 400_000_000  # that may be tried for a graph of the good ones
+    good_pairs: int = 30_000_000  # that the graph may hold
+    edge_seconds: float = 1e-7  # the time of the graph's matching, which cannot be cut short, for each of them
 
 
-def nearest_pairs(supply: Supply) -> Array:
-    """The most good pairs, and of those the nearest their targets, by one linear assignment."""
+SETTINGS = Settings()
+
+
+def is_dense(supply: Supply, effort: Effort, *, larger: bool = False) -> bool:
+    """Whether these are pairs that one linear assignment can match. It cannot be cut short, so it must fit the time."""
+    pairs = math.prod(supply.counts)
+    return (
+        supply.places == (0, 1)
+        and pairs <= (SETTINGS.larger_dense if larger else SETTINGS.dense)
+        and pairs * min(supply.counts) * SETTINGS.cube_seconds <= effort.deadline.left + 1
+    )
+
+
+def cheapest_pairs(supply: Supply, goal: Goal) -> Rows:
+    """The most good pairs that are wanted, and of those the ones of least cost, by one linear assignment."""
     assemblies = [supply.values[0][:, :, None], supply.values[1][:, None]]
     good = np.broadcast_to(supply.acceptance.passes(assemblies), supply.counts)
-    distance = np.where(good, supply.distance(assemblies), 0.0)
-    # No sum of distances outweighs one more pair.
-    costs = np.where(good, distance / (distance.max() or 1.0) / (supply.possible + 1), 1.0)
-    first, second = linear_sum_assignment(costs)
-    rows: Array = np.stack([first, second], axis=1)[good[first, second]]
-    return rows
+    if not good.any():
+        return supply.no_rows
+    with np.errstate(all="ignore"):
+        costs = goal.costs(np.array(0.0), [evaluate(formula, assemblies) for formula in goal.formulas])
+    costs = np.broadcast_to(costs, supply.counts)[good]
+    # No sum of costs outweighs one more pair.
+    table = np.ones(supply.counts)
+    table[good] = (costs - costs.min()) / (np.ptp(costs) or 1.0) / (supply.possible + 1)
+    # Blank partners, cheaper than any, take the scarcer component's parts that are not wanted.
+    blanks = [(0, 0), (0, supply.possible - supply.wanted)][:: 1 if supply.counts[0] <= supply.counts[1] else -1]
+    rows = np.stack(linear_sum_assignment(np.pad(table, blanks, constant_values=-1.0)), axis=1)
+    rows = rows[(rows < supply.counts).all(axis=1)]
+    kept: Rows = rows[good[rows[:, 0], rows[:, 1]]]
+    return kept
 
 
-def most_pairs(supply: Supply) -> tuple[Array, bool]:
+def most_pairs(supply: Supply, deadline: Deadline) -> tuple[Rows, bool]:
     """Good pairs of a large lot, and whether they are proven the most."""
     for place in (1, 0):
         if _proven_monotone(supply, place):
             return _by_intervals(supply, place), True
-    if (rows := _by_graph(supply)) is not None:
+    if (rows := _by_graph(supply, deadline)) is not None:
         return rows, True
     # Still the most if the formula is monotone, as a callable may be without our knowing.
     candidates = (_by_intervals(supply, place) for place in (1, 0))
@@ -46,16 +78,16 @@ def _proven_monotone(supply: Supply, place: int) -> bool:
     sorted_by = Variable(place, supply.study.components[place].sort_index)
     ranges = [np.stack([values.min(axis=1), values.max(axis=1)], axis=1) for values in supply.values]
     return all(
-        all(each == sorted_by or each.place != place for each in variables(condition.formula))
+        all(variable == sorted_by or variable.place != place for variable in variables(condition.formula))
         and is_monotone(condition.formula, ranges, sorted_by)
         for condition in supply.acceptance.guarded
     )
 
 
-def _by_intervals(supply: Supply, place: int) -> Array:
+def _by_intervals(supply: Supply, place: int) -> Rows:
     """Each other part fits a run of this place's sorted parts. Serve first the run that ends first (Glover 1967)."""
     spans = [_run(supply, place, condition) for condition in supply.acceptance.guarded]
-    starts, ends = np.max([each[0] for each in spans], axis=0), np.min([each[1] for each in spans], axis=0)
+    starts, ends = np.max([start for start, _ in spans], axis=0), np.min([end for _, end in spans], axis=0)
     able = np.flatnonzero(starts < ends)
     able = able[np.argsort(starts[able], kind="stable")]
     size = len(starts)
@@ -77,10 +109,10 @@ def _by_intervals(supply: Supply, place: int) -> Array:
 
 def _run(supply: Supply, place: int, condition: Condition) -> tuple[Array, Array]:
     """For each part of the other component, where the parts that fit it start and end, by bisection."""
-    own, others, count = supply.values[place], supply.values[1 - place], supply.counts[place]
+    parts, others, count = supply.values[place], supply.values[1 - place], supply.counts[place]
 
     def value(chosen: Array) -> Array:
-        return evaluate(condition.formula, [others, own.take(chosen, axis=1, mode="clip")][:: 1 if place else -1])
+        return evaluate(condition.formula, [others, parts.take(chosen, axis=1, mode="clip")][:: 1 if place else -1])
 
     origin = np.zeros(others.shape[1], dtype=int)
     rising = value(origin + count) >= value(origin)
@@ -93,8 +125,9 @@ def _run(supply: Supply, place: int, condition: Condition) -> tuple[Array, Array
     return start, end
 
 
-def _by_graph(supply: Supply) -> Array | None:
-    if supply.counts[0] * supply.counts[1] > _MAX_PAIRS:
+def _by_graph(supply: Supply, deadline: Deadline) -> Rows | None:
+    """None where the graph of good pairs is too large for the memory or the time."""
+    if supply.counts[0] * supply.counts[1] > SETTINGS.pairs:
         return None
     blocks, edges = [], 0
     step = max(2**17 // supply.counts[1], 1)
@@ -102,7 +135,8 @@ def _by_graph(supply: Supply) -> Array | None:
         some = supply.values[0][:, start : start + step, None]
         good = supply.acceptance.passes([some, supply.values[1][:, None]])
         blocks.append(csr_array(np.broadcast_to(good, (some.shape[1], supply.counts[1]))))
-        if (edges := edges + blocks[-1].nnz) > _MAX_GOOD_PAIRS:
+        edges += blocks[-1].nnz
+        if edges > SETTINGS.good_pairs or edges * SETTINGS.edge_seconds >= deadline.left:
             return None
     partners = maximum_bipartite_matching(vstack(blocks, format="csr"), perm_type="column")
     return np.stack([np.flatnonzero(partners >= 0), partners[partners >= 0]], axis=1).astype(int)

@@ -1,32 +1,66 @@
 """Match a lot's parts one by one."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from selective_assembly.arrays import Array, Assemblies
+from selective_assembly.arrays import Array
 from selective_assembly.defaults import DEFAULT_SEED
 from selective_assembly.errors import check_count, check_seconds, quote
+from selective_assembly.matching.effort import Effort
+from selective_assembly.matching.goals import NEGLIGIBLE, Aims
+from selective_assembly.matching.margins import search_with_gauge
 from selective_assembly.matching.search import search
 from selective_assembly.matching.shortage import Shortage, find_shortage
-from selective_assembly.matching.supply import Supply
+from selective_assembly.matching.supply import Rows, Supply, ascending_order
+from selective_assembly.matching.symmetry import order_matters
 from selective_assembly.model.lot import Lot, Parts, usable_parts
 from selective_assembly.model.study import Study, require_limits
 from selective_assembly.scoring.acceptance import Acceptance
 from selective_assembly.scoring.gauge import Gauge
 
-_MARGINS = (0.5, 1.0, 1.5, 2.0, 3.0)  # in standard deviations of a characteristic's measuring error
-_GAUGE_DRAWS = 2**20
+
+@dataclass(frozen=True)
+class AimResult:
+    """How far the picks follow one characteristic's aim.
+
+    Attributes:
+        characteristic: Its name.
+        aim: "high", "low", "equal" or "least-total".
+        value: What the aim is about: the least value, the greatest, the range between them, or the total.
+        least: The characteristic's least value in any assembly.
+        greatest: Its greatest.
+        bound: No matching of as many good assemblies has a better ``value``, whatever its other aims come to.
+            None if no bound is known.
+        optimal: Whether ``value`` meets the bound.
+    """
+
+    characteristic: str
+    aim: str
+    value: float
+    least: float
+    greatest: float
+    bound: float | None
+    optimal: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Picks:
     """Assemblies whose readings meet the limits, and the parts that are in none.
 
-    ``parts`` has an entry for each place in an assembly ("hub", or "roller[1]" and "roller[2]"), and
-    ``values`` one for each characteristic, all in the order of the assemblies. No matching makes more than
-    ``bound``. ``false_accepts`` is how many are expected to be truly out of spec, given ``gauge_sigma``.
+    Attributes:
+        parts: For each place in an assembly ("hub", or "roller[1]" and "roller[2]"), its part in each assembly.
+        values: For each characteristic, its value in each assembly.
+        leftovers: For each component, the usable parts that are in no assembly.
+        assemblies: How many there are.
+        possible: How many the lot would make if every one were good.
+        bound: No matching makes more good assemblies. It is never above ``count``.
+        false_accepts: How many are expected to be truly out of spec; None without ``gauge_sigma``.
+        notes: Sentences for the user.
+        count: How many were asked for; None for as many as can be made.
+        aims: An ``AimResult`` for each characteristic that has an aim; none if there is no assembly.
     """
 
     parts: dict[str, Parts]
@@ -39,114 +73,143 @@ class Picks:
     notes: tuple[str, ...]
     _acceptance: Acceptance
     count: int | None = None
+    aims: tuple[AimResult, ...] = ()
 
     @property
     def optimal(self) -> bool:
+        """Whether the number of assemblies is proven the most. Each of ``aims`` has an ``optimal`` of its own."""
         return self.assemblies == self.bound
 
     @property
     def expected_good(self) -> float:
+        """The assemblies, less the false accepts."""
         return self.assemblies - (self.false_accepts or 0.0)
 
     @property
     def rows(self) -> list[dict[str, str]]:
-        """Each assembly's ids."""
+        """Each assembly's ids, by place."""
         columns = [parts.ids for parts in self.parts.values()]
         return [dict(zip(self.parts, ids, strict=True)) for ids in zip(*columns, strict=True)]
 
     @cached_property
     def shortage(self) -> Shortage | None:
         """The component that ran short and the sizes of it that the leftovers need, if any would help."""
-        return find_shortage(self._acceptance, self.leftovers)
+        return None if self.assemblies == self.count else find_shortage(self._acceptance, self.leftovers)
 
     def __repr__(self) -> str:
         proof = "proven optimal" if self.optimal else f"bound {self.bound}"
+        if self.aims:
+            proof = "count proven" if self.optimal else proof
+            proof += ", aims proven" if all(aim.optimal for aim in self.aims) else ", aims best found"
         return f"Picks({self.assemblies} assemblies of {self.possible} possible, {proof})"
 
 
 def match_parts(
     study: Study, lot: Lot, *, count: int | None = None, seed: int = DEFAULT_SEED, time_limit: float = 30.0
 ) -> Picks:
-    """The most good assemblies, and among equals those nearest their targets.
+    """Pick the parts of each assembly: the most good assemblies first, then the study's aims, then its targets.
 
-    Exact for two components and for small lots, whose integer programme gets ``time_limit`` seconds; else a
-    heuristic. With ``gauge_sigma``, picks keep whatever margin gives the most truly good assemblies.
+    With ``gauge_sigma``, the picks keep whatever margin inside the limits gives the most truly good assemblies.
+
+    Args:
+        study: What is assembled. Each characteristic needs limits or an aim.
+        lot: The parts on hand.
+        count: Make so many assemblies and no more. If fewer can be made, a note says so.
+        seed: One seed gives one result, unless a step runs out of time.
+        time_limit: Seconds for the whole search. It ends sooner once its result is proven or has stopped
+            improving, and a longer limit also makes it more patient.
+
+    Returns:
+        The assemblies and the leftovers, with a bound on the count and on each aim. With catalogues it also has
+        ``pieces``, ``buy`` and ``moves`` (docs/shims.md).
     """
     require_limits(study, follows_aims=True)
-    check_count("seed", seed, 0)
+    count = None if count is None else check_count("count", count, 1)
     check_seconds(time_limit)
-    parts = usable_parts(study, lot)
-    orders = [np.argsort(each.readings) for each in parts]
+    effort = Effort.of(time_limit, check_count("seed", seed, 0))
+    if study.catalogues:
+        from selective_assembly.matching.catalogue.picks import match_catalogues  # its result extends Picks
+
+        return match_catalogues(study, lot, count=count, seed=seed, time_limit=time_limit)
+    usable = usable_parts(study, lot)
+    orders = [ascending_order(parts.values, parts.sort_index) for parts in usable]
     acceptance = Acceptance.for_lot(study, lot)
-    supply = Supply(acceptance, [each.values.take(order, axis=1) for each, order in zip(parts, orders, strict=True)])
-    rows, bound = search(supply, seed, time_limit)
-    gauge, false_accepts = Gauge(study, lot), None
-    notes: tuple[str, ...] = ()
+    ascending = [parts.values.take(order, axis=1) for parts, order in zip(usable, orders, strict=True)]
+    supply, gauge = Supply(acceptance, ascending, count), Gauge(study, lot)
     if len(gauge):
-        rows, false_accepts, notes = _allow_for_gauge(supply, gauge, rows, seed, time_limit)
+        gauged = search_with_gauge(supply, gauge, effort)
+        found, acceptance, false_accepts = gauged.found, gauged.acceptance, gauged.false_accepts
+    else:
+        found, false_accepts = search(supply, effort), None
+    rows = _in_file_order(supply, found.rows, orders)
     rows = rows[np.broadcast_to(acceptance.passes_as_stated(supply.assemblies(rows)), len(rows))]
-    if count is not None:
-        rows, bound = rows[: check_count("count", count, 1)], min(bound, count)
-    leftovers = {}
-    for index, name in enumerate(study.names):
-        unused = np.ones(len(parts[index]), dtype=bool)
-        unused[orders[index][rows[:, supply.places_of[index]]]] = False
-        leftovers[name] = parts[index][unused]
-        if len(leftovers[name]) + len(rows) * len(supply.places_of[index]) != len(unused):
-            raise RuntimeError(f"A part of {name} was picked twice. This is a fault in selective-assembly.")
-    # In the order of the first component's file, which is how its parts lie on the bench.
-    rows = rows[np.argsort(orders[0][rows[:, 0]])]
-    picked = [parts[index][orders[index][own]] for index, own in zip(study.places, rows.T, strict=True)]
-    values = acceptance.values([each.values for each in picked])
+    picked = [usable[index][orders[index][chosen]] for index, chosen in zip(study.places, rows.T, strict=True)]
+    values = acceptance.values([parts.values for parts in picked])
     return Picks(
         parts=dict(zip(study.place_names, picked, strict=True)),
-        values={each.name: own for each, own in zip(study.characteristics, values, strict=True)},
-        leftovers=leftovers,
+        values={
+            characteristic.name: value for characteristic, value in zip(study.characteristics, values, strict=True)
+        },
+        leftovers=_leftovers(supply, rows, usable, orders),
         assemblies=len(rows),
         possible=supply.possible,
-        bound=bound,
+        bound=int(found.bound),
         false_accepts=false_accepts,
-        notes=notes,
+        notes=(*_count_notes(count, len(rows)), *_margin_notes(study, acceptance.study), *gauge.doubts),
         _acceptance=acceptance,
         count=count,
+        aims=_aim_results(supply, values, found.floors) if len(rows) else (),
     )
 
 
-def _allow_for_gauge(
-    supply: Supply, gauge: Gauge, rows: Array, seed: int, time_limit: float
-) -> tuple[Array, float, tuple[str, ...]]:
-    """The most picks press against a limit, where half are truly outside it. A margin makes fewer but more good."""
-    acceptance, study = supply.acceptance, supply.study
-    generator = np.random.default_rng(seed)
+def _in_file_order(supply: Supply, rows: Rows, orders: list[Array]) -> Rows:
+    """As the parts lie on the bench: within each set whose order is free, and then by each row's first part."""
+    rows = rows.copy()
+    for component, places in enumerate(supply.places_of):
+        if len(places) > 1 and not order_matters(supply.study, component):
+            sets = rows[:, places]
+            rows[:, places] = np.take_along_axis(sets, np.argsort(orders[component][sets]), axis=1)
+    ordered: Rows = rows[np.argsort(orders[0][rows[:, 0]])]
+    return ordered
 
-    def drawn(readings: Assemblies, draws: int) -> tuple[Assemblies, Assemblies]:
-        readings = [each[:, None] for each in readings]
-        return readings, gauge.sizes(readings, generator.standard_normal((len(gauge), draws, readings[0].shape[2])))
 
-    def false_accepts(chosen: Array) -> float:
-        draws = min(max(_GAUGE_DRAWS // (len(gauge) * len(chosen) + 1), 1), 2**14)
-        wrong = acceptance.falsely_accepted(*drawn(supply.assemblies(chosen), draws))
-        return float(np.broadcast_to(wrong, (draws, len(chosen))).sum() / draws)
+def _leftovers(supply: Supply, rows: Rows, usable: list[Parts], orders: list[Array]) -> dict[str, Parts]:
+    leftovers = {}
+    for name, parts, order, places in zip(supply.study.names, usable, orders, supply.places_of, strict=True):
+        unused = np.ones(len(parts), dtype=bool)
+        unused[order[rows[:, places]]] = False
+        leftovers[name] = parts[unused]
+        if len(leftovers[name]) + len(rows) * len(places) != len(parts):
+            raise RuntimeError(f"A part of {name} was picked twice. This is a fault in selective-assembly.")
+    return leftovers
 
-    read, true = map(acceptance.values, drawn(acceptance.typical, 16))
-    with np.errstate(invalid="ignore"):
-        errors = [np.abs(first - second) for first, second in zip(read, true, strict=True)]
-    sigmas = [float(np.median(each[np.isfinite(each)])) / 0.6745 if np.isfinite(each).any() else 0.0 for each in errors]
-    wrong = false_accepts(rows)
-    notes: tuple[str, ...] = ()
-    for margin in _MARGINS:
-        guarded = tuple(
-            replace(each, guard_band=max(each.guard_band, min(margin * sigma, 0.9 * (each.tolerance or np.inf))))
-            if each.lower != each.upper
-            else each
-            for each, sigma in zip(study.characteristics, sigmas, strict=True)
-        )
-        if wrong < 0.5 or guarded == study.characteristics:
-            continue
-        narrower = Acceptance(replace(study, characteristics=guarded), acceptance.typical)
-        fewer, _ = search(Supply(narrower, supply.values), seed, time_limit)
-        if len(fewer) - (fewer_wrong := false_accepts(fewer)) > len(rows) - wrong:
-            rows, wrong = fewer, fewer_wrong
-            kept = ", ".join(f"{each.guard_band:.3g} for {quote(each.name)}" for each in guarded)
-            notes = (f"To allow for the gauge, the picks keep a margin inside the limits: {kept}.",)
-    return rows, wrong, notes
+
+def _count_notes(count: int | None, made: int) -> list[str]:
+    return [f"Only {made:,} of the {count:,} asked for were made."] if count is not None and made < count else []
+
+
+def _margin_notes(study: Study, guarded: Study) -> list[str]:
+    if guarded.characteristics == study.characteristics:
+        return []
+    kept = ", ".join(
+        f"{characteristic.guard_band:.3g} for {quote(characteristic.name)}"
+        for characteristic in guarded.characteristics
+        if characteristic.guard_band
+    )
+    aims = " The aims' bounds are for matchings that keep it too." * any(
+        characteristic.aim for characteristic in study.characteristics
+    )
+    return [f"To allow for the gauge, the picks keep a margin inside the limits: {kept}.{aims}"]
+
+
+def _aim_results(supply: Supply, values: list[Array], floors: list[float]) -> tuple[AimResult, ...]:
+    results = []
+    for aim, floor in zip(Aims(supply).aims, floors, strict=True):
+        characteristic, reached = supply.study.characteristics[aim.index], values[aim.index]
+        loss = aim.loss(reached)
+        optimal = bool(loss - floor <= NEGLIGIBLE * aim.scatter)
+        unit = -1 if characteristic.aim == "high" else 1 if aim.sides else len(reached)  # from a loss to a value
+        bound = float(unit * (loss if optimal else floor)) if math.isfinite(floor) else None
+        ends = float(reached.min()), float(reached.max())
+        results.append(AimResult(characteristic.name, str(characteristic.aim), unit * loss, *ends, bound, optimal))
+    return tuple(results)

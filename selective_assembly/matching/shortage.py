@@ -8,9 +8,10 @@ import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.matching.boxes import Box
+from selective_assembly.matching.counting import most_rows
+from selective_assembly.matching.effort import Effort
 from selective_assembly.matching.new_parts import NewParts
 from selective_assembly.matching.rearrangement import Rearrangement, neighbouring_sets
-from selective_assembly.matching.search import search
 from selective_assembly.matching.supply import Supply
 from selective_assembly.model.decimals import decimals_for
 from selective_assembly.model.formula import variables
@@ -123,7 +124,7 @@ def _partner_rows(supply: Supply, index: int, count: int) -> Array:
     if apart:
         # No new part can mend these, so the partners must meet them among themselves.
         acceptance = Acceptance(replace(study, characteristics=tuple(apart)), supply.acceptance.typical)
-        return search(Supply(acceptance, supply.values), 0, _PARTNER_SECONDS)[0]
+        return most_rows(Supply(acceptance, supply.values), Effort.of(_PARTNER_SECONDS, 0))[0]
     first = next((number for number, item in enumerate(study.characteristics) if item.limits), None)
     if first is None:
         return np.empty((0, len(study.places)), dtype=int)

@@ -1,45 +1,76 @@
 """The parts that a matching draws on, and how it judges assemblies of them."""
 
+from collections.abc import Sequence
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
 from selective_assembly.arrays import Array, Assemblies
-from selective_assembly.model.formula import evaluate
+from selective_assembly.model.formula import Formula, evaluate
 from selective_assembly.scoring.acceptance import Acceptance
-from selective_assembly.scoring.deviation import target_distance
+
+Rows: TypeAlias = Array  # assembly by place: each part's index among its component's
 
 _FAR = 1e6  # an undefined value lies so many standard deviations out
 
 
 class Supply:
-    """``values`` holds each component's parts in ascending order. *Rows* are part indices, assembly by place."""
+    """``values`` holds each component's readings, dimension by part, in ascending order.
 
-    def __init__(self, acceptance: Acceptance, values: list[Array]) -> None:
+    ``wanted`` is how many assemblies to make: ``count``, if so many are ``possible``.
+    """
+
+    def __init__(self, acceptance: Acceptance, values: list[Array], count: int | None = None) -> None:
         self.acceptance, self.values = acceptance, values
         self.study = acceptance.study
         self.places = self.study.places
-        self.counts = [own.shape[1] for own in values]
+        self.counts = [readings.shape[1] for readings in values]
         self.places_of = [np.flatnonzero(np.equal(self.places, index)).tolist() for index in range(len(values))]
-        self.possible = min(count // len(own) for count, own in zip(self.counts, self.places_of, strict=True))
+        self.possible = min(parts // len(places) for parts, places in zip(self.counts, self.places_of, strict=True))
+        self.wanted = self.possible if count is None else min(count, self.possible)
 
-    def assemblies(self, rows: Array) -> list[Array]:
-        return [self.values[index].take(rows[..., place], axis=1) for place, index in enumerate(self.places)]
+    @property
+    def no_rows(self) -> Rows:
+        return np.empty((0, len(self.places)), dtype=int)
 
-    def good(self, rows: Array) -> Array:
+    @property
+    def candidates(self) -> list[Array]:
+        """For each place, the readings of all the parts that could fill it."""
+        return [self.values[component] for component in self.places]
+
+    @property
+    def has_sets(self) -> bool:
+        return len(self.places) > len(self.counts)
+
+    @cached_property
+    def kinds(self) -> list[Array]:
+        """For each component, a number for each part, from 0 and rising. Parts that read alike are one *kind*."""
+        return [np.append(0, np.diff(readings).any(axis=0).cumsum()) for readings in self.values]
+
+    def assemblies(self, rows: Rows) -> list[Array]:
+        return [readings.take(rows[..., place], axis=1) for place, readings in enumerate(self.candidates)]
+
+    def evaluate(self, formulas: Sequence[Formula], rows: Rows) -> list[Array]:
+        assemblies = self.assemblies(rows)
+        return [np.broadcast_to(evaluate(formula, assemblies), len(rows)) for formula in formulas]
+
+    def good(self, rows: Rows) -> Array:
         return np.broadcast_to(self.acceptance.passes(self.assemblies(rows)), rows.shape[:-1])
 
-    def distance(self, assemblies: Assemblies) -> Array:
-        return target_distance(self.study, assemblies)
+    def good_rows(self, rows: Rows) -> Rows:
+        """Those that are good, and no more than are wanted."""
+        kept: Rows = rows[self.good(rows)][: self.wanted]
+        return kept
 
-    def spare(self, component: int, rows: Array) -> Array:
+    def spare(self, component: int, rows: Rows) -> Array:
         free = np.ones(self.counts[component], dtype=bool)
         free[rows[:, self.places_of[component]]] = False
         return np.flatnonzero(free)
 
-    def completed(self, rows: Array) -> Array:
-        """These rows, then as many more as the spare parts make, like with like."""
-        count = self.possible - len(rows)
+    def completed(self, rows: Rows, total: int | None = None) -> Rows:
+        """These rows, then more from the spare parts, like with like, up to ``total`` or all that are possible."""
+        count = (self.possible if total is None else total) - len(rows)
         more = np.empty((count, len(self.places)), dtype=int)
         for component, places in enumerate(self.places_of):
             spare = self.spare(component, rows)
@@ -47,19 +78,44 @@ class Supply:
             more[:, places] = spare[chosen].reshape(count, len(places))
         return np.vstack([rows, more])
 
+    def part_of(self, chosen: Sequence[Array], count: int | None = None) -> "Supply":
+        """A smaller supply, of each component's ``chosen`` parts, which must be in rising order."""
+        values = [readings.take(parts, axis=1) for readings, parts in zip(self.values, chosen, strict=True)]
+        return Supply(self.acceptance, values, count)
+
+    def from_part(self, chosen: Sequence[Array], rows: Rows) -> Rows:
+        """The rows of ``part_of(chosen)`` as rows of this supply."""
+        return np.stack([chosen[component][parts] for component, parts in zip(self.places, rows.T, strict=True)], 1)
+
+    def within(self, characteristic: int, lower: float, upper: float) -> "Supply":
+        """The same parts, with further limits on one characteristic."""
+        return Supply(self.acceptance.within(characteristic, lower, upper), self.values, self.wanted)
+
+    def scatter(self, formula: Formula) -> float:
+        """A formula's standard deviation in unsorted assembly; 1 if it has none."""
+        values = evaluate(formula, self.acceptance.typical)
+        defined = values[np.abs(values) < 1e150]
+        return float(defined.std()) if defined.size and np.ptp(defined) else 1.0
+
     @cached_property
     def deviations(self) -> list[float]:
-        """Each condition's standard deviation in unsorted assembly."""
-        values = [evaluate(each.formula, self.acceptance.typical) for each in self.acceptance.guarded]
-        defined = [own[np.abs(own) < 1e150] for own in values]
-        return [float(own.std()) if own.size and own.std() else 1.0 for own in defined]
+        """The scatter of each condition's formula."""
+        return [self.scatter(condition.formula) for condition in self.acceptance.guarded]
 
     def violation(self, assemblies: Assemblies) -> Array:
         """How far outside the limits, in standard deviations; 0 for a good assembly."""
+        return self.excess([evaluate(condition.formula, assemblies) for condition in self.acceptance.guarded])
+
+    def excess(self, values: Sequence[Array]) -> Array:
+        """``violation``, from the values of the conditions' formulas."""
         total = np.array(0.0)
         with np.errstate(all="ignore"):
-            for each, deviation in zip(self.acceptance.guarded, self.deviations, strict=True):
-                values = evaluate(each.formula, assemblies)
-                beyond = np.maximum(np.maximum(each.lower - values, values - each.upper), 0)
+            for condition, value, deviation in zip(self.acceptance.guarded, values, self.deviations, strict=True):
+                beyond = np.maximum(np.maximum(condition.lower - value, value - condition.upper), 0)
                 total = total + np.fmin(beyond / deviation, _FAR)
         return total
+
+
+def ascending_order(values: Array, sort_index: int) -> Array:
+    """The order in which a supply holds parts: by one dimension, and with parts that read alike side by side."""
+    return np.argsort(values[0]) if len(values) == 1 else np.lexsort([*values, values[sort_index]])

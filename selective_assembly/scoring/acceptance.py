@@ -1,5 +1,6 @@
 """Decide which assemblies are good."""
 
+import copy
 import math
 from collections.abc import Sequence
 from functools import reduce
@@ -18,20 +19,33 @@ class Acceptance:
     """A study's limits, widened by the rounding error of each formula so that they include their ends.
 
     ``typical`` assemblies set the size of that error. It is some 1e-14 of the numbers involved.
+
+    There is a condition for each characteristic in each of three lists: ``limits`` for true sizes, ``guarded`` for
+    readings, which must clear the guard band, and ``stated``, which is ``guarded`` on the formula as it is written.
     """
 
     def __init__(self, study: Study, typical: Assemblies) -> None:
         self.study = study
         self.typical = typical
-        slacks = [_slack(each, typical) for each in study.characteristics]
-        pairs = list(zip(study.characteristics, slacks, strict=True))
-        self.limits = [_condition(each, slack).simplified() for each, slack in pairs]
-        self.stated = [_condition(each, slack - each.guard_band) for each, slack in pairs]
+        self._slacks = [_slack(characteristic, typical) for characteristic in study.characteristics]
+        pairs = list(zip(study.characteristics, self._slacks, strict=True))
+        self.limits = [_condition(characteristic, slack).simplified() for characteristic, slack in pairs]
+        self.stated = [_condition(characteristic, slack - characteristic.guard_band) for characteristic, slack in pairs]
         self.guarded = [condition.simplified() for condition in self.stated]
 
     @classmethod
     def for_lot(cls, study: Study, lot: Lot) -> Self:
+        """With typical assemblies drawn from this lot."""
         return cls(study, random_assemblies(study, lot, 256))
+
+    def within(self, characteristic: int, lower: float, upper: float) -> Self:
+        """A copy that also holds the readings to these limits on the characteristic at this index."""
+        narrower, slack, stated = copy.copy(self), self._slacks[characteristic], self.stated[characteristic]
+        narrower.stated = list(self.stated)
+        ends = max(stated.lower, lower - slack), min(stated.upper, upper + slack)
+        narrower.stated[characteristic] = Condition(stated.formula, *ends)
+        narrower.guarded = [condition.simplified() for condition in narrower.stated]
+        return narrower
 
     def passes(self, readings: Assemblies) -> Array:
         """Whether the readings meet the limits, less any guard band."""
@@ -49,11 +63,13 @@ class Acceptance:
         return good if self.guarded == self.limits else good & self.passes(readings)
 
     def falsely_accepted(self, readings: Assemblies, sizes: Assemblies) -> Array:
+        """Whether the readings pass although the true sizes are outside the limits."""
         wrong: Array = self.passes(readings) & ~_all_hold(self.limits, sizes)
         return wrong
 
     def values(self, assemblies: Assemblies) -> list[Array]:
-        return [evaluate(each.formula, assemblies) for each in self.study.characteristics]
+        """Each characteristic's values."""
+        return [evaluate(characteristic.formula, assemblies) for characteristic in self.study.characteristics]
 
 
 def random_assemblies(study: Study, lot: Lot, count: int) -> Assemblies:

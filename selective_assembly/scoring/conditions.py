@@ -29,16 +29,25 @@ _INVERSES: dict[str, tuple[float, float, Callable[[Array], Array]]] = {
 
 @dataclass(frozen=True)
 class Condition:
+    """A formula that must lie from ``lower`` to ``upper``. A missing limit is infinite."""
+
     formula: Formula
     lower: float
     upper: float
 
+    @property
+    def limited(self) -> bool:
+        """A condition with no limit only asks that its formula be defined."""
+        return math.isfinite(self.lower) or math.isfinite(self.upper)
+
     def holds(self, assemblies: Assemblies) -> Array:
+        """Whether each assembly meets it."""
         values = evaluate(self.formula, assemblies)
         # An infinite value is as undefined as NaN, even beyond a missing limit.
         return (values >= max(self.lower, -_LARGEST)) & (values <= min(self.upper, _LARGEST))
 
     def simplified(self) -> "Condition":
+        """The same condition, on what is left of the formula once its outer functions are undone."""
         if not isinstance(self.formula, Call) or self.lower > self.upper:
             return self
         with np.errstate(all="ignore"):

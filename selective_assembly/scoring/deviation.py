@@ -1,12 +1,10 @@
 """Deviations from the targets, on one scale."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from selective_assembly.arrays import Array, Assemblies
 from selective_assembly.model.formula import evaluate
-from selective_assembly.model.study import Study
+from selective_assembly.model.study import Characteristic, Study
 from selective_assembly.scoring.worst_case import WorstCase
 
 
@@ -14,29 +12,44 @@ def scales(study: Study) -> list[float] | None:
     """What divides each deviation: 1 for a single characteristic, else its tolerance. None if one has none."""
     if len(study.characteristics) == 1:
         return [1.0]
-    tolerances = [each.tolerance for each in study.characteristics if each.tolerance]
+    tolerances = [characteristic.tolerance for characteristic in study.characteristics if characteristic.tolerance]
     return tolerances if len(tolerances) == len(study.characteristics) else None
 
 
 def has_loss(study: Study) -> bool:
-    return scales(study) is not None and all(each.target is not None for each in study.characteristics)
+    """Whether every characteristic has a target, and the deviations can be put on one scale."""
+    targets = [characteristic.target for characteristic in study.characteristics]
+    return scales(study) is not None and None not in targets
+
+
+def target_scales(study: Study) -> list[tuple[Characteristic, float]]:
+    """The characteristics that picks are brought near the targets of, and their scales. An aim overrules a target."""
+    targeted = [
+        characteristic
+        for characteristic in study.characteristics
+        if characteristic.target is not None and characteristic.aim is None
+    ]
+    scaled = [(characteristic, characteristic.tolerance) for characteristic in targeted if characteristic.tolerance]
+    return scaled or [(characteristic, 1.0) for characteristic in targeted[:1]]
 
 
 def squared_deviation(study: Study, assemblies: Assemblies) -> Array:
     """Summed over the characteristics; not finite where a formula is undefined."""
-    total = np.array(0.0)
-    with np.errstate(all="ignore"):
-        for each, scale in zip(study.characteristics, scales(study) or (), strict=True):
-            total = total + ((evaluate(each.formula, assemblies) - (each.target or 0.0)) / scale) ** 2
-    return total
+    return _sum_of_squares(list(zip(study.characteristics, scales(study) or (), strict=True)), assemblies)
 
 
 def target_distance(study: Study, assemblies: Assemblies) -> Array:
-    """``squared_deviation`` for any study: a characteristic without a target plays no part."""
-    aimed = tuple(each for each in study.characteristics if each.target is not None)
-    if len(aimed) > 1:
-        aimed = tuple(each for each in aimed if each.tolerance) or aimed[:1]
-    return squared_deviation(replace(study, characteristics=aimed), assemblies)
+    """``squared_deviation`` for any study: only the characteristics of ``target_scales`` play a part."""
+    return _sum_of_squares(target_scales(study), assemblies)
+
+
+def _sum_of_squares(scaled: list[tuple[Characteristic, float]], assemblies: Assemblies) -> Array:
+    total = np.array(0.0)
+    with np.errstate(all="ignore"):
+        for characteristic, scale in scaled:
+            deviation = evaluate(characteristic.formula, assemblies) - (characteristic.target or 0.0)
+            total = total + (deviation / scale) ** 2
+    return total
 
 
 def extreme_deviations(worst_case: WorstCase, combinations: Array) -> tuple[Array, Array]:
@@ -44,8 +57,10 @@ def extreme_deviations(worst_case: WorstCase, combinations: Array) -> tuple[Arra
     study = worst_case.study
     ends = np.array(
         [
-            (np.array(worst_case.extremes(index, combinations)) - (each.target or 0.0)) / scale
-            for index, (each, scale) in enumerate(zip(study.characteristics, scales(study) or (), strict=True))
+            (np.array(worst_case.extremes(index, combinations)) - (characteristic.target or 0.0)) / scale
+            for index, (characteristic, scale) in enumerate(
+                zip(study.characteristics, scales(study) or (), strict=True)
+            )
         ]
     )
     return ends[:, 0].min(axis=0), ends[:, 1].max(axis=0)

@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 import selective_assembly as sa
+from selective_assembly.matching import pairs
 from selective_assembly.matching.bound import upper_bound
 from selective_assembly.matching.supply import Supply
 from selective_assembly.scoring.acceptance import Acceptance
@@ -75,7 +76,7 @@ def most_by_programme(good):
 @pytest.mark.parametrize("seed", range(16))
 def test_two_components_make_a_maximum_bipartite_matching(seed, dense, monkeypatch):
     if not dense:
-        monkeypatch.setattr("selective_assembly.matching.search.MAX_DENSE", 0)
+        monkeypatch.setattr(pairs, "SETTINGS", pairs.Settings(dense=0))
     (formula, function), limits = list(PAIRS.items())[seed % 4], LIMITS[seed // 4]
     study = study_of(formula, "ab", **limits)
     lot, (a, b) = awkward_lot(study, seed, (40, 120))

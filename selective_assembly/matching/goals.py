@@ -1,0 +1,138 @@
+"""What the searches strive for: good rows, rows near their targets, or the study's aims."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol, TypeAlias
+
+import numpy as np
+
+from selective_assembly.arrays import Array
+from selective_assembly.matching.supply import Supply
+from selective_assembly.model.formula import Formula
+from selective_assembly.scoring.deviation import target_scales
+
+Values: TypeAlias = Sequence[Array]  # one array for each of a goal's formulas
+
+# Each aim keeps down the greatest of the values times each of these signs. With no sign, it keeps down their mean.
+SIDES = {"high": (-1,), "low": (1,), "equal": (-1, 1), "least-total": ()}
+NEGLIGIBLE = 1e-6  # of a characteristic's scatter
+
+
+class Goal(Protocol):
+    """A search lowers the sum of the rows' ``costs``, and keeps the rows of the least ``score``.
+
+    Both take each row's violation of the limits and the values of ``formulas``. No score is below ``floor``.
+    """
+
+    formulas: Sequence[Formula]
+    floor: float
+
+    def score(self, violation: Array, values: Values) -> float: ...
+
+    def costs(self, violation: Array, values: Values) -> Array: ...
+
+    def refocus(self, values: Values, generator: np.random.Generator) -> None:
+        """Suit the costs to the rows as they stand."""
+
+
+class Goodness:
+    """Every row within the limits. A concave cost gathers the excess in few rows, where one swap can mend it."""
+
+    formulas: Sequence[Formula] = ()
+    floor = 0.0
+
+    def score(self, violation: Array, values: Values) -> float:
+        return float(np.count_nonzero(violation))
+
+    def costs(self, violation: Array, values: Values) -> Array:
+        return np.sqrt(violation)
+
+    def refocus(self, values: Values, generator: np.random.Generator) -> None:
+        """The limits stay as they are."""
+
+
+class Nearness:
+    """Good rows, at the least sum of squared distances from the targets."""
+
+    def __init__(self, supply: Supply) -> None:
+        self.targets = target_scales(supply.study)
+        self.formulas: Sequence[Formula] = [characteristic.formula for characteristic, _ in self.targets]
+        scatters = (supply.scatter(characteristic.formula) / scale for characteristic, scale in self.targets)
+        self.floor = 100 * NEGLIGIBLE * math.hypot(*scatters)
+
+    def score(self, violation: Array, values: Values) -> float:
+        return math.sqrt(self.costs(violation, values).mean())
+
+    def costs(self, violation: Array, values: Values) -> Array:
+        squares = (
+            ((value - characteristic.target) / scale) ** 2
+            for (characteristic, scale), value in zip(self.targets, values, strict=True)
+        )
+        return np.where(violation > 0, np.inf, sum(squares))
+
+    def refocus(self, values: Values, generator: np.random.Generator) -> None:
+        """The targets stay as they are."""
+
+
+@dataclass(frozen=True)
+class Aim:
+    """The aim of the study's characteristic at ``index``. Its ``loss`` is what it keeps down."""
+
+    index: int
+    formula: Formula
+    sides: tuple[int, ...]
+    scatter: float
+
+    def loss(self, values: Array) -> float:
+        return float(sum((side * values).max() for side in self.sides) if self.sides else values.mean())
+
+
+class Aims:
+    """Good rows, at the least sum of the aims' losses, each over its scatter in unsorted assembly.
+
+    Only the worst row sets a loss, which would leave a search blind to the rest. So a row's cost rises in
+    proportion beyond the worst value, and dies away over ``width`` standard deviations short of it.
+    """
+
+    def __init__(self, supply: Supply) -> None:
+        self.aims = [
+            Aim(index, characteristic.formula, SIDES[characteristic.aim], supply.scatter(characteristic.formula))
+            for index, characteristic in enumerate(supply.study.characteristics)
+            if characteristic.aim
+        ]
+        self.formulas: Sequence[Formula] = [aim.formula for aim in self.aims]
+        self.floor = -math.inf
+        self._width, self._count = 1.0, 1
+        self._edges: dict[tuple[int, int], float] = {}  # by aim and side
+
+    def score(self, violation: Array, values: Values) -> float:
+        if violation.any():
+            return math.inf
+        return sum(aim.loss(value) / aim.scatter for aim, value in zip(self.aims, values, strict=True))
+
+    def costs(self, violation: Array, values: Values) -> Array:
+        total = np.array(0.0)
+        for aim, value in zip(self.aims, values, strict=True):
+            unit = aim.scatter * self._width
+            if not aim.sides:
+                total = total + value / (aim.scatter * self._count)
+            for side in aim.sides:
+                beyond = (value - self._edges[aim.index, side]) * (side / unit)
+                total = total + self._width * (np.exp(beyond.clip(-50, 0)) + np.maximum(beyond, 0))
+        return np.where(violation > 0, np.inf, total)
+
+    def refocus(self, values: Values, generator: np.random.Generator) -> None:
+        pairs = list(zip(self.aims, values, strict=True))
+        spreads = [float(np.ptp(value)) / aim.scatter for aim, value in pairs if aim.sides]
+        # Wide costs level all rows and narrow ones see to the worst, so both get their turn.
+        self._width = (max(spreads, default=0.0) or 0.1) * 2 ** generator.uniform(-4, 0)
+        self._count = len(values[0])
+        for aim, value in pairs:
+            unit = aim.scatter * self._width
+            for side in aim.sides:
+                # The soft maximum, with which the rows' slopes add up to the same for every aim.
+                worst = float((side * value).max())
+                self._edges[aim.index, side] = side * (
+                    worst + unit * math.log(np.exp((side * value - worst) / unit).sum())
+                )

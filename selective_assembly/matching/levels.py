@@ -1,0 +1,58 @@
+"""Settle one aim exactly on listed tuples: is there a whole matching among those whose values lie in a window?"""
+
+import math
+
+import numpy as np
+
+from selective_assembly.matching.effort import Effort
+from selective_assembly.matching.goals import NEGLIGIBLE, Aim
+from selective_assembly.matching.supply import Rows
+from selective_assembly.matching.tuples import Tuples
+
+
+class Levels:
+    """``tuples`` must hold every good assembly that a matching better than the known one could use."""
+
+    def __init__(self, tuples: Tuples, aim: Aim, effort: Effort) -> None:
+        self.tuples, self.supply, self.aim, self.effort = tuples, tuples.supply, aim, effort
+        # On the scale of the loss, so that "high" is "low" upside down.
+        self.values = aim.sides[-1] * self.supply.evaluate([aim.formula], tuples.examples)[0]
+        self.levels = np.unique(self.values)
+        self.sure = True  # that each window which gave no matching has none
+
+    def best(self, rows: Rows, floor: float) -> tuple[Rows, float]:
+        """Rows whose loss is no more than that of ``rows``, and a bound no lower than ``floor`` on any loss.
+
+        Trying for the least gain proves a good start at once, and halving the gap mends a poor one. They take turns.
+        """
+        least_gain = NEGLIGIBLE * self.aim.scatter / 2
+        low, halving = max(floor, self.levels.min(initial=math.inf) if len(self.aim.sides) == 1 else 0.0), False
+        while (loss := self._loss(rows)) - least_gain > low and not self.effort.deadline.passed:
+            target = (low + loss - least_gain) / 2 if halving else loss - least_gain
+            found = self._up_to(target) if len(self.aim.sides) == 1 else self._as_narrow_as(target)
+            rows, low = (rows, target) if found is None else (found, low)
+            floor = max(floor, low) if self.sure else floor
+            halving = not halving
+        return rows, min(max(floor, low) if self.sure else floor, self._loss(rows))
+
+    def _loss(self, rows: Rows) -> float:
+        return self.aim.loss(self.supply.evaluate([self.aim.formula], rows)[0])
+
+    def _up_to(self, high: float, low: float = -math.inf) -> Rows | None:
+        inside = self.tuples.where((self.values >= low) & (self.values <= high))
+        rows, bound = inside.most(self.supply.no_rows, self.effort, needed=self.supply.wanted)
+        self.sure &= len(rows) == self.supply.wanted or bound < self.supply.wanted
+        return rows if len(rows) == self.supply.wanted else None
+
+    def _as_narrow_as(self, width: float) -> Rows | None:
+        """Branch on where the window starts. One wider window with no matching rules out a whole run of starts."""
+        runs = [self.levels] if len(self.levels) else []
+        while runs and not self.effort.deadline.passed:
+            starts = runs.pop()
+            rows = self._up_to(starts[-1] + width, starts[0])
+            if rows is not None and (len(starts) == 1 or self._loss(rows) <= width):
+                return rows
+            if rows is not None:
+                runs += np.array_split(starts, 2)
+        self.sure &= not runs
+        return None

@@ -1,0 +1,191 @@
+"""Among matchings of as many good rows, find one that follows the aims, and then one near the targets."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from selective_assembly.arrays import Array
+from selective_assembly.matching.aim_bounds import least_loss, up_to
+from selective_assembly.matching.effort import Effort
+from selective_assembly.matching.exchange import Exchange
+from selective_assembly.matching.first_rows import SLICE
+from selective_assembly.matching.goals import NEGLIGIBLE, Aim, Aims, Goal, Goodness, Nearness
+from selective_assembly.matching.levels import Levels
+from selective_assembly.matching.pairs import cheapest_pairs, is_dense
+from selective_assembly.matching.rearrangement import Rearrangement, single_parts
+from selective_assembly.matching.runs import rows_of_runs
+from selective_assembly.matching.supply import Rows, Supply
+from selective_assembly.matching.swaps import Swaps
+from selective_assembly.matching.tuples import Tuples
+from selective_assembly.model.formula import variables
+from selective_assembly.scoring.conditions import Condition
+
+
+@dataclass(frozen=True)
+class Settings:
+    # Shares of the time limit.
+    aim_patience: float = 1 / 80  # that swaps spend in vain on each aim
+    patience: float = 1 / 320  # and on the targets, or on mending a start
+    proof: float = 1 / 16  # for settling either on listed tuples
+    tightening: float = 0.1  # the share of the way to its bound by which a single aim is tightened at a time
+    tightenings: int = 20
+    # The most tuples on which that is tried.
+    tuples: int = 60_000
+    pairs: int = 1_500_000  # whose windows need only a maximum flow
+    total_tuples: int = 12_000  # for the least total
+    distance_tuples: int = 1_500  # the least distance is far harder to prove
+
+
+SETTINGS = Settings()
+
+
+def follow_aims(supply: Supply, rows: Rows, effort: Effort) -> tuple[Rows, list[float]]:
+    """``supply.wanted`` good rows, as ``rows`` are, and for each aim alone a bound on its loss."""
+    goal = Aims(supply)
+    floors = [least_loss(supply, aim, rows, effort.deadline.portion(1 / 3)) for aim in goal.aims]
+    goal.floor = sum(floor / aim.scatter for aim, floor in zip(goal.aims, floors, strict=True))
+    for aim, floor in zip(goal.aims, floors, strict=True):
+        starts = _starts(supply, aim, rows, floor, effort)
+        rows = _best(supply, goal, rows, *(_mended(supply, start, effort, SETTINGS.patience) for start in starts))
+    rows = _best(supply, goal, rows, Exchange(supply, rows, effort).polish(goal))
+    rows = _by_swaps(supply, goal, rows, effort, SETTINGS.aim_patience * len(goal.aims))
+    if len(goal.aims) == 1 and goal.aims[0].sides and len(rows) > 1:
+        rows = _tightened(supply, goal.aims[0], rows, floors[0], effort)
+    if _score(supply, goal, rows) > goal.floor + NEGLIGIBLE:
+        rows, floors[0] = _settle_aims(supply, goal, rows, floors[0], effort.share(SETTINGS.proof))
+    return rows, floors
+
+
+def approach_targets(supply: Supply, rows: Rows, effort: Effort) -> Rows:
+    """``supply.wanted`` good rows, as ``rows`` are, nearer their targets."""
+    goal = Nearness(supply)
+    if not goal.formulas or effort.deadline.passed:
+        return rows
+    if is_dense(supply, effort):
+        return _best(supply, goal, rows, cheapest_pairs(supply, goal))
+    if (fitted := _fitted_to_target(supply, effort)) is not None:
+        rows = _best(
+            supply, goal, rows, _mended(supply, fitted, effort, SETTINGS.patience) if supply.has_sets else fitted
+        )
+    rows = Exchange(supply, rows, effort).polish(goal)
+    if supply.has_sets:
+        rows = _by_swaps(supply, goal, rows, effort, SETTINGS.patience)
+    if len(rows) <= SETTINGS.distance_tuples:
+        rows, _ = _cheapest(supply, goal, rows, SETTINGS.distance_tuples, effort.share(SETTINGS.proof))
+    return rows
+
+
+def _score(supply: Supply, goal: Goal, rows: Rows) -> float:
+    """By the formulas themselves, where a search may have used running sums."""
+    if len(rows) < supply.wanted or not supply.good(rows).all():
+        return math.inf
+    return goal.score(np.zeros(len(rows)), supply.evaluate(goal.formulas, rows))
+
+
+def _best(supply: Supply, goal: Goal, *matchings: Rows) -> Rows:
+    return min(matchings, key=lambda rows: _score(supply, goal, rows))
+
+
+def _by_swaps(supply: Supply, goal: Goal, rows: Rows, effort: Effort, patience: float) -> Rows:
+    if effort.deadline.passed or _score(supply, goal, rows) <= goal.floor + NEGLIGIBLE:
+        return rows
+    return _best(supply, goal, rows, Swaps(supply, goal, effort).improve(rows, patience * effort.seconds))
+
+
+def _mended(supply: Supply, rows: Rows, effort: Effort, patience: float) -> Rows:
+    """The rows with as many brought within the limits as swaps can manage."""
+    if len(rows) < supply.wanted or supply.good(rows).all() or effort.deadline.passed:
+        return rows
+    return Swaps(supply, Goodness(), effort).improve(rows, patience * effort.seconds)
+
+
+def _tightened(supply: Supply, aim: Aim, rows: Rows, floor: float, effort: Effort) -> Rows:
+    """Set limits a little inside what the rows reach, and mend the rows that then fail, for as long as that works."""
+    for _ in range(SETTINGS.tightenings):
+        (values,) = supply.evaluate([aim.formula], rows)
+        way = min(aim.loss(values) - floor, aim.scatter)
+        if way <= NEGLIGIBLE * aim.scatter:
+            break
+        tighter, moved = supply, effort.generator.choice(aim.sides)
+        for side in aim.sides:
+            tighter = up_to(tighter, aim, side, (side * values).max() - (side == moved) * SETTINGS.tightening * way)
+        found = _mended(tighter, rows, effort, SETTINGS.aim_patience)
+        if not tighter.good(found).all():
+            break
+        rows = found
+    return rows
+
+
+def _starts(supply: Supply, aim: Aim, rows: Rows, floor: float, effort: Effort) -> list[Rows]:
+    """Matchings that are built for one aim alone. They may be too short, or break other limits."""
+    if effort.deadline.passed:
+        return []
+    if len(aim.sides) < 2:
+        level = floor if math.isfinite(floor) else aim.loss(supply.evaluate([aim.formula], rows)[0])
+        supply = up_to(supply, aim, aim.sides[0] if aim.sides else 1, level + NEGLIGIBLE * aim.scatter / 2)
+    rearrangement = Rearrangement(supply, single_parts(supply), aim.index, effort.generator, effort.deadline)
+    return [rows_of_runs(supply), rearrangement.fit(supply.wanted, rearrangement.middle)]
+
+
+def _fitted_to_target(supply: Supply, effort: Effort) -> Rows | None:
+    """For a single characteristic. A large lot's first rows already aim at the middle of its limits."""
+    only, *others = supply.study.characteristics
+    if others or only.target is None:
+        return None
+    rearrangement = Rearrangement(supply, single_parts(supply), 0, effort.generator, effort.deadline)
+    target = rearrangement.scaled(Condition(only.formula, only.target, only.target))
+    central = abs(target - rearrangement.middle) <= rearrangement.deviation / 10
+    if central and supply.wanted > SLICE and len(supply.places) > 2:
+        return None
+    return rearrangement.fit(supply.wanted, target)
+
+
+def _settle_aims(supply: Supply, goal: Aims, rows: Rows, floor: float, effort: Effort) -> tuple[Rows, float]:
+    """The best rows that listed tuples give. ``floor`` bounds the first aim's loss, and rises if that is alone."""
+    aim, *others = goal.aims
+    if others:
+        return _cheapest(supply, goal, rows, SETTINGS.distance_tuples, effort)[0], floor
+    if not aim.sides:
+        rows, gain = _cheapest(supply, goal, rows, SETTINGS.total_tuples, effort)
+        return rows, max(floor, (_score(supply, goal, rows) - gain) * aim.scatter)  # its costs add up to its score
+    loss = _score(supply, goal, rows) * aim.scatter
+    better = up_to(supply, aim, aim.sides[0], loss) if len(aim.sides) == 1 else supply
+    tuples = Tuples.of(better, SETTINGS.pairs if supply.places == (0, 1) else SETTINGS.tuples, effort)
+    return (rows, floor) if tuples is None else Levels(tuples, aim, effort).best(rows, floor)
+
+
+def _cheapest(supply: Supply, goal: Goal, rows: Rows, most: int, effort: Effort) -> tuple[Rows, float]:
+    """By an integer programme, if there are at most so many tuples. Also how far the rows' costs could yet fall."""
+    tuples = None if _score(supply, goal, rows) <= goal.floor else Tuples.of(supply, 10 * most, effort)
+    if tuples is None or not 0 < len(tuples) <= most:
+        return rows, math.inf
+
+    def costs(chosen: Rows) -> Array:
+        return goal.costs(np.zeros(len(chosen)), supply.evaluate(goal.formulas, chosen))
+
+    goal.refocus(supply.evaluate(goal.formulas, rows), effort.generator)
+    found, bound = tuples.cheapest(costs(tuples.examples), len(rows), effort.deadline)
+    rows = rows if found is None else _best(supply, goal, rows, found)
+    return rows, float(costs(rows).sum()) - bound
+
+
+def break_ties(supply: Supply, rows: Rows, effort: Effort) -> Rows:
+    """With the aims held where they are, see to the targets, or else to the rows that set no aim's loss."""
+    goal, held, chosen = Aims(supply), supply, [np.arange(count) for count in supply.counts]
+    for aim, values in zip(goal.aims, supply.evaluate(goal.formulas, rows), strict=True):
+        for side in aim.sides:
+            held = up_to(held, aim, side, float((side * values).max()))
+        # A total is no limit on a row. It stays as it is if it is of the parts' own costs, and they stay in use.
+        for component in () if aim.sides else {supply.places[variable.place] for variable in variables(aim.formula)}:
+            chosen[component] = np.sort(rows[:, supply.places_of[component]], axis=None)
+    part = held.part_of(chosen, len(rows))
+    start = np.stack(
+        [np.searchsorted(chosen[component], rows[:, place]) for place, component in enumerate(supply.places)], 1
+    )
+    if Nearness(supply).formulas:
+        found = approach_targets(part, start, effort)
+    else:
+        found = Exchange(part, start, effort).polish(Aims(part))
+    found = supply.from_part(chosen, found)
+    return found if _score(supply, goal, found) <= _score(supply, goal, rows) + NEGLIGIBLE / 100 else rows

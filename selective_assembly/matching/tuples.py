@@ -1,0 +1,162 @@
+"""Pack listed good assemblies: a linear relaxation for the bound, a dive from it, then an integer programme."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import maximum_flow
+
+from selective_assembly.arrays import Array
+from selective_assembly.assignment.deadline import Deadline
+from selective_assembly.assignment.packing import Packed, Packing, Relaxation
+from selective_assembly.matching.effort import Effort, gap_share
+from selective_assembly.matching.listing import good_tuples
+from selective_assembly.matching.supply import Rows, Supply
+
+
+@dataclass(frozen=True)
+class Settings:
+    fixed: float = 0.15  # the share of what is left that each step of a dive settles
+    finish: int = 300  # columns; so few go to the integer programme at once, and end a dive
+    integer: int = 12_000  # columns; HiGHS overruns its time limit on more
+    proof: float = 0.1  # the share of the time limit that the integer programme gets for even the smallest gap
+
+
+SETTINGS = Settings()
+
+
+class Tuples:
+    """A *column* is a good assembly: the kind at each place, with all components' kinds numbered in one series."""
+
+    def __init__(self, supply: Supply, columns: Array) -> None:
+        self.supply, self.columns = supply, columns
+        self.kinds = np.concatenate([kinds + first for kinds, first in zip(supply.kinds, _firsts(supply), strict=True)])
+        self.capacities = np.bincount(self.kinds)
+        self._starts = np.cumsum([0, *supply.counts])[list(supply.places)]  # of each place's parts in ``kinds``
+
+    @classmethod
+    def of(cls, supply: Supply, most: int, effort: Effort) -> Self | None:
+        """None where there are over about ``most``, or they cannot be listed in time."""
+        listed = good_tuples(supply, most, effort)
+        return None if listed is None else cls(supply, listed + _firsts(supply)[list(supply.places)])
+
+    def __len__(self) -> int:
+        return len(self.columns)
+
+    def where(self, chosen: Array) -> "Tuples":
+        return Tuples(self.supply, self.columns[chosen])
+
+    @property
+    def examples(self) -> Rows:
+        """A row for each column, which has its readings but may repeat parts."""
+        rows: Rows = np.searchsorted(self.kinds, self.columns) - self._starts
+        return rows
+
+    def most(self, known: Rows, effort: Effort, *, needed: int = 0, prove: bool = True) -> tuple[Rows, int]:
+        """Rows at least as many as ``known``, and a bound on how many any matching has, up to those wanted.
+
+        Fewer rows than ``needed`` are of no interest. Without ``prove``, the search ends with the dive.
+        """
+        if not len(self):
+            return known, 0
+        wanted, deadline = self.supply.wanted, effort.deadline
+        if self.supply.places == (0, 1):
+            rows = self._rows(self._flow())[:wanted]
+            return rows, len(rows)
+        tuples = self.where(self._distinct(np.zeros(len(self))))
+        packing = Packing(tuples.columns, self.capacities)
+        relaxation = packing.relax(-np.ones(len(tuples)), deadline)
+        bound = _whole(-relaxation.bound, wanted)
+        if max(len(known) + 1, needed) <= bound:
+            known = max(known, tuples._dive(relaxation, deadline)[:wanted], key=len)
+        if (target := max(len(known) + 1, needed)) <= bound and prove and not deadline.passed:
+            useful = np.flatnonzero(relaxation.reduced <= -relaxation.bound - target + 1e-6)
+            if len(useful) <= SETTINGS.integer:
+                share = 1.0 if needed else max(gap_share(len(known), bound), SETTINGS.proof)
+                found, cost = packing.integer(-np.ones(len(tuples)), useful, effort.share(share).deadline)
+                known = known if found is None else max(known, tuples._rows(found)[:wanted], key=len)
+                bound = max(_whole(-cost, bound), target - 1)
+        return known, bound
+
+    def cheapest(self, costs: Array, count: int, deadline: Deadline) -> tuple[Rows | None, float]:
+        """``count`` rows at the least sum of their columns' ``costs``, if any are found, and a bound on that sum."""
+        distinct = self._distinct(costs)
+        least, tally = float(costs.min()), len(self.capacities)
+        uses = np.column_stack([self.columns[distinct], np.full(len(distinct), tally)])
+        packing = Packing(uses, np.append(self.capacities, count), np.arange(tally + 1) == tally)
+        found, bound = packing.integer(costs[distinct] - least, np.arange(len(uses)), deadline)
+        return None if found is None else self.where(distinct)._rows(found), max(bound, 0.0) + count * least
+
+    def _distinct(self, costs: Array) -> Array:
+        """Of the columns that hold the same parts in another order, the cheapest."""
+        if not self.supply.has_sets or (np.diff(self.columns) >= 0).all():
+            return np.arange(len(self))
+        kinds = np.sort(self.columns, axis=1)
+        order = np.lexsort([costs, *kinds.T[::-1]])
+        kept: Array = order[np.append(True, np.diff(kinds[order], axis=0).any(axis=1))]
+        return kept
+
+    @cached_property
+    def _needs(self) -> Array:
+        """Column by place: how many parts of that kind the column takes."""
+        needs = np.zeros(self.columns.shape, dtype=np.int8)
+        for places in self.supply.places_of:
+            for place in places:
+                needs[:, places] += self.columns[:, places] == self.columns[:, [place]]
+        return needs
+
+    def _dive(self, relaxation: Relaxation, deadline: Deadline) -> Rows:
+        """Settle the columns that the relaxation uses most, relax what is left, and so on."""
+        taken: list[int] = []
+        left, capacities = np.arange(len(self)), self.capacities.copy()
+        packed = relaxation.packed
+        while len(packed.columns) and len(taken) < self.supply.wanted:
+            # With no time to relax again, all that fits is taken.
+            quota = math.inf if deadline.passed else len(taken) + max(SETTINGS.fixed * packed.amounts.sum(), 1)
+            for index in np.argsort(-packed.amounts, kind="stable"):
+                column, whole = left[packed.columns[index]], int(packed.amounts[index] + 1e-6)
+                for _ in range(whole or int(len(taken) < quota)):
+                    if (capacities[self.columns[column]] >= self._needs[column]).all():
+                        np.subtract.at(capacities, self.columns[column], 1)
+                        taken.append(column)
+            used = left[packed.columns]
+            left = left[(capacities[self.columns[left]] >= self._needs[left]).all(axis=1)]
+            if not len(left) or deadline.passed:
+                break
+            start = np.union1d([0], np.flatnonzero(np.isin(left, used)))
+            packing, costs = Packing(self.columns[left], capacities.copy(), start=start), -np.ones(len(left))
+            found = packing.integer(costs, np.arange(len(left)), deadline)[0] if len(left) <= SETTINGS.finish else None
+            packed = found or packing.relax(costs, deadline).packed
+        return self._rows(Packed(np.array(taken, dtype=int), np.ones(len(taken), dtype=int)))
+
+    def _flow(self) -> Packed:
+        """The most pairs are a maximum flow from the first component's kinds to the second's."""
+        firsts, seconds = np.split(np.arange(len(self.capacities)), _firsts(self.supply)[1:])
+        source, sink = len(self.capacities), len(self.capacities) + 1
+        tails = np.concatenate([np.full(len(firsts), source), seconds, self.columns[:, 0]]).astype(np.int32)
+        heads = np.concatenate([firsts, np.full(len(seconds), sink), self.columns[:, 1]]).astype(np.int32)
+        widths = np.append(self.capacities, self.capacities[self.columns[:, 0]]).astype(np.int32)
+        flow = maximum_flow(coo_array((widths, (tails, heads)), shape=(sink + 1, sink + 1)).tocsr(), source, sink).flow
+        return Packed(np.arange(len(self)), np.asarray(flow[self.columns[:, 0], self.columns[:, 1]]).ravel())
+
+    def _rows(self, packed: Packed) -> Rows:
+        """The n-th call for a kind gets its n-th part."""
+        calls = np.repeat(self.columns[packed.columns], packed.amounts, axis=0).ravel()
+        order = np.argsort(calls, kind="stable")
+        turns = np.arange(len(calls)) - np.searchsorted(calls[order], calls[order])
+        calls[order] = np.searchsorted(self.kinds, calls[order]) + turns
+        rows: Rows = calls.reshape(-1, len(self._starts)) - self._starts
+        return rows
+
+
+def _firsts(supply: Supply) -> Array:
+    """The number of each component's first kind."""
+    return np.cumsum([0, *(kinds[-1] + 1 for kinds in supply.kinds[:-1])])
+
+
+def _whole(bound: float, most: int) -> int:
+    """A solver's bound on a count, allowing for its tolerance."""
+    return math.floor(min(max(bound, 0.0) + 1e-3, most))
