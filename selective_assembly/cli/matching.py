@@ -1,43 +1,68 @@
 """The command that matches single parts."""
 
 from dataclasses import asdict
+from typing import Annotated
 
+from typer import Option
+
+from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.cli.job import Job, progress_bar
 from selective_assembly.cli.lot_options import LotOptions
-from selective_assembly.cli.options import StudyOptions, TimeLimit
+from selective_assembly.cli.options import StudyOptions
+from selective_assembly.cli.selecting import match_by_size
+from selective_assembly.errors import check_count, check_seconds
 
-_MATCH_FILES = ("picks.csv", "leftovers.csv", "rejects.csv", "picks.xlsx", "report.html")
+_MATCH_FILES = ("picks.csv", "pile.csv", "leftovers.csv", "rejects.csv", "picks.xlsx", "report.html")
 
 
-def match(given: StudyOptions, source: LotOptions, job: Job, time_limit: TimeLimit = 30.0) -> None:
-    """Match parts one by one, by their ids."""
-    from selective_assembly.design.centring import centring_advice
-    from selective_assembly.design.ways import climb_ladder
+def match(
+    given: StudyOptions,
+    source: LotOptions,
+    job: Job,
+    count: Annotated[int | None, Option(metavar="N", help="Make N assemblies and no more.")] = None,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For the search and its advice together.")] = 30.0,
+) -> None:
+    """Match parts one by one, by their ids: pairs, sets from one pile, or shims."""
+    check_seconds(time_limit)
+    if count is not None:
+        check_count("--count", count, 1)
+    deadline = Deadline.after(time_limit)
+
+    from selective_assembly.design.review import review_result, search_seconds
     from selective_assembly.files.bench_sheets import picks_sheets
+    from selective_assembly.files.pile_sheet import pile_sheet
     from selective_assembly.matching.picks import match_parts
     from selective_assembly.reporting.bench_files import bench_files
     from selective_assembly.reporting.picks_summary import summarise_picks
 
     study = given.load()
+    if study.catalogues:
+        match_by_size(study, given.study, source, job, count, time_limit)
+        return
     job.reserve(_MATCH_FILES, [given.study, *source.paths])
     lot = source.load(study, job.seed)
     with progress_bar("Matching"):
-        picks = match_parts(study, lot, seed=job.seed, time_limit=time_limit)
-        advice = centring_advice(study, lot, picks)
-        ladder = climb_ladder(study, lot, picks, job.seed) if job.out else None
-        summary = job.with_inputs(
-            summarise_picks(study, lot, picks, advice, ladder), source.inputs(given.study), lot.notes
-        )
-    document = {key: getattr(picks, key) for key in ("assemblies", "possible", "bound", "optimal", "false_accepts")}
+        picks = match_parts(study, lot, count=count, seed=job.seed, time_limit=search_seconds(deadline))
+        review = review_result(study, lot, picks, deadline=deadline, seed=job.seed, ways=bool(job.out))
+        summary = summarise_picks(study, lot, picks, review, page=bool(job.out))
+    summary = job.with_inputs(summary, source.inputs(given.study) | ({"Count": count} if count else {}), lot.notes)
+    keys = ("assemblies", "possible", "count", "bound", "optimal", "false_accepts")
+    document = {key: getattr(picks, key) for key in keys} | review.document()
     document |= {
+        "aims": list(map(asdict, picks.aims)),
         "leftovers": {name: len(parts) for name, parts in picks.leftovers.items()},
         "rejects": lot.reject_counts,
         "shortage": picks.shortage and asdict(picks.shortage),
-        "centring": list(map(asdict, advice)),
+        "buy": {},
+        "moves": 0,
         "simulated": lot.simulated,
         "notes": [*picks.notes, *lot.notes],
     }
-    job.finish(summary, document, lambda: bench_files("picks", picks_sheets(study, lot, picks), summary))
+
+    def files() -> dict[str, str | bytes]:
+        return bench_files("picks", picks_sheets(study, lot, picks) | {"pile": pile_sheet(study, lot, picks)}, summary)
+
+    job.finish(summary, document, files)
 
 
 COMMANDS = (match,)

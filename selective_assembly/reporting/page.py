@@ -3,7 +3,6 @@
 import base64
 import io
 import warnings
-from importlib.resources import files
 
 from selective_assembly.reporting.summary import Picture, Summary
 from selective_assembly.text import visible
@@ -16,12 +15,18 @@ _STYLE = {
 
 
 def to_page(summary: Summary) -> str:
-    from jinja2 import Environment, StrictUndefined  # slow to import, and only --out needs it
+    """HTML that needs no other file. A section that has a ``template`` is laid out by that."""
+    from jinja2 import Environment, PackageLoader, StrictUndefined  # slow to import, and only --out needs it
 
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment = Environment(
+        loader=PackageLoader("selective_assembly.reporting"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
     environment.filters |= {"visible": visible, "embedded": _embedded}
-    template = (files("selective_assembly.reporting") / "templates" / "page.html").read_text(encoding="utf-8")
-    return environment.from_string(template).render(summary=summary)
+    return environment.get_template("page.html").render(summary=summary)
 
 
 def _embedded(picture: Picture) -> str:

@@ -1,27 +1,32 @@
 """What an engineer acts on in a part-by-part matching."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from functools import partial
 
-from selective_assembly.design.centring import Advice
-from selective_assembly.design.ways import Ladder
-from selective_assembly.matching.picks import Picks
-from selective_assembly.matching.shortage import Shortage
+from selective_assembly.design.review import Review
+from selective_assembly.matching.picks import AimResult, Picks
+from selective_assembly.model.decimals import decimals_for
 from selective_assembly.model.lot import Lot
+from selective_assembly.model.precision import characteristic_decimals
 from selective_assembly.model.study import Study
-from selective_assembly.reporting import lot_sections
+from selective_assembly.reporting.build_sheet import build_sections, finder_section
 from selective_assembly.reporting.lot_plots import plot_readings
-from selective_assembly.reporting.summary import Column, Picture, Section, Summary, Table, counted, exactly, percent
+from selective_assembly.reporting.lot_sections import context_lines, parts_section
+from selective_assembly.reporting.review_sections import review_sections, shortage_section
+from selective_assembly.reporting.summary import Picture, Section, Summary, counted, fixed, percent, span
 
-_SHOWN = 20  # picks
+# For each aim: what its figure is called, and what no matching can do to it.
+_WORDING = {
+    "high": ("lowest value", "above"),
+    "low": ("highest value", "below"),
+    "equal": ("range", "below"),
+    "least-total": ("total", "below"),
+}
 
 
-def summarise_picks(study: Study, lot: Lot, picks: Picks, advice: Sequence[Advice], ladder: Ladder | None) -> Summary:
-    lines = [
-        "Proven optimal: no matching makes more."
-        if picks.optimal
-        else f"Best found: no matching makes more than {picks.bound:,}."
-    ]
+def summarise_picks(study: Study, lot: Lot, picks: Picks, review: Review, *, page: bool = True) -> Summary:
+    """The answer, what is proven of it, the build sheet and the advice. Without ``page``, it is for a terminal."""
+    lines = [_count_line(picks), *_aim_lines(study, picks)]
     if picks.false_accepts is not None:
         lines.append(f"False accepts: {picks.false_accepts:,.1f} of them are expected to be truly out of spec.")
     if not lot.simulated and (unnamed := [name for name, parts in lot.parts.items() if parts.keys.dtype != object]):
@@ -30,50 +35,64 @@ def summarise_picks(study: Study, lot: Lot, picks: Picks, advice: Sequence[Advic
             "If the file has ids, name their column with --id-column."
         )
     leftovers = {name: len(parts) for name, parts in picks.leftovers.items()}
-    histograms = []
-    for component in study.components:
-        name, spare = component.sort_dimension.label, picks.leftovers[component.name].readings
-        draw = partial(plot_readings, name, lot.parts[component.name].readings, (), spare)
-        histograms.append(Picture(f"{name}: usable parts, and those left over.", draw, 1.9))
+    whole, of_what = (picks.count, "asked for") if picks.count else (picks.possible, "possible")
     return Summary(
         f"{study.name}: parts matched one by one",
-        f"{counted(picks.assemblies, 'good assembly')} of {picks.possible:,} possible "
-        f"({percent(picks.assemblies, picks.possible)}), counted from the readings.",
-        [*lines, *lot_sections.context_lines(study, lot, picks.assemblies), *picks.notes],
+        f"{counted(picks.assemblies, 'good assembly')} of {whole:,} {of_what} "
+        f"({percent(picks.assemblies, whole)}), counted from the readings.",
+        [*lines, *context_lines(study, lot, picks.assemblies), *picks.notes],
         [
-            Section("Parts", pictures=histograms),
-            lot_sections.before_and_after(study, lot, lambda: (list(picks.values.values()), None), "picked"),
-            _picks(picks),
-            lot_sections.parts_section("Leftovers and rejects", lot, {"leftovers": leftovers}),
-            _shortage(picks.shortage),
-            lot_sections.ladder_section(ladder, picks.possible),
-            lot_sections.centring_section(advice),
+            finder_section(study, lot, picks) if page else Section(""),
+            *build_sections(study, lot, picks),
+            Section("Parts", pictures=list(_histograms(study, lot, picks))),
+            parts_section("Leftovers and rejects", lot, {"leftovers": leftovers}),
+            shortage_section(picks.shortage),
+            *review_sections(study, review),
         ],
     )
 
 
-def _picks(picks: Picks) -> Section:
-    shown = min(picks.assemblies, _SHOWN)
-    columns = [
-        Column("assembly", range(1, shown + 1), "d"),
-        *(Column(name, list(map(str, parts.keys[:shown]))) for name, parts in picks.parts.items()),
-        *(Column(name, values[:shown].tolist(), ".7g") for name, values in picks.values.items()),
-    ]
-    lines = [f"These are the first {shown}. All are in picks.csv, which --out writes."] * (shown < picks.assemblies)
-    return Section("Picks", lines, Table(columns) if shown else None)
-
-
-def _shortage(shortage: Shortage | None) -> Section:
-    if shortage is None:
-        return Section("")
-    columns = [
-        Column(shortage.dimension, [f"{exactly(each.lower)} to {exactly(each.upper)}" for each in shortage.sizes]),
-        Column("parts", [each.parts for each in shortage.sizes], ","),
-    ]
-    if not all(each.within_tolerance for each in shortage.sizes):
-        columns.append(Column("in tolerance", ["yes" if each.within_tolerance else "no" for each in shortage.sizes]))
-    line = (
-        f"{shortage.component} ran short. These sizes of it would make {shortage.assemblies:,} more "
-        "from the other components' leftovers."
+def _count_line(picks: Picks) -> str:
+    if picks.assemblies == picks.count:
+        return f"That is all that were asked for. The lot has parts for {picks.possible:,}."
+    if picks.optimal:
+        return f"{'The count is proven' if picks.aims else 'Proven'} optimal: no matching makes more."
+    return (
+        f"{'The count is the best' if picks.aims else 'Best'} found: no matching makes more than {picks.bound:,}. "
+        "A longer --time-limit searches further."
     )
-    return Section("What would use the leftovers up", [line], Table(columns))
+
+
+def _aim_lines(study: Study, picks: Picks) -> Iterator[str]:
+    characteristics = {characteristic.name: characteristic for characteristic in study.characteristics}
+    for result in picks.aims:
+        name = result.characteristic
+        yield _aim_line(result, picks.assemblies, characteristic_decimals(characteristics[name], picks.values[name]))
+    if len(picks.aims) > 1:
+        yield "The aims are weighed by their scatter in unsorted assembly. Each bound is for its aim alone."
+
+
+def _aim_line(result: AimResult, assemblies: int, decimals: int) -> str:
+    figure, side = _WORDING[result.aim]
+    if result.bound is not None and not result.optimal:  # enough decimals to tell the value from its bound
+        decimals = max(decimals, decimals_for(abs(result.value - result.bound), 1))
+    form = fixed(decimals)
+    values = f"runs from {span(result.least, result.greatest, decimals)}"
+    if assemblies == 1 or f"{result.least:{form}}" == f"{result.greatest:{form}}":
+        values = f"is {result.least:{form}}"
+    if result.aim in ("equal", "least-total"):
+        values += f", a {figure} of {result.value:{form}}"
+    if result.optimal:
+        proof = f"Its {figure} is proven the best for {counted(assemblies, 'assembly')}."
+    elif result.bound is None:
+        proof = f"Its {figure} is the best found; no bound is known."
+    else:
+        proof = f"Its {figure} is the best found; it cannot be {side} {result.bound:{form}}."
+    return f"{result.characteristic} (aim: {result.aim}) {values}. {proof}"
+
+
+def _histograms(study: Study, lot: Lot, picks: Picks) -> Iterator[Picture]:
+    for component in study.components:
+        label, spare = component.sort_dimension.label, picks.leftovers[component.name].readings
+        draw = partial(plot_readings, label, lot.parts[component.name].readings, (), spare)
+        yield Picture(f"{label}: usable parts, and those left over.", draw, 1.9)
