@@ -38,7 +38,7 @@ def plan(
     first_due = Deadline.after(time_limit)  # before the imports, which take a second of it
 
     from selective_assembly.binning.sweep import bin_counts, plan_bins
-    from selective_assembly.design.side_figures import search_seconds
+    from selective_assembly.design.review import search_seconds
 
     study, counts = given.load(), parse_bins(bins)
     tries = len(bin_counts(study, counts))

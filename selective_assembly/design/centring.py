@@ -12,9 +12,9 @@ from selective_assembly.binning.reuse import reuse_plan
 from selective_assembly.binning.sweep import replan
 from selective_assembly.design.outcomes import Outcomes, unsorted_outcomes
 from selective_assembly.design.shifts import Shift, centring_shifts, offset_at
-from selective_assembly.design.side_figures import side_seconds
+from selective_assembly.design.side_figures import matched_good, side_seconds
 from selective_assembly.errors import check_seconds
-from selective_assembly.matching.picks import Picks, match_parts
+from selective_assembly.matching.picks import Picks
 from selective_assembly.model.formula import evaluate
 from selective_assembly.model.lot import Lot, possible_assemblies
 from selective_assembly.model.plan import Plan
@@ -79,8 +79,13 @@ def centring_advice(
         return []
     trials = _Trials(study, lot, result, Deadline.after(time_limit))
     # Beside a single limit, being off target on the safe side costs nothing.
-    aimed = [item for item in study.characteristics if item.target is not None and len(item.limits) != 1]
-    return [advice for characteristic in aimed if (advice := _advise(trials, characteristic))]
+    return [
+        advice
+        for characteristic in study.characteristics
+        if characteristic.target is not None
+        and len(characteristic.limits) != 1
+        and (advice := _advise(trials, characteristic))
+    ]
 
 
 def _advise(trials: "_Trials", characteristic: Characteristic) -> Advice | None:
@@ -138,7 +143,7 @@ class _Trials:
             return self._unsorted_good(Shift(0, 0, 0.0))
         if isinstance(self.result, Picks):
             return self.result.expected_good
-        if self.result.algorithm in ("hybrid", "exact") or self.saved:
+        if self.result.algorithm in ("hybrid", "exact") or self.saved or not self.limited:
             return self.result.assemblies
         # A trial plans with the default algorithm, and what that gains over a baseline is not the shift's doing.
         return max(self.result.assemblies, self._good_after(Shift(0, 0, 0.0)) or 0.0)
@@ -147,6 +152,10 @@ class _Trials:
     def saved(self) -> bool:
         """Whether the result is a saved plan. That is at work on the line, so its edges and rows stay."""
         return isinstance(self.result, Plan) and self.result.afresh_assemblies is not None
+
+    @property
+    def limited(self) -> bool:
+        return any(characteristic.limits for characteristic in self.study.characteristics)
 
     def worth_trying(self, shifts: list[Shift]) -> list[list[Shift]]:
         """The shifts in groups, for each of which one trial will do."""
@@ -193,11 +202,13 @@ class _Trials:
         study, result = self.study, self.result
         if result is None:
             return self._unsorted_good(shift)
+        if not self.limited:
+            return self.before  # every assembly is good, wherever the lot lies
         if (seconds := side_seconds(self.deadline, self.lot)) is None:
             return None
         shifted = shift.of_lot(study, self.lot)
         if isinstance(result, Picks):
-            return match_parts(study, shifted, count=result.count, time_limit=seconds).expected_good
+            return matched_good(study, shifted, seconds, count=result.count)
         if self.saved:
             return reuse_plan(study, shifted, result).assemblies
         component, edges = study.components[shift.component], dict(result.edges)

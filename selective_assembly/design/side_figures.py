@@ -1,30 +1,30 @@
-"""How the time is shared between the result that was asked for and the figures that stand beside it."""
+"""Short searches for the figures that stand beside a result."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 from selective_assembly.assignment.deadline import Deadline
+from selective_assembly.defaults import DEFAULT_SEED
+from selective_assembly.matching.picks import match_parts
 from selective_assembly.model.lot import Lot
+from selective_assembly.model.study import Study
 
-
-@dataclass(frozen=True)
-class _Settings:
-    kept_back_fraction: float = 0.2  # of the time limit, for the side figures
-    kept_back_seconds: float = 4.0  # but no more than this
-    figure_seconds: float = 2.0  # for one side figure: a first answer needs far less, and a proof is not worth more
-    seconds_a_part: float = 5e-5  # on top of that, since a large lot takes longer to reach a first answer
-    shortest: float = 0.05  # seconds; in less, a search returns nothing worth showing
-
-
-_SETTINGS = _Settings()
-
-
-def search_seconds(deadline: Deadline) -> float:
-    """The time limit for the main search, which leaves some of ``deadline`` to the side figures."""
-    left = deadline.left
-    return max(left - min(_SETTINGS.kept_back_fraction * left, _SETTINGS.kept_back_seconds), _SETTINGS.shortest)
+SHORTEST_SECONDS = 0.05  # in less, a search returns nothing worth showing
+_FIGURE_SECONDS = 2.0  # a first answer needs far less, and a proof is not worth more
+_SECONDS_A_PART = 5e-5  # on top of that, since a large lot takes longer to reach a first answer
 
 
 def side_seconds(deadline: Deadline, lot: Lot) -> float | None:
     """The time limit for one side figure, or None if it is too late to start one."""
-    seconds = min(deadline.left, _SETTINGS.figure_seconds + _SETTINGS.seconds_a_part * sum(lot.counts.values()))
-    return seconds if seconds >= _SETTINGS.shortest else None
+    seconds = min(deadline.left, _FIGURE_SECONDS + _SECONDS_A_PART * sum(lot.counts.values()))
+    return seconds if seconds >= SHORTEST_SECONDS else None
+
+
+def matched_good(
+    study: Study, lot: Lot, seconds: float, *, count: int | None = None, seed: int = DEFAULT_SEED
+) -> float:
+    """The good assemblies of a matching, less any false accepts. No time goes on aims, which cannot change that."""
+    limited = tuple(
+        replace(characteristic, aim=None) for characteristic in study.characteristics if characteristic.limits
+    )
+    picks = match_parts(replace(study, characteristics=limited), lot, count=count, seed=seed, time_limit=seconds)
+    return picks.expected_good

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.binning.sweep import DEFAULT_BINS, can_split, plan_bins, replan
-from selective_assembly.design.side_figures import side_seconds
-from selective_assembly.matching.picks import Picks, match_parts
+from selective_assembly.design.side_figures import matched_good, side_seconds
+from selective_assembly.matching.picks import Picks
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.plan import Plan
 from selective_assembly.model.study import Study
@@ -47,7 +47,7 @@ def compare_ways(study: Study, lot: Lot, result: Plan | Picks, seed: int, deadli
         part_by_part: float | None = result.expected_good
     else:
         plan, seconds = result, side_seconds(deadline, lot)
-        part_by_part = match_parts(study, lot, seed=seed, time_limit=seconds).expected_good if seconds else None
+        part_by_part = matched_good(study, lot, seconds, seed=seed) if seconds else None
 
     def planned(*, split: bool) -> float | None:
         if plan.split == split:
@@ -58,10 +58,3 @@ def compare_ways(study: Study, lot: Lot, result: Plan | Picks, seed: int, deadli
         return replan(study, lot, replace(plan, split=split)).assemblies if seconds else None
 
     return Ways(plan.bins, plan.possible, plan.unsorted, planned(split=False), planned(split=True), part_by_part)
-
-
-Ladder = Ways  # until the picks' summary takes a Review
-
-
-def climb_ladder(study: Study, lot: Lot, result: Plan | Picks, seed: int) -> Ways | None:
-    return compare_ways(study, lot, result, seed, Deadline())

@@ -125,7 +125,7 @@ def _partner_rows(supply: Supply, index: int, count: int) -> Array:
         # No new part can mend these, so the partners must meet them among themselves.
         acceptance = Acceptance(replace(study, characteristics=tuple(apart)), supply.acceptance.typical)
         return most_rows(Supply(acceptance, supply.values), Effort.of(_PARTNER_SECONDS, 0))[0]
-    first = next((number for number, item in enumerate(study.characteristics) if item.limits), None)
+    first = next((number for number, characteristic in enumerate(study.characteristics) if characteristic.limits), None)
     if first is None:
         return np.empty((0, len(study.places)), dtype=int)
     # Rows that are alike need few different sizes.

@@ -48,7 +48,8 @@ def rows_columns(study: Study, edges: Mapping[str, Sequence[float]], rows: Seque
 
 def limits_line(study: Study) -> str:
     """All the characteristics' limits, in one sentence."""
-    return f"Limits: {'; '.join(map(_limits, study.characteristics))}."
+    limited = [_limits(characteristic) for characteristic in study.characteristics if characteristic.limits]
+    return f"Limits: {'; '.join(limited)}." if limited else "There are no limits, so every assembly is good."
 
 
 def context_lines(study: Study, lot: Lot, assemblies: float) -> Iterator[str]:
@@ -103,19 +104,12 @@ def _bin_spans(component: Component, edges: Sequence[float], lot: Lot | None) ->
 
 def _limits(characteristic: Characteristic) -> str:
     lower, upper = characteristic.lower, characteristic.upper
-    form = fixed(max(map(decimals_in, characteristic.limits), default=0))
+    form = fixed(max(map(decimals_in, characteristic.limits)))
     if lower is not None and upper is not None:
         limits = f"from {lower:{form}} to {upper:{form}}"
     elif lower is not None:
         limits = f"at least {lower:{form}}"
     else:
-        limits = "none" if upper is None else f"at most {upper:{form}}"
+        limits = f"at most {upper:{form}}"
     guard = f", less a guard band of {exactly(characteristic.guard_band)}" if characteristic.guard_band else ""
     return f"{characteristic.name} {limits}{guard}"
-
-
-def _moved(*_: object) -> Section:
-    return Section("")
-
-
-before_and_after = ladder_section = centring_section = _moved  # until the picks' summary takes a Review

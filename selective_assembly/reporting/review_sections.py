@@ -70,9 +70,11 @@ def _before_and_after(study: Study, review: Review) -> Section:
         Column("characteristic", row_names),
         Column("assembly", row_ways),
         *_moment_columns(figures, scales),
-        Column("ppm outside", list(map(_ppm, figures)), ",.0f"),
     ]
-    line = "By the readings. ppm is parts per million: assemblies outside the limits, of those built."
+    line = "These go by the readings."
+    if any(characteristic.limits for characteristic in study.characteristics):
+        columns.append(Column("ppm outside", list(map(_ppm, figures)), ",.0f"))
+        line += " ppm is parts per million: assemblies outside the limits, of those built."
     if sampled := list(dict.fromkeys(way for _, way, figure in rows if not figure.counted)):
         line += f" The {' and '.join(sampled)} figures are estimates, not counts."
     pictures = [

@@ -133,6 +133,9 @@ def test_a_target_without_limits_is_judged_by_nearness():
     study = study_of("a - b", {"a": {"nominal": 7, "tolerance": [-4, 6]}, "b": {"nominal": 5}}, target=1)
     (advice,) = sa.centring_advice(study, lot_of(study, a=STEPS + 7.5, b=2 * STEPS + 5))
     assert (advice.shifts, advice.nominal_offset, advice.gain) == ({"b": 1.5, "a": -1.5}, 2, 0)
+    lot = lot_of(study, a=STEPS + 7.5, b=2 * STEPS + 5)
+    (advice,) = sa.centring_advice(study, lot, sa.plan_bins(study, lot, 2, objective="loss", algorithm="hs"))
+    assert (advice.shifts["b"], advice.assemblies) == (1.5, 40)
     study = study_of("abs(a - b)", "ab", target=1)
     assert sa.centring_advice(study, lot_of(study, a=STEPS, b=STEPS)) == []
 

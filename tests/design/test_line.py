@@ -143,6 +143,9 @@ def test_an_aim_and_a_coarse_gauge_get_notes(small_runs):
     aim, gauge = sa.design_line(study, 1, size=60).notes
     assert "Only `match` follows the aim" in aim
     assert "too coarse" in gauge
+    # It would be too coarse for the fine process, but the rough one wins.
+    study = study_of("a", {"a": MADE | {"nominal": 10, "gauge_sigma": 0.06}}, lower=9)
+    assert sa.design_line(study, 1, size=60).notes == []
 
 
 @pytest.mark.parametrize(
@@ -155,5 +158,6 @@ def test_an_aim_and_a_coarse_gauge_get_notes(small_runs):
     ],
 )
 def test_bad_terms_are_refused(keywords, message):
+    study = study_of("sum(a)", {"a": MADE | {"nominal": 10, "per_assembly": 2}, "b": {}}, lower=0)
     with pytest.raises(sa.InputError, match=message):
-        sa.design_line(study_of("sum(a)", {"a": MADE | {"nominal": 10, "per_assembly": 2}}, lower=0), **keywords)
+        sa.design_line(study, **keywords)

@@ -12,8 +12,8 @@ from scipy.stats import norm
 import selective_assembly as sa
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.design.outcomes import unsorted_outcomes
-from selective_assembly.design.review import review_result
-from selective_assembly.design.side_figures import search_seconds, side_seconds
+from selective_assembly.design.review import review_result, search_seconds
+from selective_assembly.design.side_figures import side_seconds
 from selective_assembly.design.statistics import capabilities, distributions
 from tests.design.cases import FAMILIES, ON_LIMIT, random_case
 from tests.support import normal_lot, study_of
@@ -75,9 +75,10 @@ def test_statistics_of_small_lots_are_counted(seed, family):
     assert found(figures.sorted) == list(figures_by_hand(case, samples, [row.quantity for row in rows]) if rows else [])
 
     picks = sa.match_parts(study, lot)
-    figures = review_result(study, lot, picks, deadline=PASSED).statistics
+    review = review_result(study, lot, picks, deadline=PASSED)
     picked = [values for values in picks.values.values() if len(values)]
-    assert found(figures.sorted) == [pytest.approx((values.mean(), values.std(), 0, True)) for values in picked]
+    assert found(review.statistics.sorted) == [pytest.approx((row.mean(), row.std(), 0, True)) for row in picked]
+    assert not picked or review.sorted.weights.sum() == pytest.approx(1)
 
 
 def test_statistics_of_a_large_lot_against_the_normal_distribution():
@@ -99,6 +100,16 @@ def test_no_part_is_twice_in_a_sampled_set():
     sets = np.sort(np.vstack(outcomes.readings), axis=0)
     assert (np.diff(sets, axis=0) > 0).all()
     assert np.bincount(sets.ravel().astype(int)) / sets.size == pytest.approx([1 / 13] * 13, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("per_assembly", "parts", "assemblies", "complete"),
+    [(1, 512, 2**18, True), (1, 513, 2**18, False), (16, 20, 2**17, False)],
+)
+def test_how_many_assemblies_are_looked_at(per_assembly, parts, assemblies, complete):
+    study = study_of("sum(a)", {name: {"per_assembly": per_assembly} for name in "ab"}, lower=0)
+    outcomes = unsorted_outcomes(study, sa.Lot.from_arrays(study, dict.fromkeys("ab", range(parts))))
+    assert (len(outcomes.weights), outcomes.complete) == (assemblies, complete)
 
 
 def test_an_undefined_value_is_outside_and_has_no_mean():
