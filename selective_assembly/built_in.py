@@ -11,10 +11,11 @@ _FOLDER = Path((_PROBLEMS and _PROBLEMS.origin) or "").with_name("studies")
 
 
 def built_in_studies() -> list[str]:
-    """The names that ``load_study`` knows."""
+    """The names that ``load_study`` knows, sorted. docs/studies.md says what each study shows."""
     return sorted(entry.name.removesuffix(".toml") for entry in _FOLDER.iterdir() if entry.name.endswith(".toml"))
 
 
 def built_in_text(name: str) -> str:
+    """A built-in study's TOML."""
     check_choice("built-in study", name, built_in_studies())
     return (_FOLDER / f"{name}.toml").read_text(encoding="utf-8")

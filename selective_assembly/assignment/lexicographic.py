@@ -127,7 +127,12 @@ class _Programme:
             integrality=self.columns[chosen] < self.width,
             bounds=Bounds(0, math.inf),
             constraints=LinearConstraint(self.matrix[:, chosen], self.totals, self.totals),
-            options={"time_limit": _seconds(deadline), "node_limit": nodes, "mip_rel_gap": _SETTINGS.tie / 2},
+            options={
+                "presolve": False,
+                "time_limit": _seconds(deadline),
+                "node_limit": nodes,
+                "mip_rel_gap": _SETTINGS.tie / 2,
+            },
         )
         if found.x is not None and found.fun < self._value(costs):
             self.amounts = np.zeros(len(costs))

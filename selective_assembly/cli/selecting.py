@@ -76,22 +76,24 @@ def match_by_size(
     from selective_assembly.assignment.deadline import Deadline
     from selective_assembly.design.review import review_result, search_seconds
     from selective_assembly.files.catalogue_sheets import catalogue_sheets
-    from selective_assembly.matching.catalogue.picks import match_catalogues
+    from selective_assembly.matching.catalogue.picks import CataloguePicks
+    from selective_assembly.matching.picks import match_parts
     from selective_assembly.reporting.bench_files import bench_files
     from selective_assembly.reporting.catalogue_summary import summarise_catalogue_picks
-    from selective_assembly.reporting.review_sections import review_sections
 
     deadline = Deadline.after(time_limit)
     job.reserve(_MATCH_FILES, [name, *source.paths])
     lot = source.load(study, job.seed)
     with located(name), progress_bar("Matching"):
-        picks = match_catalogues(study, lot, count=count, seed=job.seed, time_limit=search_seconds(deadline))
+        picks = match_parts(study, lot, count=count, seed=job.seed, time_limit=search_seconds(deadline))
+        assert isinstance(picks, CataloguePicks)
         review = review_result(study, lot, picks, deadline=deadline, seed=job.seed)
-    summary = summarise_catalogue_picks(study, lot, picks, review_sections(study, review))
-    summary = job.with_inputs(summary, source.inputs(name), lot.notes)
+    summary = summarise_catalogue_picks(study, lot, picks, review, page=bool(job.out))
+    summary = job.with_inputs(summary, source.inputs(name) | ({"Count": count} if count else {}), lot.notes)
     keys = ("assemblies", "possible", "count", "bound", "optimal", "proven", "false_accepts", "moves", "shortage")
     document = {key: getattr(picks, key) for key in keys} | review.document()
     document |= {
+        "aims": list(map(asdict, picks.aims)),
         "buy": {component: list(map(asdict, purchases)) for component, purchases in picks.buy.items()},
         "leftovers": {component: len(parts) for component, parts in picks.leftovers.items()},
         "rejects": lot.reject_counts,

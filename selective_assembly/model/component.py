@@ -165,7 +165,8 @@ def _build_grades(keys: ComponentKeys, count: int, named: str) -> tuple[str, ...
         raise InputError("grades name fixed bins or sizes, and it has neither. Add `edges` or `sizes`.")
     if len(keys.grades) != count:
         raise InputError(
-            f"grades has {len(keys.grades):,} names for {count:,} {named}. Give one for each, from the smallest up."
+            f"grades has {len(keys.grades):,} name{'s' * (len(keys.grades) != 1)} for {count:,} {named}. "
+            "Give one for each, from the smallest up."
         )
     if repeated := [grade for grade, times in Counter(keys.grades).items() if times > 1]:
         raise InputError(f"the grade {quote(repeated[0])} stands twice. Give each of the {named} its own.")

@@ -40,6 +40,7 @@ class Parts:
 
     @property
     def ids(self) -> list[str]:
+        """Each part's id, as text."""
         return list(map(str, self.keys.tolist()))
 
     @property
@@ -125,6 +126,7 @@ class Lot:
 
     @property
     def reject_counts(self) -> dict[str, int]:
+        """Rejects of each component."""
         return {name: len(parts) for name, parts in self.rejects.items()}
 
     def __repr__(self) -> str:
@@ -133,11 +135,13 @@ class Lot:
 
 
 def check_part_count(name: str, count: int) -> None:
+    """Refuse more parts of one component than the memory is planned for."""
     if count > MAX_PARTS:
         raise InputError(f"{name} has {count:,} parts; the limit is {MAX_PARTS:,}. Divide the lot.")
 
 
 def within_tolerance(component: Component, values: Array) -> Array:
+    """Which parts, given dimension by part, are not rejects."""
     usable = np.ones(values.shape[1], dtype=bool)
     for index, readings in enumerate(values):
         if band := component.band(index):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from selective_assembly.design.review import Review
 from selective_assembly.errors import listing
 from selective_assembly.files.catalogue_sheets import buy_sheet, lines_sheet
 from selective_assembly.files.sheets import Sheet
@@ -9,7 +10,9 @@ from selective_assembly.matching.catalogue.picks import CataloguePicks
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.precision import characteristic_decimals
 from selective_assembly.model.study import Study
+from selective_assembly.reporting.build_sheet import finder_section
 from selective_assembly.reporting.lot_sections import limits_line, lot_line
+from selective_assembly.reporting.review_sections import review_sections
 from selective_assembly.reporting.summary import Column, Section, Summary, Table, counted, fixed, percent, span
 
 _SHOWN = 48  # lines: the valves of a V12
@@ -22,8 +25,8 @@ _WISHES = {
 }
 
 
-def summarise_catalogue_picks(study: Study, lot: Lot, picks: CataloguePicks, review: list[Section]) -> Summary:
-    """``review`` holds the sections of statistics, which come last."""
+def summarise_catalogue_picks(study: Study, lot: Lot, picks: CataloguePicks, review: Review, *, page: bool) -> Summary:
+    """The answer, what is proven of it, and each assembly's line. Without ``page``, it is for a terminal."""
     actions = Counter(piece.action for stacks in picks.pieces.values() for stack in stacks for piece in stack)
     wanted = f"{picks.count:,} asked for" if picks.count else f"{picks.possible:,} possible"
     lines = [*_proof_lines(study, picks), *_aim_lines(study, picks)]
@@ -41,10 +44,11 @@ def summarise_catalogue_picks(study: Study, lot: Lot, picks: CataloguePicks, rev
         f"Pieces: keep {actions['keep']:,}, move {actions['move']:,}, buy {actions['buy']:,}.",
         [*lines, limits_line(study), *[lot_line(lot)] * any(lot.counts.values()), *picks.notes],
         [
+            finder_section(study, lot, picks) if page else Section(""),
             _picks_section(study, picks, moves_fitted=actions["move"] > 0),
             Section("To buy", table=_table(buy_sheet(study, picks))),
             _leftovers_section(study, lot, picks),
-            *(review if picks.assemblies > 1 else []),
+            *(review_sections(study, review) if picks.assemblies > 1 else []),
         ],
     )
 
@@ -56,7 +60,9 @@ def _proof_lines(study: Study, picks: CataloguePicks) -> list[str]:
         "bought": any(catalogue.sizes for catalogue in catalogues),
         "moved": bool(picks.moves),
         "pieces": any(catalogue.stack > 1 for catalogue in catalogues),
-        "target": any(characteristic.target is not None for characteristic in study.characteristics),
+        "target": any(
+            characteristic.target is not None and not characteristic.aim for characteristic in study.characteristics
+        ),
     }
     wishes = [wish for wish in _WISHES if applies[wish] and picks.assemblies]
     proven = [_WISHES[wish] for wish in wishes if wish in picks.proven]
@@ -68,13 +74,15 @@ def _proof_lines(study: Study, picks: CataloguePicks) -> list[str]:
 
 
 def _aim_lines(study: Study, picks: CataloguePicks) -> list[str]:
+    characteristics = {characteristic.name: characteristic for characteristic in study.characteristics}
     lines = []
-    for characteristic, values in zip(study.characteristics, picks.values.values(), strict=True):
-        if characteristic.aim and values.size:
-            decimals = characteristic_decimals(characteristic, values)
-            total = f", {values.sum():{fixed(decimals)}} in all" if characteristic.aim == "least-total" else ""
-            runs = span(values.min(), values.max(), decimals)
-            lines.append(f"{characteristic.name} (aim: {characteristic.aim}) runs from {runs}{total}.")
+    for result in picks.aims:
+        name = result.characteristic
+        decimals = characteristic_decimals(characteristics[name], picks.values[name])
+        total = f", a total of {result.value:{fixed(decimals)}}" if result.aim == "least-total" else ""
+        lines.append(f"{name} (aim: {result.aim}) runs from {span(result.least, result.greatest, decimals)}{total}.")
+    if len(lines) > 1:
+        lines.append("With a catalogue, aims are followed one after another: in the study's order, but totals last.")
     return lines
 
 

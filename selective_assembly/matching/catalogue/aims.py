@@ -9,8 +9,17 @@ import numpy as np
 from selective_assembly.arrays import Array
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.model.schema import Aim
+from selective_assembly.model.study import Study
 
 MAX_TIES = 16  # equally good spans, within each of which the later wishes are followed
+
+
+def aims_in_order(study: Study) -> list[tuple[int, Aim]]:
+    """Each characteristic with an aim, by its index, as they are followed: the study's order, but totals last."""
+    aims = [
+        (index, characteristic.aim) for index, characteristic in enumerate(study.characteristics) if characteristic.aim
+    ]
+    return sorted(aims, key=lambda pair: pair[1] == "least-total")
 
 
 def aim_cost(aim: Aim, values: Array) -> float:

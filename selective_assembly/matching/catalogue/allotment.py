@@ -10,7 +10,7 @@ from selective_assembly.arrays import Array
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.lexicographic import least_in_order
 from selective_assembly.errors import InputError
-from selective_assembly.matching.catalogue.aims import MAX_TIES, aim_cost, best_spans
+from selective_assembly.matching.catalogue.aims import MAX_TIES, aim_cost, aims_in_order, best_spans
 from selective_assembly.matching.catalogue.fillings import Fillings, Options
 from selective_assembly.matching.catalogue.grouping import MAX_OPTIONS, group_hosts, likeliest
 from selective_assembly.matching.catalogue.pieces import count_pieces
@@ -34,11 +34,10 @@ class Allotment:
     def score(self, fillings: Fillings) -> tuple[float, ...]:
         """A cost for each wish in turn, and for each aim. The lesser score is the better allotment."""
         values = fillings.values(self.hosts, self.chosen.filling)
-        aims = [(index, characteristic.aim) for index, characteristic in enumerate(fillings.study.characteristics)]
-        aims.sort(key=lambda pair: pair[1] == "least-total")
+        aims = aims_in_order(fillings.study)
         return (
             -len(self.hosts),
-            *(float(f"{aim_cost(aim, values[index]):.{_VALUE_DIGITS - 2}g}") for index, aim in aims if aim),
+            *(float(f"{aim_cost(aim, values[index]):.{_VALUE_DIGITS - 2}g}") for index, aim in aims),
             *count_pieces(fillings, self.hosts, self.pieces),
             int(fillings.pieces[self.chosen.filling].sum()),
             float(self.chosen.distance.sum()),
@@ -82,7 +81,7 @@ class Allotter:
 
     def _options(self) -> Options:
         fillings, runs, total = self.fillings, [], 0
-        weighed = fillings.any_on_hand or any(characteristic.aim for characteristic in fillings.study.characteristics)
+        weighed = fillings.any_on_hand or aims_in_order(fillings.study)
         for run in fillings.options(self.hosts):
             runs.append(run if weighed else fillings.plainest(run))
             if (total := total + len(runs[-1])) > _MAX_LISTED:
@@ -112,18 +111,17 @@ class Allotter:
             return most(among[allowed], needed) >= needed
 
         spans, provable = [options], len(WISHES)
-        for index, characteristic in enumerate(self.fillings.study.characteristics):
-            if characteristic.aim and characteristic.aim != "least-total" and (needed := most(options)):
+        for index, aim in (aims := aims_in_order(self.fillings.study)):
+            if aim != "least-total" and (needed := most(options)):
                 narrower = []
                 for span in spans:
                     test, values = partial(suffices, span, needed), self._values(span, index)
-                    masks, whole = best_spans(characteristic.aim, values, test, self.deadline.portion(0.5))
+                    masks, whole = best_spans(aim, values, test, self.deadline.portion(0.5))
                     narrower += [span[mask] for mask in masks]
                     proofs.append(whole)
                 spans = narrower[:MAX_TIES]
                 if len(narrower) > MAX_TIES:
-                    aims = sum(bool(other.aim) for other in self.fillings.study.characteristics)
-                    provable = WISHES.index("bought" if aims == 1 else "aim")
+                    provable = WISHES.index("bought" if len(aims) == 1 else "aim")
         return spans, provable if all(proofs) else 0
 
     def _values(self, options: Options, characteristic: int) -> Array:
@@ -133,8 +131,8 @@ class Allotter:
 
     def _totals(self, options: Options) -> list[Array]:
         """The options' values of each characteristic whose aim is the least total."""
-        aims = [characteristic.aim for characteristic in self.fillings.study.characteristics]
-        return [self._values(options, index) for index, aim in enumerate(aims) if aim == "least-total"]
+        aims = aims_in_order(self.fillings.study)
+        return [self._values(options, index) for index, aim in aims if aim == "least-total"]
 
     def _bought_outright(self, options: Options) -> Allotment:
         """Each host's best option that can be bought. With nothing on hand and no rivals, nothing is better."""

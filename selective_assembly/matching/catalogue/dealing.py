@@ -17,7 +17,9 @@ class _Settings:
     trials: int = 30_000_000  # of a filling in a host, in dealing one place
     most_block: int = 1_000  # hosts in one linear assignment
     least_block: int = 40  # smaller blocks find too few partners; a lot too large for it deals only hosts in need
-    sweeps: int = 12  # over all places, at most
+    sweeps: int = 60  # over all places, at most
+    idle_trials: int = 100_000_000  # sweeps that gain nothing go on until they have taken so many trials
+    idle_sweeps: int = 10  # or until there have been so many in a row
 
 
 _SETTINGS = _Settings()
@@ -35,8 +37,11 @@ def dealt(fillings: Fillings, hosts: Array, wanted: Array, generator: np.random.
     block = max(min(max(affordable, _SETTINGS.least_block), largest), 2)
     components = [fillings.study.places[place] for place in fillings.measured]
     needs = _costs(fillings, hosts, wanted) // _UNWANTED
+    sweep_trials = len(hosts) * min(block, len(hosts)) * len(fillings) * len(components)
+    patience, idle = min(_SETTINGS.idle_trials // sweep_trials, _SETTINGS.idle_sweeps), 0
     for _ in range(_SETTINGS.sweeps):
         before = needs.sum()
+        _shuffle_sets(hosts, components, np.flatnonzero(needs >= _UNWANTED), generator)
         for position, component in enumerate(components):
             used = hosts[:, np.equal(components, component)]
             spares = generator.permutation(np.setdiff1d(np.arange(len(fillings.parts[position])), used))
@@ -53,11 +58,20 @@ def dealt(fillings: Fillings, hosts: Array, wanted: Array, generator: np.random.
                 trials = np.repeat(hosts[some], len(parts), axis=0)
                 trials[:, position] = np.tile(parts, len(some))
                 costs = _costs(fillings, trials, wanted[some].repeat(len(parts))).reshape(len(some), -1)
-                pairs = linear_sum_assignment(costs)
+                # Hosts that stay unserved get random parts, which gives the next deal something new to try.
+                pairs = linear_sum_assignment(np.where(costs < _UNSERVED, costs, costs + generator.random(costs.shape)))
                 hosts[some, position], needs[some] = parts[pairs[1]], costs[pairs] // _UNWANTED
-        if not needs.any() or needs.sum() == before:
+        idle = idle + 1 if needs.sum() == before else 0
+        if not needs.any() or idle > patience:
             break
     return hosts
+
+
+def _shuffle_sets(hosts: Array, components: list[int], unserved: Array, generator: np.random.Generator) -> None:
+    """A part is only dealt within its place, so hosts with nothing to lose move their sets' parts between places."""
+    for component in dict.fromkeys(components):
+        cells = np.ix_(unserved, np.equal(components, component))
+        hosts[cells] = generator.permuted(hosts[cells], axis=1)
 
 
 def set_aside(fillings: Fillings, host_count: int, last: Allotment | None, generator: np.random.Generator) -> Array:

@@ -12,11 +12,13 @@ from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.matching.catalogue.allotment import WISHES, Allotment, Allotter
 from selective_assembly.matching.catalogue.dealing import dealt, set_aside
 from selective_assembly.matching.catalogue.fillings import Fillings
+from selective_assembly.matching.catalogue.pieces import count_pieces
 
 
 @dataclass(frozen=True)
 class _Settings:
     most_rivals: int = 20_000  # every possible host goes into the programme if there are no more than these
+    most_for_target: int = 1_000  # and so many, if three or more parts go together and only the target is to gain
     most_trials: int = 60_000_000  # of a filling in a host, in going through every possible host
     rounds: int = 8  # of dealing and allotting, at most
 
@@ -34,7 +36,8 @@ def best_allotment(fillings: Fillings, possible: int, count: int, seed: int, dea
     few = listable and tuples <= _SETTINGS.most_rivals
     best = _by_dealing(fillings, hosts, count, np.random.default_rng(seed), deadline.portion(0.3 if few else 0.9))
     bound, proven = count, 0
-    if few:
+    settled = _evident(fillings, best, count) == WISHES.index("target")
+    if few and not (settled and len(fillings.parts) > 2 and tuples > _SETTINGS.most_for_target):
         exact = Allotter(fillings, _every_host(fillings), count, deadline, rivals=True).best()
         best = min(exact, best, key=lambda allotment: allotment.score(fillings))
         bound, proven = exact.bound, exact.proven
@@ -75,10 +78,19 @@ def _most_pairs(fillings: Fillings) -> int:
 
 
 def _evident(fillings: Fillings, allotment: Allotment, bound: int) -> int:
-    """How many of the wishes are proven without a search: with nothing on hand, one piece a place is the least."""
+    """How many of the wishes are proven by counting alone: every place takes at least one piece."""
     if len(allotment.hosts) < bound:
         return 0
-    if any(characteristic.aim for characteristic in fillings.study.characteristics):
-        return WISHES.index("aim")
-    single = (fillings.pieces[allotment.chosen.filling] == len(fillings.filled)).all()
-    return WISHES.index("target" if single and not fillings.any_on_hand else "bought")
+    shelves = fillings.shelves.values()
+    lacking = sum(max(bound * shelf.component.per_assembly - shelf.on_hand.sum(), 0) for shelf in shelves)
+    bought, moved = count_pieces(fillings, allotment.hosts, allotment.pieces)
+    single = fillings.pieces[allotment.chosen.filling].sum() == bound * len(fillings.filled)
+    met = {
+        "assemblies": True,
+        "aim": not any(characteristic.aim for characteristic in fillings.study.characteristics),
+        "bought": bought == lacking,
+        "moved": not moved or (single and not any(shelf.seats for shelf in shelves)),
+        "pieces": single,
+        "target": False,
+    }
+    return [met[wish] for wish in WISHES].index(False)

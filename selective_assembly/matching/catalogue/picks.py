@@ -8,14 +8,15 @@ from selective_assembly.arrays import Array
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.errors import check_count
 from selective_assembly.limits import MAX_PARTS
+from selective_assembly.matching.catalogue.aims import aim_cost, aims_in_order
 from selective_assembly.matching.catalogue.allotment import WISHES, Allotment
 from selective_assembly.matching.catalogue.fillings import Fillings
 from selective_assembly.matching.catalogue.hosts import best_allotment
 from selective_assembly.matching.catalogue.pieces import Piece, hand_out
-from selective_assembly.matching.picks import Picks
+from selective_assembly.matching.picks import AimResult, Picks
 from selective_assembly.model.decimals import written
 from selective_assembly.model.lot import Lot, Parts, check_lot, possible_assemblies
-from selective_assembly.model.study import Study, require_limits
+from selective_assembly.model.study import Study
 from selective_assembly.scoring.gauge import Gauge
 
 _GAUGE_DRAWS = 2**18  # assemblies' worth, in all
@@ -54,15 +55,13 @@ class CataloguePicks(Picks):
 
 
 def match_catalogues(study: Study, lot: Lot, *, count: int | None, seed: int, time_limit: float) -> CataloguePicks:
-    """``match_parts`` for a study with catalogues."""
-    require_limits(study, follows_aims=True)
+    """``match_parts`` for a study with catalogues, once its arguments are checked."""
     deadline = Deadline.after(time_limit)
     check_lot(study, lot)
     fillings = Fillings(study, lot)
     possible = possible_assemblies(study, lot)
-    if count is not None:
-        count = check_count("count", count, 1, None if fillings.parts else MAX_PARTS)
-        possible = possible if fillings.parts else count
+    if count is not None and not fillings.parts:
+        possible = check_count("count", count, 1, MAX_PARTS)
     allotment = best_allotment(fillings, possible, min(count or possible, possible), seed, deadline).in_lot_order()
     parts = {
         place: fillings.parts[position][allotment.hosts[:, position]]
@@ -96,11 +95,23 @@ def match_catalogues(study: Study, lot: Lot, *, count: int | None, seed: int, ti
         notes=tuple(notes),
         _acceptance=fillings.acceptance,
         count=count,
+        aims=_aim_results(study, values, proven="aim" in WISHES[: allotment.proven]),
         pieces=pieces,
         buy=buy,
         moves=sum(piece.action == "move" for stacks in pieces.values() for stack in stacks for piece in stack),
         proven=WISHES[: allotment.proven],
     )
+
+
+def _aim_results(study: Study, values: list[Array], *, proven: bool) -> tuple[AimResult, ...]:
+    """A bound is for one aim alone, so only the aim that is followed first can have one."""
+    results = {}
+    for rank, (index, aim) in enumerate(aims_in_order(study) if values[0].size else ()):
+        value, optimal = aim_cost(aim, values[index]) * (-1 if aim == "high" else 1), proven and not rank
+        ends = float(values[index].min()), float(values[index].max())
+        name = study.characteristics[index].name
+        results[index] = AimResult(name, aim, value, *ends, value if optimal else None, optimal)
+    return tuple(results[index] for index in sorted(results))
 
 
 def _sizes_as_ids(stacks: list[tuple[Piece, ...]]) -> Array:
