@@ -40,7 +40,7 @@ def summarise_picks(study: Study, lot: Lot, picks: Picks, review: Review, *, pag
         f"{study.name}: parts matched one by one",
         f"{counted(picks.assemblies, 'good assembly')} of {whole:,} {of_what} "
         f"({percent(picks.assemblies, whole)}), counted from the readings.",
-        [*lines, *context_lines(study, lot, picks.assemblies), *picks.notes],
+        [*lines, *context_lines(study, lot, picks.bound), *picks.notes],
         [
             finder_section(study, lot, picks) if page else Section(""),
             *build_sections(study, lot, picks),
