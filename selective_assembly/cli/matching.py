@@ -31,6 +31,7 @@ def match(
     from selective_assembly.design.review import review_result, search_seconds
     from selective_assembly.files.bench_sheets import picks_sheets
     from selective_assembly.files.pile_sheet import pile_sheet
+    from selective_assembly.files.sheets import to_csv
     from selective_assembly.matching.picks import match_parts
     from selective_assembly.reporting.bench_files import bench_files
     from selective_assembly.reporting.picks_summary import summarise_picks
@@ -60,7 +61,11 @@ def match(
     }
 
     def files() -> dict[str, str | bytes]:
-        return bench_files("picks", picks_sheets(study, lot, picks) | {"pile": pile_sheet(study, lot, picks)}, summary)
+        sheets, pile = picks_sheets(study, lot, picks), pile_sheet(study, lot, picks)
+        if len(study.places) > len(study.components):
+            return bench_files("picks", sheets | {"pile": pile}, summary)
+        # Single parts are found by their picks, and a line for every part would make the workbook slow.
+        return {"pile.csv": to_csv(pile)} | bench_files("picks", sheets, summary)
 
     job.finish(summary, document, files)
 

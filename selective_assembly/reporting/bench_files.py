@@ -8,6 +8,7 @@ from selective_assembly.reporting.summary import Summary
 
 
 def bench_files(book: str, sheets: Mapping[str, Sheet], summary: Summary) -> dict[str, str | bytes]:
+    """The files' contents by their names. ``book`` names the workbook."""
     from selective_assembly.files.bench_workbook import to_workbook  # openpyxl is slow to import
 
     tables = {f"{name}.csv": to_csv(sheet) for name, sheet in sheets.items()}

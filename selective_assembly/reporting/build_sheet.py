@@ -104,11 +104,21 @@ def finder_section(study: Study, lot: Lot, picks: Picks) -> Section:
     return Finder("Find a part", page_only=True, parts={key: list(found.items()) for key, found in parts.items()})
 
 
+def value_decimals(study: Study, picks: Picks) -> dict[str, int]:
+    """For each characteristic. The distance to an aim's bound gives a scale where the values have next to none."""
+    bounds = {
+        aim.characteristic: [aim.bound] for aim in picks.aims if aim.aim in ("high", "low") and aim.bound is not None
+    }
+    return {
+        name: characteristic_decimals(characteristic, np.append(values, bounds.get(name, [])))
+        for characteristic, (name, values) in zip(study.characteristics, picks.values.items(), strict=True)
+    }
+
+
 def _totals(study: Study, picks: Picks, shown: int) -> list[Column]:
     columns = [Column("assembly", range(1, shown + 1), "d")]
-    for characteristic, values in zip(study.characteristics, picks.values.values(), strict=True):
-        form = fixed(characteristic_decimals(characteristic, values))
-        columns.append(Column(characteristic.name, values[:shown].tolist(), form))
+    for name, decimals in value_decimals(study, picks).items():
+        columns.append(Column(name, picks.values[name][:shown].tolist(), fixed(decimals)))
     return columns
 
 

@@ -7,9 +7,8 @@ from selective_assembly.design.review import Review
 from selective_assembly.matching.picks import AimResult, Picks
 from selective_assembly.model.decimals import decimals_for
 from selective_assembly.model.lot import Lot
-from selective_assembly.model.precision import characteristic_decimals
 from selective_assembly.model.study import Study
-from selective_assembly.reporting.build_sheet import build_sections, finder_section
+from selective_assembly.reporting.build_sheet import build_sections, finder_section, value_decimals
 from selective_assembly.reporting.lot_plots import plot_readings
 from selective_assembly.reporting.lot_sections import context_lines, parts_section
 from selective_assembly.reporting.review_sections import review_sections, shortage_section
@@ -64,10 +63,9 @@ def _count_line(picks: Picks) -> str:
 
 
 def _aim_lines(study: Study, picks: Picks) -> Iterator[str]:
-    characteristics = {characteristic.name: characteristic for characteristic in study.characteristics}
+    decimals = value_decimals(study, picks) if picks.aims else {}
     for result in picks.aims:
-        name = result.characteristic
-        yield _aim_line(result, picks.assemblies, characteristic_decimals(characteristics[name], picks.values[name]))
+        yield _aim_line(result, picks.assemblies, decimals[result.characteristic])
     if len(picks.aims) > 1:
         yield "The aims are weighed by their scatter in unsorted assembly. Each bound is for its aim alone."
 
@@ -82,12 +80,13 @@ def _aim_line(result: AimResult, assemblies: int, decimals: int) -> str:
         values = f"is {result.least:{form}}"
     if result.aim in ("equal", "least-total"):
         values += f", a {figure} of {result.value:{form}}"
+    subject = "That" if assemblies == 1 else f"Its {figure}"
     if result.optimal:
-        proof = f"Its {figure} is proven the best for {counted(assemblies, 'assembly')}."
+        proof = f"{subject} is proven the best for {counted(assemblies, 'assembly')}."
     elif result.bound is None:
-        proof = f"Its {figure} is the best found; no bound is known."
+        proof = f"{subject} is the best found; no bound is known."
     else:
-        proof = f"Its {figure} is the best found; it cannot be {side} {result.bound:{form}}."
+        proof = f"{subject} is the best found; it cannot be {side} {result.bound:{form if result.bound else 'z.0f'}}."
     return f"{result.characteristic} (aim: {result.aim}) {values}. {proof}"
 
 
