@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 __version__ = "0.2.0"
 
 _HOMES = {
+    "AssignmentProblem": "problems",
     "BinCombinationProblem": "problems",
     "HarmonySearch": "algorithms",
     "HybridHarmonySearch": "algorithms",
@@ -23,6 +24,7 @@ _HOMES = {
     "apply_plan": "binning.sweep",
     "centring_advice": "design.centring",
     "choose_processes": "design.processes",
+    "choose_sizes": "design.stock",
     "design_line": "design.costing",
     "load_plan": "files.plans",
     "load_study": "files.studies",
@@ -32,6 +34,7 @@ _HOMES = {
     "save_plan": "files.plans",
     "select_fit_chart": "binning.chart",
     "simulate_lot": "design.simulation",
+    "solve_assignment": "problems.assignment",
 }
 
 if TYPE_CHECKING:
@@ -46,6 +49,7 @@ if TYPE_CHECKING:
     from selective_assembly.design.costing import design_line as design_line
     from selective_assembly.design.processes import choose_processes as choose_processes
     from selective_assembly.design.simulation import simulate_lot as simulate_lot
+    from selective_assembly.design.stock import choose_sizes as choose_sizes
     from selective_assembly.errors import InputError as InputError
     from selective_assembly.files.lots import read_lot as read_lot
     from selective_assembly.files.plans import load_plan as load_plan
@@ -56,7 +60,9 @@ if TYPE_CHECKING:
     from selective_assembly.model.lot import Lot as Lot
     from selective_assembly.model.plan import Plan as Plan
     from selective_assembly.model.study import Study as Study
+    from selective_assembly.problems import AssignmentProblem as AssignmentProblem
     from selective_assembly.problems import BinCombinationProblem as BinCombinationProblem
+    from selective_assembly.problems.assignment import solve_assignment as solve_assignment
 else:
     __all__ = list(_HOMES)
 

@@ -1,33 +1,43 @@
 """Harmony search whose harmonies are improved by linear assignment."""
 
-import time
+import math
 from typing import Any, Unpack
 
 import numpy as np
-from numpy.typing import NDArray
-from pymoo.termination.max_time import TimeBasedTermination
-from scipy.optimize import linear_sum_assignment
+from pymoo.core.variable import Real
 
 from selective_assembly.algorithms.base import Options
 from selective_assembly.algorithms.harmony import HarmonySearch
-from selective_assembly.operators.blocks import Integers, canonical
+from selective_assembly.algorithms.tunable import Tunable
+from selective_assembly.arrays import Array, Plans
+from selective_assembly.assignment.costs import paired_rows
+from selective_assembly.assignment.descent import Step, descend, pair_sides, shuffle_rows
+from selective_assembly.operators.blocks import Candidates, canonical, check_rate
 
-_MAX_CUTS = 15
-_MAX_CYCLES = 8
-_MAX_ENTRIES = 2**22
+_SHUFFLED_ROWS = 3
+_LEAST_ITERATIONS = 8  # with charged look-ups, fewer harmonies are made if a budget would not last so many
+_STEPS_A_BLOCK = 4  # about what a descent takes
 
 
 class HybridHarmonySearch(HarmonySearch):
     """Improvises as ``HarmonySearch`` does, then descends from each harmony, and keeps distinct ones.
 
-    A step cuts the blocks in two, holds each side's rows together, and pairs the sides anew by linear
-    assignment. It needs equal blocks and a problem with ``row_costs``; on others it is skipped.
+    A step of the descent cuts the blocks in two, holds each side's rows together, and pairs the sides anew by linear
+    assignment. It needs equal blocks and a problem with ``row_costs``; on others this is plain harmony search.
 
-    ``lookups`` counts the rows that the steps read. They cost no evaluations unless ``charge_lookups`` is
-    set: then every plan's worth of rows counts as one, and the descent stops with the budget.
+    Args:
+        memory_size, hmcr, par, fresh, sampling, options: As for ``HarmonySearch``.
+        shuffle_rate: The chance that a harmony is instead a member of the memory with three rows shuffled. Mixing
+            several members' blocks breaks up every row, and this keeps most.
+        charge_lookups: Whether each plan's worth of rows that a step reads counts as an evaluation. The descent
+            then stops with the budget.
+
+    Attributes:
+        lookups: The rows that the steps have read.
     """
 
     distinct = True
+    shuffle_rate = Tunable[float](Real(bounds=(0.0, 1.0)))
 
     def __init__(
         self,
@@ -36,64 +46,67 @@ class HybridHarmonySearch(HarmonySearch):
         hmcr: float = 0.95,
         par: float = 0.2,
         fresh: bool = True,
+        shuffle_rate: float = 0.7,
         charge_lookups: bool = False,
         sampling: Any = None,
         **options: Unpack[Options],
     ) -> None:
         super().__init__(memory_size=memory_size, hmcr=hmcr, par=par, fresh=fresh, sampling=sampling, **options)
+        self.shuffle_rate = check_rate("shuffle_rate", shuffle_rate)
         self.charge_lookups = charge_lookups
         self.lookups = 0
 
-    def first_candidates(self, count: int) -> Integers:
+    def first_candidates(self, count: int) -> Candidates:
         candidates = super().first_candidates(count)
-        # Descents can take most of such a budget, and a run should have something to show before then.
-        pressed = self.charge_lookups or isinstance(self.termination, TimeBasedTermination)
-        return candidates if pressed and self.sampling is None else self._descend(candidates)
-
-    def propose(self, count: int) -> Integers:
-        return self._descend(super().propose(count))
-
-    def _cuts(self) -> NDArray[np.bool_]:
-        """Which blocks move, for every way to cut them in two, or each single block and some random ways."""
-        count = len(self.blocks)
-        if 2 ** (count - 1) - 1 <= _MAX_CUTS:
-            cuts = (np.arange(1, 2 ** (count - 1))[:, None] >> np.arange(count)) % 2 == 1
-        else:
-            cuts = np.vstack([np.eye(count, dtype=bool), self.random_state.random((_MAX_CUTS, count)) < 0.5])
-        shuffled: NDArray[np.bool_] = self.random_state.permutation(cuts)
-        return shuffled
-
-    def _descend(self, candidates: Integers) -> Integers:
-        size = int(self.blocks.sizes[0])
-        if not hasattr(self.problem, "row_costs") or (self.blocks.sizes != size).any():
+        if (step := self._step()) is None:
             return candidates
-        plans = candidates.reshape(len(candidates), -1, size).transpose(0, 2, 1).copy()
-        cuts = self._cuts()
-        settled = np.zeros(len(plans), dtype=int)  # cuts tried since a plan last improved
-        for step in range(_MAX_CYCLES * len(cuts)):
-            active = np.flatnonzero(settled < len(cuts))
+        # Descents can take most of such a budget, and a run should have something to show before then.
+        if self.sampling is None and (self.charge_lookups or math.isfinite(self.seconds_left)):
+            return candidates
+        return self._descended(self._plans(candidates), step)
+
+    def propose(self, count: int) -> Candidates:
+        if (step := self._step()) is None:
+            return super().propose(count)
+        count = min(count, self._affordable_descents())
+        plans = self._plans(super().propose(count)).copy()
+        if (shuffled := self.random_state.random(count) < self.shuffle_rate).any():
+            members = self.random_state.integers(min(len(self.candidates), count), size=shuffled.sum())
+            plans[shuffled] = shuffle_rows(self._plans(self.candidates[members]), _SHUFFLED_ROWS, self.random_state)
+        return self._descended(plans, step)
+
+    def _step(self) -> Step | None:
+        if not hasattr(self.problem, "row_costs") or len(set(self.blocks.sizes)) > 1 or len(self.blocks) < 2:
+            return None
+        step: Step = getattr(self.problem, "_descent_step", self._step_by_row_costs)
+        return step
+
+    def _step_by_row_costs(self, plans: Plans, moved: Array) -> tuple[Array, Array]:
+        return pair_sides(self.problem.row_costs(paired_rows(plans, moved)))
+
+    def _affordable_descents(self) -> int:
+        """So that a few descents run to their end, rather than many for a step each."""
+        if math.isfinite(self.seconds_left):
+            return min(self._iterations, self.memory_size)
+        if not self.charge_lookups:
+            return self.memory_size
+        evaluations = _LEAST_ITERATIONS * _STEPS_A_BLOCK * self.problem.n_var
+        return int(np.clip((self.evaluations_left + self.evaluator.n_eval) / evaluations, 1, self.memory_size))
+
+    def _plans(self, candidates: Candidates) -> Plans:
+        return candidates.reshape(len(candidates), len(self.blocks), -1).transpose(0, 2, 1)
+
+    def _descended(self, plans: Plans, step: Step) -> Candidates:
+        size = plans.shape[1]
+
+        def allow(wanted: int) -> int:
+            if self.seconds_left <= 0:
+                return 0
             if self.charge_lookups:
-                active = active[: int(min(max(self.evaluations_left - len(plans), 0) / size, len(plans)))]
-                self.evaluator.n_eval += len(active) * size
-            if not active.size or self._out_of_time():
-                break
-            self.lookups += len(active) * size**2
-            batch = max(_MAX_ENTRIES // (size * candidates.shape[1]), 1)
-            for start in range(0, len(active), batch):
-                chosen = active[start : start + batch]
-                plans[chosen], improved = self._reassign(plans[chosen], cuts[step % len(cuts)])
-                settled[chosen] = np.where(improved, 1, settled[chosen] + 1)
-        return canonical(self.problem, plans.transpose(0, 2, 1).reshape(candidates.shape))
+                wanted = int(min(max(self.evaluations_left - len(plans), 0) / size, wanted))
+                self.evaluator.n_eval += wanted * size
+            self.lookups += wanted * size**2
+            return wanted
 
-    def _out_of_time(self) -> bool:
-        timed = isinstance(self.termination, TimeBasedTermination)
-        return timed and time.time() - self.start_time > self.termination.max_time
-
-    def _reassign(self, plans: Integers, moved: NDArray[np.bool_]) -> tuple[Integers, NDArray[np.bool_]]:
-        rows = (plans * ~moved)[:, :, None] + (plans * moved)[:, None]
-        costs = self.problem.row_costs(rows)
-        partners = np.array([linear_sum_assignment(matrix)[1] for matrix in costs])
-        chosen = np.arange(len(plans))[:, None], np.arange(plans.shape[1]), partners
-        before = costs.diagonal(axis1=1, axis2=2)
-        improved = (before - costs[chosen]).sum(axis=1) > 1e-12 * np.abs(before).sum(axis=1)
-        return rows[chosen], improved
+        descended = descend(plans, step, self.random_state, allow)
+        return canonical(self.problem, descended.transpose(0, 2, 1).reshape(len(plans), -1))

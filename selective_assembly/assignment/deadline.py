@@ -25,6 +25,10 @@ class Deadline:
     def passed(self) -> bool:
         return not self.left
 
+    def within(self, seconds: float) -> Self:
+        """This deadline, or one so many seconds from now if that is sooner."""
+        return self.after(min(seconds, self.left))
+
     def portion(self, fraction: float) -> Self:
         """An earlier deadline, for a step that must leave time for those after it."""
         return self.after(fraction * self.left)

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from selective_assembly.assignment.deadline import Deadline
+from selective_assembly.assignment.solver import solve
 from selective_assembly.benchmarking.results import Reference
-from selective_assembly.binning.solving import Settings, solve
 from selective_assembly.binning.sweep import BinCounts, bin_counts
 from selective_assembly.errors import InputError, quote
 from selective_assembly.model.lot import Lot
@@ -118,9 +119,9 @@ def prepare(task: Preparation) -> tuple[Any, Reference]:
     known = case.reference or (task.known if case.optimum is None else Reference(float(case.optimum), "given"))
     if isinstance(problem, ObjectiveProblem) and (objective := objective_of(problem)).fits:
         for member in problem._objectives:
-            member.table()
+            member.fill()
         if known is None and case.is_bin_plan and problem.n_obj == 1:
-            best = solve(objective, Settings("exact", time_limit=task.time_limit), settled=True)
+            best = solve(objective, 1, Deadline.after(task.time_limit), prove=True)
             known = Reference(best.cost, "proven") if best.optimal else Reference(best.bound, "bound", task.time_limit)
     return problem, known or Reference(None, "best known")
 

@@ -88,10 +88,10 @@ def _case_settings(case: Case, point: list[float] | None) -> dict[str, str]:
 def _bin_plan_settings(objective: Objective) -> dict[str, str]:
     bins, study = objective.bins, objective.bins.study
     settings = {
-        "mating": objective.shares.mating,
+        "mating": objective.averages.mating,
         "parts": array_digest(*bins.values, study.places),
         "bin sizes": array_digest(*bins.sizes),
-        "gauge": repr([f"{spread:.9g}" for *_, spread in objective.shares.gauge.uncertain]),
+        "gauge": repr([f"{spread:.9g}" for *_, spread in objective.averages.gauge.uncertain]),
     }
     places = [bins.values[index] for index in study.places]
     draws = zip(places, _fixed_draws(len(places), _PROBES), strict=True)

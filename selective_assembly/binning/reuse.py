@@ -4,47 +4,54 @@ from dataclasses import replace
 
 import numpy as np
 
-from selective_assembly.arrays import Array
+from selective_assembly.arrays import Array, Combinations
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.packing import Packing
-from selective_assembly.binning.programme import FINE_POINTS
 from selective_assembly.errors import InputError, listing, quote
 from selective_assembly.model.bins import Bins
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.plan import Plan, StudyRecord, SweepPoint, combinations_of, describe_study, edges_of
 from selective_assembly.model.study import Study
 from selective_assembly.scoring.acceptance import Acceptance
-from selective_assembly.scoring.claims import score_plan
-from selective_assembly.scoring.shares import Shares
+from selective_assembly.scoring.averages import Averages
+from selective_assembly.scoring.claims import row_shares, score_plan
+from selective_assembly.scoring.objectives import build_objective
+
+_SHARING_SECONDS = 60.0  # far more than a plan's few rows need
 
 
 def reuse_plan(study: Study, lot: Lot, plan: Plan) -> Plan:
     """The plan's edges and rows, with the quantities that this lot allows."""
     notes = compare_studies(plan.study, describe_study(study))
-    shares = Shares(Bins(study, lot, edges_of(study, plan)), plan.mating)
-    acceptance = Acceptance.for_lot(study, lot)
-    rows = combinations_of(study, plan.rows)
-    quantities = None
+    averages, acceptance = (
+        Averages(Bins(study, lot, edges_of(study, plan)), plan.mating),
+        Acceptance.for_lot(study, lot),
+    )
+    objective = build_objective(plan.objective, averages, acceptance)
+    rows, quantities = combinations_of(study, plan.rows), None
     if plan.split:
-        worth = shares.average(acceptance.good, rows, FINE_POINTS) if plan.objective == "yield" else np.ones(len(rows))
-        quantities = _share_out(shares.bins, rows, worth)
-    scored = score_plan(shares, acceptance, rows, quantities)
+        worth = row_shares(averages, acceptance, rows, objective.convolved)[0] if objective.counts_good else 1.0
+        quantities = _share_out(averages.bins, rows, np.broadcast_to(worth, len(rows)))
+    scored = score_plan(
+        averages, acceptance, rows, quantities, convolved=objective.convolved, drop_futile=objective.counts_good
+    )
+    scored = replace(scored, value=objective.value_of(scored))
     return replace(
         scored,
         objective=plan.objective,
         binning=plan.binning,
         algorithm=plan.algorithm,
         seed=plan.seed,
-        sweep=[SweepPoint(scored.bins, scored.assemblies, scored.spread, scored.loss)],
+        sweep=[SweepPoint.of(scored, scored.bins)],
         notes=notes + scored.notes,
     )
 
 
-def _share_out(bins: Bins, rows: Array, worth: Array) -> Array:
+def _share_out(bins: Bins, rows: Combinations, worth: Array) -> Array:
     quantities = np.zeros(len(rows), dtype=int)
     if len(rows):
         packing = Packing(rows + np.cumsum([0, *bins.shape[:-1]]), np.concatenate(bins.capacities))
-        packed, _ = packing.integer(-worth, np.arange(len(rows)), Deadline.after(60))
+        packed, _ = packing.integer(-worth, np.arange(len(rows)), Deadline.after(_SHARING_SECONDS))
         if packed is not None:
             quantities[packed.columns] = packed.amounts
     return quantities
@@ -60,7 +67,7 @@ def compare_studies(saved: StudyRecord, given: StudyRecord) -> list[str]:
         )
 
     def formulas(study: StudyRecord) -> dict[str, str]:
-        return {name: "".join((each["formula"] or "").split()) for name, each in study["characteristics"].items()}
+        return {name: "".join((keys["formula"] or "").split()) for name, keys in study["characteristics"].items()}
 
     if saved["components"].keys() != given["components"].keys():
         raise refuse(f"its components are {listing(saved['components'])}")

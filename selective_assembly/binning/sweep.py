@@ -8,25 +8,29 @@ from typing import TypeAlias
 
 import numpy as np
 
-from selective_assembly.algorithms import ALGORITHMS
 from selective_assembly.arrays import Array
+from selective_assembly.assignment.costs import MAX_TABLE
+from selective_assembly.assignment.deadline import Deadline
+from selective_assembly.assignment.solver import ESTIMATE
 from selective_assembly.binning.optimal_edges import plan_with_optimal_edges
 from selective_assembly.binning.reuse import reuse_plan
-from selective_assembly.binning.solving import Settings, plan_for_edges
+from selective_assembly.binning.solving import Planner, Settings, plan_cost, plan_for_edges, set_up
 from selective_assembly.defaults import DEFAULT_SEED
 from selective_assembly.errors import InputError, check_choice, check_count, check_seconds
 from selective_assembly.limits import MAX_BINS
 from selective_assembly.model.edges import BINNINGS, place_edges
 from selective_assembly.model.lot import Lot, possible_assemblies
-from selective_assembly.model.plan import HeldOut, Plan, SweepPoint, edges_of, plan_cost
+from selective_assembly.model.plan import HeldOut, Plan, SweepPoint, edges_of
 from selective_assembly.model.study import Study
 from selective_assembly.parallel import Progress, run_all
-from selective_assembly.scoring.objectives import MAX_TABLE, OBJECTIVES
-from selective_assembly.scoring.shares import MATINGS
+from selective_assembly.problems.permutations import SOLVERS
+from selective_assembly.scoring.averages import MATINGS
+from selective_assembly.scoring.objectives import OBJECTIVES
 
 BinCounts: TypeAlias = int | Iterable[int] | Mapping[str, int]
 DEFAULT_BINS = range(3, 10)
-_SIDE_LIMIT = 10.0  # seconds, for a figure that is only shown beside the plan
+_SIDE_SECONDS = 10.0  # at most, for a figure that is only shown beside the plan
+_MAIN_PORTION = 0.9  # of a bin count's time, if such a figure may follow
 
 
 def plan_bins(
@@ -44,15 +48,27 @@ def plan_bins(
     n_jobs: int = 1,
     progress: Progress | None = None,
 ) -> Plan:
-    """Find the best plan; on a tie, the one with the fewest bins.
+    """Find the bins' edges, and which bins go together.
 
-    ``bins`` is a count, several counts to try, or a count for each component; fixed edges are kept as they
-    are. ``split`` lets a bin feed several rows, and always uses the integer programme. ``time_limit`` gives
-    that programme so many seconds for each bin count. Unless it strikes, one seed gives one result, whatever
-    ``n_jobs`` is.
+    Args:
+        study: What is assembled.
+        lot: The parts.
+        bins: A count, several counts to try, or a count for each component. Fixed edges are kept as they are.
+        binning: "equal-count", "equal-width", or "optimal" to search the edges too.
+        algorithm: "hybrid", "exact" to go on to a proof, or one of the baselines "hs", "ga" and "sa".
+        mating: "random", or "rank" to mate the smallest parts of a row's bins, then the next smallest.
+        objective: "yield" for the most good assemblies, or the least "spread" or "loss".
+        split: Whether a bin may feed several rows. It needs random mating, and always goes on to a proof.
+        seed: One seed gives one result whatever ``n_jobs`` is, unless the time limit strikes.
+        time_limit: Seconds for each bin count. Past it you get the best found and its bound.
+        n_jobs: Processes across the bin counts; -1 is all cores.
+        progress: Called with the bin counts done and the bin counts in all.
+
+    Returns:
+        The best plan; on a tie, the one with the fewest bins.
     """
     check_choice("binning", binning, (*BINNINGS, "optimal"))
-    check_choice("algorithm", algorithm, (*ALGORITHMS, "exact"))
+    check_choice("algorithm", algorithm, SOLVERS)
     check_choice("mating", mating, MATINGS)
     check_choice("objective", objective, OBJECTIVES)
     check_seconds(time_limit)
@@ -60,54 +76,85 @@ def plan_bins(
         raise InputError("A split plan draws from shared bins at random. Use random mating, or do not split.")
     settings = Settings(algorithm, mating, objective, split, check_count("seed", seed, 0), time_limit)
     counts = bin_counts(study, bins)
-    layouts = [place_edges(study, lot, each, binning.replace("optimal", "equal-count")) for each in counts]
+    deadline = Deadline.after(time_limit * len(counts))
+    layouts = [place_edges(study, lot, count, binning.replace("optimal", "equal-count")) for count in counts]
     if split or algorithm == "exact":
         _require_table(layouts[-1], split)
-    planner = plan_with_optimal_edges if binning == "optimal" else plan_for_edges
-    # The largest first, so that the jobs end together.
-    plans = run_all(planner, [(study, lot, edges, settings) for edges in layouts[::-1]], n_jobs, progress)[::-1]
+    # The largest first, so that the jobs end together. Splitting gains most there, so it is tried at once.
+    tasks = [(study, lot, edges, settings, binning == "optimal", edges is layouts[-1]) for edges in layouts[::-1]]
+    plans = run_all(_plan_one_count, tasks, n_jobs, progress)[::-1]
     least = min(map(plan_cost, plans))
     index = next(index for index, plan in enumerate(plans) if plan_cost(plan) <= least + 1e-9 * abs(least))
-    fixed = all(each.edges for each in study.components)
+    fixed = all(component.edges for component in study.components)
     best = replace(
         plans[index],
         binning="fixed" if fixed else binning,
         sweep=[
-            SweepPoint(
-                plan.bins if fixed or isinstance(count, Mapping) else count, plan.assemblies, plan.spread, plan.loss
-            )
+            SweepPoint.of(plan, plan.bins if fixed or isinstance(count, Mapping) else count)
             for count, plan in zip(counts, plans, strict=True)
         ],
     )
     if best.binning == "optimal":
-        best = replace(best, held_out=_held_out(study, lot, counts[index], settings))
-    if not split and sum(row.quantity for row in best.rows) < best.possible and can_split(best):
-        best = replace(best, split_assemblies=replan(study, lot, replace(best, split=True)).assemblies)
-    return best
+        best = replace(best, held_out=_held_out(study, lot, counts[index], settings, deadline))
+    if best.split_assemblies is None and _may_gain_by_splitting(best) and not deadline.passed:
+        best = replace(best, split_assemblies=replan(study, lot, replace(best, split=True), deadline).assemblies)
+    tried = [plan.split_assemblies for plan in (best, plans[-1]) if plan.split_assemblies is not None]
+    return replace(best, split_assemblies=max(tried) if tried and _counts_good(best) else best.split_assemblies)
+
+
+def _plan_one_count(
+    study: Study, lot: Lot, edges: Sequence[Array], settings: Settings, search_edges: bool, try_split: bool
+) -> Plan:
+    deadline = Deadline.after(settings.time_limit)
+    if search_edges:
+        # The rest is for trying the edges on half of the lot.
+        return plan_with_optimal_edges(study, lot, edges, settings, deadline.portion(0.6))
+    planner = Planner(
+        set_up(study, lot, edges, settings), settings, deadline.portion(1 if settings.split else _MAIN_PORTION)
+    )
+    plan = planner.plan()
+    if try_split and _may_gain_by_splitting(plan) and planner.objective.fits:
+        planner.deadline = deadline.within(_SIDE_SECONDS)
+        plan = replace(plan, split_assemblies=planner.split_plan().assemblies)
+    return plan
+
+
+def _counts_good(plan: Plan) -> bool:
+    return OBJECTIVES[plan.objective].counts_good
+
+
+def _may_gain_by_splitting(plan: Plan) -> bool:
+    room = plan.assemblies < plan.possible if _counts_good(plan) else plan.built < plan.possible
+    return room and not plan.split and can_split(plan)
 
 
 def apply_plan(study: Study, lot: Lot, plan: Plan) -> Plan:
-    """Use a plan's edges and rows on a new lot. ``afresh_assemblies`` is what as many new bins would make."""
+    """Use a plan's edges and rows on a new lot.
+
+    Args:
+        study: The plan's study. Its name and limits may differ, but not its components, nominals or formulas.
+        lot: The new parts.
+        plan: From ``plan_bins`` or ``load_plan``.
+
+    Returns:
+        The plan with this lot's quantities and figures. ``afresh_assemblies`` is what as many new bins would make.
+    """
     reused = reuse_plan(study, lot, plan)
-    afresh = plan_bins(
-        study,
-        lot,
-        {name: len(edges) - 1 for name, edges in plan.edges.items()},
-        binning=plan.binning.replace("fixed", "equal-count"),
-        mating=plan.mating,
-        objective=plan.objective,
-        split=plan.split,
-        seed=DEFAULT_SEED if plan.seed is None else plan.seed,
-        time_limit=_SIDE_LIMIT,
-    )
+    counts = {name: len(edges) - 1 for name, edges in plan.edges.items()}
+    edges = place_edges(study, lot, counts, plan.binning if plan.binning in BINNINGS else "equal-count")
+    planner = plan_with_optimal_edges if plan.binning == "optimal" else plan_for_edges
+    afresh = planner(study, lot, edges, _settings_of(plan), Deadline.after(_SIDE_SECONDS))
     return replace(reused, afresh_assemblies=afresh.assemblies)
 
 
-def replan(study: Study, lot: Lot, plan: Plan) -> Plan:
-    """New rows for a plan's edges, with its settings."""
+def replan(study: Study, lot: Lot, plan: Plan, deadline: Deadline = Deadline()) -> Plan:
+    """New rows for a plan's edges, with its settings but with no time spent on a proof."""
+    return plan_for_edges(study, lot, edges_of(study, plan), _settings_of(plan), deadline.within(_SIDE_SECONDS))
+
+
+def _settings_of(plan: Plan) -> Settings:
     seed = DEFAULT_SEED if plan.seed is None else plan.seed
-    settings = Settings("hybrid", plan.mating, plan.objective, plan.split, seed, _SIDE_LIMIT)
-    return plan_for_edges(study, lot, edges_of(study, plan), settings)
+    return Settings("hybrid", plan.mating, plan.objective, plan.split, seed, split_effort=ESTIMATE)
 
 
 def can_split(plan: Plan) -> bool:
@@ -119,14 +166,14 @@ def bin_counts(study: Study, bins: BinCounts) -> list[int | Mapping[str, int]]:
     if isinstance(bins, Mapping):
         return [bins]
     given = islice(bins, MAX_BINS + 1) if isinstance(bins, Iterable) and not isinstance(bins, str) else [bins]
-    counts = sorted({check_count("bins", each, 1, MAX_BINS) for each in given})
+    counts = sorted({check_count("bins", count, 1, MAX_BINS) for count in given})
     if not counts:
         raise InputError("bins is empty. Give a count, or a rising range such as 3 to 9.")
-    return list(counts[:1] if all(each.edges for each in study.components) else counts)
+    return list(counts[:1] if all(component.edges for component in study.components) else counts)
 
 
 def _combinations(edges: Sequence[Sized], split: bool) -> int:
-    counts = [len(each) - 1 for each in edges]
+    counts = [len(ends) - 1 for ends in edges]
     return math.prod(counts) if split else int(max(counts) ** len(counts))
 
 
@@ -140,20 +187,19 @@ def _require_table(edges: list[Array], split: bool) -> None:
         )
 
 
-def _held_out(study: Study, lot: Lot, bins: int | Mapping[str, int], settings: Settings) -> HeldOut | None:
+def _held_out(
+    study: Study, lot: Lot, bins: int | Mapping[str, int], settings: Settings, deadline: Deadline
+) -> HeldOut | None:
     """Edges fitted to a lot flatter it. Fit them to a random half, and try them on the other."""
-    if possible_assemblies(study, lot) < 4:
+    if possible_assemblies(study, lot) < 4 or deadline.passed:
         return None
     generator = np.random.default_rng(settings.seed)
     orders = {name: generator.permutation(len(parts)) for name, parts in lot.parts.items()}
     fit, rest = (
         replace(lot, parts={name: parts[orders[name][half::2]] for name, parts in lot.parts.items()}) for half in (0, 1)
     )
-    edges = place_edges(study, fit, bins, "equal-count")
-    optimal = plan_with_optimal_edges(study, fit, edges, settings)
-    plans = (
-        optimal,
-        reuse_plan(study, rest, optimal),
-        reuse_plan(study, rest, plan_for_edges(study, fit, edges, settings)),
-    )
+    edges, deadline = place_edges(study, fit, bins, "equal-count"), deadline.within(settings.time_limit)
+    equal = plan_for_edges(study, fit, edges, settings, deadline.portion(0.15))
+    optimal = plan_with_optimal_edges(study, fit, edges, settings, deadline.portion(0.8))
+    plans = (optimal, reuse_plan(study, rest, optimal), reuse_plan(study, rest, equal))
     return HeldOut(*(plan.assemblies / plan.possible for plan in plans))

@@ -13,8 +13,8 @@ from selective_assembly.files.output import write_files
 from selective_assembly.limits import MAX_BINS
 from selective_assembly.model.edges import BINNINGS
 from selective_assembly.model.plan import Plan
+from selective_assembly.scoring.averages import MATINGS
 from selective_assembly.scoring.objectives import OBJECTIVES
-from selective_assembly.scoring.shares import MATINGS
 from selective_assembly.text import PathLike
 
 FORMAT = 1
@@ -22,14 +22,28 @@ _REMEDY = "Give the plan.json that `plan` wrote, or plan again."
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
-    return {"format": FORMAT, **asdict(plan)}
+    return {"format": FORMAT, **asdict(plan), "built": plan.built}
 
 
 def save_plan(plan: Plan, path: PathLike) -> None:
+    """Write a plan as JSON, whole or not at all.
+
+    Args:
+        plan: From ``plan_bins``, ``apply_plan`` or a problem's ``decode``.
+        path: The file, which is replaced if it exists.
+    """
     write_files({Path(path): to_json(plan_document(plan))})
 
 
 def load_plan(path: PathLike) -> Plan:
+    """Read a plan that this or any earlier version saved.
+
+    Args:
+        path: Its plan.json.
+
+    Returns:
+        The plan, for ``apply_plan``. A damaged file raises ``InputError``.
+    """
     with located(os.fspath(path)):
         plan = read_document(path, Plan, FORMAT, _REMEDY)
         check_choice("mating", plan.mating, MATINGS)
@@ -56,10 +70,10 @@ def _fault(plan: Plan) -> str | None:
     for number, row in enumerate(plan.rows, 1):
         if row.bins.keys() != plan.edges.keys():
             return f"row {number} does not give one bin for each component"
-        for name, own in row.bins.items():
-            if not 1 <= own < len(plan.edges[name]):
+        for name, bin_number in row.bins.items():
+            if not 1 <= bin_number < len(plan.edges[name]):
                 return f"row {number} names a bin of {quote(name)} that its edges do not make"
-            if not plan.split and (name, own) in used:
-                return f"bin {own} of {quote(name)} stands in two rows of a plan that is not split"
-            used.add((name, own))
+            if not plan.split and (name, bin_number) in used:
+                return f"bin {bin_number} of {quote(name)} stands in two rows of a plan that is not split"
+            used.add((name, bin_number))
     return None

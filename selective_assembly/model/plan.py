@@ -45,6 +45,11 @@ class SweepPoint:
     assemblies: float
     spread: float | None = None
     loss: float | None = None
+    value: float | None = None
+
+    @classmethod
+    def of(cls, plan: "Plan", bins: int) -> "SweepPoint":
+        return cls(bins, plan.assemblies, plan.spread, plan.loss, plan.value)
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,35 @@ class HeldOut:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Plan:
-    """Edges and rows, with what to expect of them on one lot. docs/formats.md explains each field."""
+    """Edges and rows, with what to expect of them on one lot.
+
+    Attributes:
+        study: What ``apply_plan`` recognises the study by.
+        edges: For each component, its bins' boundaries, ascending.
+        rows: Which bins go together. Rows of quantity 0 come last, and are not built.
+        assemblies: The good assemblies expected.
+        possible: The most assemblies that the parts could make.
+        unsorted: The good assemblies expected without sorting.
+        counted: Whether ``assemblies`` comes from listing every assembly that the rows can make.
+        counts: The parts in each bin.
+        surplus: Each component's parts that stay in their bins.
+        rejects: Its parts outside their own tolerance.
+        outside: Its parts outside the edges of an applied plan.
+        spread: The worst-case range of the characteristic over the rows, where it has one.
+        loss: The mean squared deviation from the target, where there is one.
+        false_accepts: Assemblies expected to read as good but be out of spec, given ``gauge_sigma``.
+        simulated: Whether the lot is.
+        mating, objective, split, binning, algorithm, seed: As given to ``plan_bins``.
+        bound: No plan of this kind on these edges has a better ``value``. None if there are too many combinations.
+        optimal: Whether this plan is proven to reach the bound.
+        sweep: The best plan found for each bin count tried.
+        split_assemblies: What ``split=True`` would make at least, where that may be more.
+        afresh_assemblies: From ``apply_plan``: what a new plan of as many bins would make.
+        held_out: For optimal edges, how they do on parts that they were not fitted to.
+        notes: What else to know.
+        shares: How the shares were worked out: "counted", "convolved" or "sampled".
+        value: The objective's: ``assemblies``, ``spread`` or ``loss``.
+    """
 
     study: StudyRecord
     edges: dict[str, list[float]]
@@ -88,6 +121,13 @@ class Plan:
     afresh_assemblies: float | None = None
     held_out: HeldOut | None = None
     notes: list[str] = field(default_factory=list)
+    shares: str | None = None
+    value: float | None = None
+
+    @property
+    def built(self) -> int:
+        """The assemblies that the rows make, good or not."""
+        return sum(row.quantity for row in self.rows)
 
     @property
     def bins(self) -> int:
@@ -111,25 +151,23 @@ def combinations_of(study: Study, rows: Sequence[Row]) -> Array:
     return numbers.reshape(-1, len(study.names))
 
 
-def plan_cost(plan: Plan) -> float:
-    """The plan's objective, where less is better."""
-    value = {"yield": -plan.assemblies, "spread": plan.spread, "loss": plan.loss}[plan.objective]
-    return float("inf") if value is None else value
-
-
 def describe_study(study: Study) -> StudyRecord:
     return {
         "name": study.name,
         "components": {
-            each.name: {
-                "nominals": {dimension.label: dimension.nominal for dimension in each.dimensions},
-                "sort_by": each.sort_dimension.label,
-                "per_assembly": each.per_assembly,
+            component.name: {
+                "nominals": {dimension.label: dimension.nominal for dimension in component.dimensions},
+                "sort_by": component.sort_dimension.label,
+                "per_assembly": component.per_assembly,
             }
-            for each in study.components
+            for component in study.components
         },
         "characteristics": {
-            each.name: {"formula": each.text, "lower": each.lower, "upper": each.upper}
-            for each in study.characteristics
+            characteristic.name: {
+                "formula": characteristic.text,
+                "lower": characteristic.lower,
+                "upper": characteristic.upper,
+            }
+            for characteristic in study.characteristics
         },
     }

@@ -1,86 +1,145 @@
-"""Score chosen rows afresh, on points that no search has seen, so that no claim profits from noise."""
+"""What a plan claims. Its rows are counted, convolved, or sampled on points that no search has seen."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from selective_assembly.arrays import Array
+from selective_assembly.arrays import Array, Combinations
 from selective_assembly.model.bins import Bins
 from selective_assembly.model.lot import possible_assemblies
 from selective_assembly.model.plan import Plan, Row, describe_study
+from selective_assembly.model.study import aim_notes
 from selective_assembly.scoring.acceptance import Acceptance
+from selective_assembly.scoring.averages import CLAIM_STREAM, Averages, Measure
 from selective_assembly.scoring.deviation import extreme_deviations, has_loss, scales, squared_deviation
-from selective_assembly.scoring.shares import Measure, Shares
+from selective_assembly.scoring.shares import FUTILE_SHARE, ConvolvedShares, can_list, convolved_shares
 from selective_assembly.scoring.worst_case import WorstCase
 
-_FRESH = 1  # the stream of points; searches use 0
-_POINTS = 2**15
-_LOSS_POINTS = 2**13  # a smooth average needs fewer than a share does
-_COUNTED_WORK = 2**23
+
+@dataclass(frozen=True)
+class ClaimSettings:
+    """How many assemblies stand behind a claim."""
+
+    listed: int = 2**23  # the rows are counted if they hold no more
+    listed_unsorted: int = 2**20
+    points: int = 2**15  # for each row: a share is then right to about 0.0007
+    loss_points: int = 2**12  # a smooth average needs fewer than a share does
+    unsorted_points: int = 2**17
 
 
-def score_plan(shares: Shares, acceptance: Acceptance, combinations: Array, quantities: Array | None = None) -> Plan:
-    """The plan with these rows. Without ``quantities``, each makes what its smallest bin holds."""
-    bins, study, lot = shares.bins, shares.bins.study, shares.bins.lot
-    split = quantities is not None
-    if quantities is None:
-        quantities = bins.quantities(combinations)
-    real = np.flatnonzero(bins.real(combinations))
-    real = real[np.lexsort(combinations[real].T[::-1])]
-    combinations, quantities = combinations[real], quantities[real]
-    counted = shares.assemblies <= max(_COUNTED_WORK // max(len(combinations), 2), _POINTS)
+SETTINGS = ClaimSettings()
 
-    def totals(measure: Measure, points: int = _POINTS) -> Array:
-        points = int(shares.assemblies) if counted else points
-        return quantities * shares.average(measure, combinations, points, _FRESH)
 
-    good = totals(acceptance.good)
-    notes: list[str] = []
-    loss = spread = None
-    if has_loss(study) and quantities.any():
-        defined = totals(lambda _, sizes: np.isfinite(squared_deviation(study, sizes)), _LOSS_POINTS).sum()
-        squares = totals(lambda _, sizes: np.nan_to_num(squared_deviation(study, sizes), posinf=0), _LOSS_POINTS)
-        loss = float(squares.sum() / defined) if defined else None
-        if (undefined := quantities.sum() - defined) >= 0.05:
-            notes.append(
-                f"A formula is undefined for about {undefined:.1f} assemblies. They are not good, "
-                "and the loss leaves them out."
-            )
-    if scales(study) and quantities.any():
-        worst_case = WorstCase.of_bins(bins)
-        least, greatest = extreme_deviations(worst_case, combinations[quantities > 0])
-        if np.isfinite(width := greatest.max() - least.min()):
-            spread = float(f"{width:.11g}")
-            notes += worst_case.doubts
+def row_shares(
+    averages: Averages, acceptance: Acceptance, rows: Combinations, convolved: ConvolvedShares | None = None
+) -> tuple[Array, str]:
+    """The shares, and how they were worked out. ``convolved`` spares making those again."""
+    if not _counts(averages, rows) and (convolved := convolved or convolved_shares(averages, acceptance)):
+        return convolved.of(rows), "convolved"
+    return _mean(averages, acceptance.good, rows, SETTINGS.points), "counted" if _counts(averages, rows) else "sampled"
+
+
+def score_plan(
+    averages: Averages,
+    acceptance: Acceptance,
+    rows: Combinations,
+    quantities: Array | None = None,
+    *,
+    convolved: ConvolvedShares | None = None,
+    drop_futile: bool = False,
+) -> Plan:
+    """The plan with these rows. Without ``quantities`` it is one-to-one, and each makes what its smallest bin holds.
+
+    With ``drop_futile``, a row with next to nothing good is not built, and its parts are surplus.
+    """
+    bins, study, lot = averages.bins, averages.bins.study, averages.bins.lot
+    split, real = quantities is not None, bins.real(rows)
+    rows, quantities = rows[real], (bins.quantities(rows) if quantities is None else quantities)[real]
+    shares, method = row_shares(averages, acceptance, rows, convolved)
+    if drop_futile:
+        quantities = np.where(shares < FUTILE_SHARE, 0, quantities)
+    order = np.lexsort([*rows.T[::-1], quantities == 0])
+    rows, quantities, good = rows[order], quantities[order], (quantities * shares)[order]
+    built = rows[quantities > 0], quantities[quantities > 0]
+    loss, loss_notes = _loss(averages, *built)
+    spread, spread_notes = _spread(bins, built[0])
+    false_accepts = None
+    if len(averages.gauge):
+        false_accepts = float(built[1] @ _mean(averages, acceptance.falsely_accepted, built[0], SETTINGS.points))
     held = dict(zip(study.names, bins.sizes, strict=True))
     return Plan(
         study=describe_study(study),
         edges={name: edges.tolist() for name, edges in zip(study.names, bins.edges, strict=True)},
         rows=[
-            Row(dict(zip(study.names, (combination + 1).tolist(), strict=True)), int(quantity), float(expected))
-            for combination, quantity, expected in zip(combinations, quantities, good, strict=True)
+            Row(dict(zip(study.names, (row + 1).tolist(), strict=True)), int(quantity), float(expected))
+            for row, quantity, expected in zip(rows, quantities, good, strict=True)
         ],
         assemblies=float(good.sum()),
         possible=possible_assemblies(study, lot),
-        unsorted=_unsorted(shares, acceptance),
-        counted=counted,
+        unsorted=_unsorted(averages, acceptance),
+        counted=method == "counted",
+        shares=method,
         counts={name: held[name][: len(edges) - 1].tolist() for name, edges in zip(held, bins.edges, strict=True)},
         surplus={
-            each.name: int(held[each.name].sum() - quantities.sum() * each.per_assembly) for each in study.components
+            component.name: int(held[component.name].sum() - quantities.sum() * component.per_assembly)
+            for component in study.components
         },
         rejects=lot.reject_counts,
         outside={name: lot.counts[name] - int(sizes.sum()) for name, sizes in held.items()},
         spread=spread,
         loss=loss,
-        false_accepts=float(totals(acceptance.falsely_accepted).sum()) if len(shares.gauge) else None,
+        false_accepts=false_accepts,
         simulated=lot.simulated,
-        mating=shares.mating,
+        mating=averages.mating,
         split=split,
-        notes=notes,
+        notes=[*averages.gauge.doubts, *aim_notes(study), *loss_notes, *spread_notes],
     )
 
 
-def _unsorted(shares: Shares, acceptance: Acceptance) -> float:
-    study, lot = shares.bins.study, shares.bins.lot
-    whole = Shares(Bins(study, lot, [np.array([-np.inf, np.inf])] * len(study.names)), "random", shares.gauge)
-    points = int(whole.assemblies) if whole.assemblies <= 2**20 else 4 * _POINTS
-    share = whole.average(acceptance.good, np.zeros((1, len(study.names)), dtype=int), points, _FRESH)
+def _counts(averages: Averages, rows: Combinations) -> bool:
+    return can_list(averages, len(rows), SETTINGS.listed) or averages.assemblies <= SETTINGS.points
+
+
+def _mean(averages: Averages, measure: Measure, rows: Combinations, points: int) -> Array:
+    return averages.mean(measure, rows, int(averages.assemblies) if _counts(averages, rows) else points, CLAIM_STREAM)
+
+
+def _loss(averages: Averages, rows: Combinations, quantities: Array) -> tuple[float | None, list[str]]:
+    study = averages.bins.study
+    if not has_loss(study) or not len(rows):
+        return None, []
+
+    def total(measure: Measure) -> float:
+        return float(quantities @ _mean(averages, measure, rows, SETTINGS.loss_points))
+
+    with np.errstate(invalid="ignore"):
+        if np.isfinite(squares := total(lambda _, sizes: squared_deviation(study, sizes))):
+            return squares / int(quantities.sum()), []
+    defined = total(lambda _, sizes: np.isfinite(squared_deviation(study, sizes)))
+    squares = total(lambda _, sizes: np.nan_to_num(squared_deviation(study, sizes), posinf=0))
+    undefined = quantities.sum() - defined
+    note = (
+        f"A formula is undefined for about {undefined:.1f} assemblies. They are not good, and the loss leaves them out."
+    )
+    return squares / defined if defined else None, [note] if undefined >= 0.05 else []
+
+
+def _spread(bins: Bins, rows: Combinations) -> tuple[float | None, list[str]]:
+    if not scales(bins.study) or not len(rows):
+        return None, []
+    worst_case = WorstCase.of_bins(bins)
+    least, greatest = extreme_deviations(worst_case, rows)
+    width = greatest.max() - least.min()
+    return (float(f"{width:.11g}"), worst_case.doubts) if np.isfinite(width) else (None, [])
+
+
+def _unsorted(averages: Averages, acceptance: Acceptance) -> float:
+    study, lot = averages.bins.study, averages.bins.lot
+    whole = Averages(Bins(study, lot, [np.array([-np.inf, np.inf])] * len(study.names)), "random", averages.gauge)
+    row, listed = np.zeros((1, len(study.names)), dtype=int), can_list(whole, 1, SETTINGS.listed_unsorted)
+    if not listed and (convolved := convolved_shares(whole, acceptance)):
+        share = convolved.of(row)
+    else:
+        points = int(whole.assemblies) if listed else SETTINGS.unsorted_points
+        share = whole.mean(acceptance.good, row, points, CLAIM_STREAM)
     return float(share[0]) * possible_assemblies(study, lot)

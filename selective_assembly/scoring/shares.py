@@ -1,153 +1,131 @@
-"""Averages over the assemblies that a combination of bins makes, such as the share that is good."""
+"""The share of a combination's assemblies that are good, by convolution; and when to count them instead."""
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
-from scipy.special import ndtri
 
-from selective_assembly.arrays import Array, Assemblies
-from selective_assembly.errors import check_choice
-from selective_assembly.model.bins import Bins
-from selective_assembly.scoring.gauge import Gauge
-from selective_assembly.scoring.sobol import sobol_points
-
-MATINGS = ("random", "rank")
-
-# (readings, true sizes) -> a number for each assembly
-Measure: TypeAlias = Callable[[Assemblies, Assemblies], Array]
-# combinations -> readings, true sizes, and which of the assemblies are real (None for all)
-_Draw: TypeAlias = Callable[[Array], tuple[Assemblies, Assemblies, Array | None]]
-
-_CHUNK = 2**15  # assemblies judged at once: the arrays then stay in the processor's cache
-_MAX_SAMPLE_VALUES = 2**24
-_MAX_AXES = 30
+from selective_assembly.arrays import Array, Combinations, Plans
+from selective_assembly.assignment.costs import MAX_TABLE, paired_rows
+from selective_assembly.scoring.acceptance import Acceptance
+from selective_assembly.scoring.averages import Averages
+from selective_assembly.scoring.grids import choose_grid
+from selective_assembly.scoring.halves import Halves
+from selective_assembly.scoring.spectra import Grid, Spectra
+from selective_assembly.scoring.sums import BinnedSum, binned_sums
 
 
-class Shares:
-    """Counts every assembly where that takes at most ``points``; else samples that many Sobol points.
+@dataclass(frozen=True)
+class ShareSettings:
+    """Which way of working shares out is taken when."""
 
-    All combinations use the same points, so a result depends on nothing but its combination, ``points``
-    and ``stream``.
+    listed: int = 2**25  # a table of so many assemblies is counted one by one, whatever the formula
+    listed_at_once: int = 2**22  # but no combination of more, which must fit the memory
+    few_tuples: int = 200_000  # a combination with no more distinct tuples is too lumpy for a grid
+    most_tuples: int = 2**33  # where no grid will do, combinations up to this size are counted by halves
+    product_work: float = 0.08  # of one complex product, in look-ups
+    counting_work: float = 2000.0  # of one combination by halves, likewise
+
+
+SETTINGS = ShareSettings()
+FUTILE_SHARE = 0.01  # below it a row is not built, as its parts are worth more on the shelf
+
+
+class _Chances:
+    """Of one sum's lying within its limits: 0 or 1 where that is certain, else from its grid or by halves."""
+
+    def __init__(self, binned: BinnedSum, grid: Grid | None) -> None:
+        self.binned, self.halves = binned, Halves(binned)
+        self.spectra = None if grid is None else Spectra(binned, grid)
+        exact = grid is not None and grid.step == grid.lattice
+        self._counted_up_to = math.inf if grid is None else SETTINGS.few_tuples * (self.halves.able and not exact)
+
+    def of(self, numbers: Sequence[Array], convolve: Callable[[Spectra], Array]) -> Array:
+        """``numbers`` holds each component's bins, in arrays that broadcast to what ``convolve`` gives."""
+        always, never = self.binned.certain(numbers)
+        chances = np.where(always | never, always, 0.0 if self.spectra is None else convolve(self.spectra).clip(0, 1))
+        if self._counted_up_to:
+            lumpy = ~always & ~never & (self.halves.tuples(numbers) <= self._counted_up_to)
+            if lumpy.any():
+                used = {term.component for term in self.binned.terms}
+                chosen = [
+                    np.broadcast_to(bins, lumpy.shape)[lumpy] if component in used else bins
+                    for component, bins in enumerate(numbers)
+                ]
+                chances[lumpy] = self.halves.chances(chosen)
+        return chances
+
+
+class ConvolvedShares:
+    """For limits on sums. The characteristics share no component, so their shares multiply.
+
+    A share means nothing where a bin is too empty to make an assembly.
     """
 
-    def __init__(self, bins: Bins, mating: str, gauge: Gauge | None = None) -> None:
-        check_choice("mating", mating, MATINGS)
-        self.bins, self.mating = bins, mating
-        self.gauge = Gauge(bins.study, bins.lot) if gauge is None else gauge
-        self._places = bins.study.places
-        self._widths = [max(int(bins.sizes[index].max()), 1) for index in self._places]
-        self._samples: dict[tuple[int, int], tuple[Assemblies, Assemblies]] = {}
+    def __init__(self, shape: tuple[int, ...], characteristics: list[list[_Chances]]) -> None:
+        self.shape, self._characteristics = shape, characteristics
 
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_samples": {}}
+    def of(self, combinations: Combinations) -> Array:
+        numbers = list(combinations.T)
+        return self._joined(lambda chances: chances.of(numbers, lambda spectra: spectra.chances(numbers)))
+
+    def table(self) -> Array:
+        """The shares of all combinations, the last component's bin changing fastest."""
+        numbers = np.ix_(*map(np.arange, self.shape))
+        table = self._joined(lambda chances: chances.of(numbers, lambda spectra: spectra.table(self.shape)))
+        return np.broadcast_to(table, self.shape).ravel()
 
     @property
-    def assemblies(self) -> float:
-        """How many assemblies a count of one combination looks at; infinite where none can be made."""
-        if len(self.gauge) or (self.mating == "random" and len(self._places) > _MAX_AXES):
-            return math.inf
-        if self.mating == "rank":
-            return max(min(int(capacity.max()) for capacity in self.bins.capacities), 1)
-        return math.prod(self._widths)
+    def work_for_a_row(self) -> float:
+        """As ``Costs.work_for_a_row``."""
+        return 1 + sum(
+            len(spectra.weights) * len(spectra.transforms) * SETTINGS.product_work / self.shape[0]
+            if (spectra := chances.spectra)
+            else SETTINGS.counting_work
+            for sums in self._characteristics
+            for chances in sums
+        )
 
-    def average(self, measure: Measure, combinations: Array, points: int, stream: int = 0) -> Array:
-        """The mean of ``measure`` for each combination; 0 for one that makes no assembly."""
-        counted = self.assemblies <= points
-        if counted:
-            points = int(self.assemblies)
-        else:
-            values = sum(len(self.bins.values[index]) * self.bins.shape[index] for index in self._places)
-            points = 2 ** int(math.log2(min(points, max(_MAX_SAMPLE_VALUES // values, 64))))
-        draw: _Draw
-        if self.mating == "rank":
-            draw = self._by_rank(points, stream, counted)
-        else:
-            draw = self._every_assembly if counted else self._at_random(points, stream)
-        averages = np.zeros(len(combinations))
-        live = np.flatnonzero(self.bins.quantities(combinations))
-        step = max(_CHUNK // points, 1)
-        for start in range(0, len(live), step):
-            chosen = live[start : start + step]
-            readings, sizes, real = draw(combinations[chosen])
-            measured = measure(readings, sizes)
-            if real is None:
-                averages[chosen] = _totals(measured) / points
-            else:
-                averages[chosen] = _totals(np.where(real, measured, False)) / _totals(real)
-        return averages
+    def pairings(self, plans: Plans, moved: Array) -> Array:
+        """The shares for ``Costs.pairings``: one matrix product for each plan."""
 
-    def sample(self, combinations: Array, points: int) -> Assemblies:
-        """The readings of ``points`` assemblies from each combination."""
-        draw = self._by_rank(points, 0, False) if self.mating == "rank" else self._at_random(points, 0)
-        return draw(combinations)[0]
+        def paired(chances: _Chances) -> Array:
+            if chances.spectra is None:
+                numbers = np.moveaxis(paired_rows(plans, moved), -1, 0)
+                return chances.of(list(numbers), lambda _: np.empty(0))
+            return np.array([chances.spectra.pairings(list(plan.T), moved) for plan in plans])
 
-    def _every_assembly(self, combinations: Array) -> tuple[Assemblies, Assemblies, Array]:
-        ranks = [axis[None] for axis in np.ix_(*map(np.arange, self._widths))]
-        readings, real = [], np.array(True)
-        for place, component in enumerate(self._places):
-            numbers = combinations[:, component].reshape(-1, *[1] * len(ranks))
-            readings.append(self.bins.take(component, numbers, ranks[place]))
-            real = real & (ranks[place] < self.bins.sizes[component][numbers])
-            for earlier in range(self._places.index(component), place):
-                real = real & (ranks[place] != ranks[earlier])
-        return readings, readings, real
+        return self._joined(paired)
 
-    def _by_rank(self, points: int, stream: int, counted: bool) -> _Draw:
-        uniform = np.empty((1, 0)) if counted else sobol_points(1 + len(self.gauge), points, stream)
-        noise = ndtri(uniform[1:])
-
-        def draw(combinations: Array) -> tuple[Assemblies, Assemblies, Array | None]:
-            quantities = self.bins.quantities(combinations)[:, None]
-            turns = np.arange(points) if counted else (uniform[0] * quantities).astype(int)
-            readings = [
-                self.bins.take(index, combinations[:, [index]], turns * component.per_assembly + copy)
-                for index, component in enumerate(self.bins.study.components)
-                for copy in range(component.per_assembly)
-            ]
-            return readings, self.gauge.sizes(readings, noise), turns < quantities if counted else None
-
-        return draw
-
-    def _at_random(self, points: int, stream: int) -> _Draw:
-        if (points, stream) not in self._samples:
-            self._samples[points, stream] = self._sample_bins(points, stream)
-        all_readings, all_sizes = self._samples[points, stream]
-
-        def draw(combinations: Array) -> tuple[Assemblies, Assemblies, None]:
-            def pick(samples: Assemblies) -> Assemblies:
-                pairs = zip(samples, self._places, strict=True)
-                return [values.take(combinations[:, index], axis=1) for values, index in pairs]
-
-            readings = pick(all_readings)
-            return readings, readings if all_sizes is all_readings else pick(all_sizes), None
-
-        return draw
-
-    def _sample_bins(self, points: int, stream: int) -> tuple[Assemblies, Assemblies]:
-        """For each place, dimension by bin by point."""
-        uniform = sobol_points(len(self._places) + len(self.gauge), points, stream)
-        readings: list[Array] = []
-        for index, component in enumerate(self.bins.study.components):
-            sizes = self.bins.sizes[index][:, None]
-            taken: list[Array] = []
-            for copy in range(component.per_assembly):
-                ranks = (uniform[len(readings)] * (sizes - copy)).astype(int)
-                # Without replacement: step over the ranks already taken, which are kept in ascending order.
-                for earlier in taken:
-                    ranks += ranks >= earlier
-                readings.append(self.bins.take(index, np.arange(len(sizes))[:, None], ranks))
-                for position, earlier in enumerate(taken):
-                    taken[position], ranks = np.minimum(earlier, ranks), np.maximum(earlier, ranks)
-                taken.append(ranks)
-        return readings, self.gauge.sizes(readings, ndtri(uniform[len(self._places) :]))
+    def _joined(self, chances_of: Callable[[_Chances], Array]) -> Array:
+        # An assembly fails at most one of a characteristic's sums.
+        shares = (np.clip(sum(map(chances_of, sums)) - (len(sums) - 1), 0, 1) for sums in self._characteristics)
+        joined: Array = reduce(np.multiply, shares)
+        return joined
 
 
-def _totals(values: Array) -> Array:
-    rows = values.reshape(len(values), -1)
-    if rows.dtype == bool and rows.shape[1] >= 1024:
-        # Several times faster than a sum along an axis, which converts every flag.
-        return np.array([np.count_nonzero(row) for row in rows])
-    totals: Array = rows.sum(axis=1)
-    return totals
+def can_list(averages: Averages, combinations: int, listed: int = SETTINGS.listed) -> bool:
+    """Whether to count the assemblies of so many combinations one by one."""
+    return averages.assemblies <= min(listed // max(combinations, 1), SETTINGS.listed_at_once)
+
+
+def convolved_shares(averages: Averages, acceptance: Acceptance) -> ConvolvedShares | None:
+    """None where a limit is not a sum, or where the result would not be true to a count."""
+    bins = averages.bins
+    if averages.mating != "random" or not (groups := binned_sums(bins, acceptance, averages.gauge)):
+        return None
+    characteristics = []
+    for sums in groups:
+        combinations = math.prod(len(term.values) for term in sums[0].terms)
+        grids = [choose_grid(binned, combinations if math.prod(bins.shape) <= MAX_TABLE else 1) for binned in sums]
+        if not all(grid or _countable(binned) for grid, binned in zip(grids, sums, strict=True)):
+            return None
+        characteristics.append(list(map(_Chances, sums, grids)))
+    return ConvolvedShares(bins.shape, characteristics)
+
+
+def _countable(binned: BinnedSum) -> bool:
+    most = math.prod(max(len(np.unique(values)) for values in term.values) for term in binned.terms)
+    return Halves(binned).able and most <= SETTINGS.most_tuples

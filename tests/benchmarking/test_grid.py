@@ -77,9 +77,7 @@ def test_any_permutation_problem_is_measured_from_a_given_or_the_best_known_valu
 
 def test_shares_are_worked_out_once(monkeypatch):
     measured, measure = [], Yield.measure
-    monkeypatch.setattr(
-        Yield, "measure", lambda self, rows, points: measured.append(len(rows)) or measure(self, rows, points)
-    )
+    monkeypatch.setattr(Yield, "measure", lambda self, rows: measured.append(len(rows)) or measure(self, rows))
     compare(cases(), ["hs", "ga"], 3, budget=60)
     assert sum(measured) == 4**3 + 5**3
 

@@ -61,7 +61,7 @@ def test_a_copy_shares_the_table():
 
 
 def test_a_full_cache_starts_again_with_the_same_scores(monkeypatch):
-    monkeypatch.setattr("selective_assembly.scoring.objectives._MAX_CACHE_BYTES", 5000)
+    monkeypatch.setattr("selective_assembly.assignment.costs.MAX_CACHE_BYTES", 5000)
     study = sa.load_study("stack")
     problem, generator = sa.BinCombinationProblem(study, sa.simulate_lot(study), 9), np.random.default_rng(1)
     candidates = generator.permuted(np.tile(np.arange(9), (10, 8, 1)), axis=2).reshape(10, -1)
@@ -70,7 +70,11 @@ def test_a_full_cache_starts_again_with_the_same_scores(monkeypatch):
     assert problem.evaluate(candidates)[:, 0].tolist() == first
 
 
-@pytest.mark.parametrize("name", built_in_studies())
+def is_for_bins(study):
+    return not study.catalogues and not any(characteristic.aim for characteristic in study.characteristics)
+
+
+@pytest.mark.parametrize("name", [name for name in built_in_studies() if is_for_bins(sa.load_study(name))])
 def test_built_in_studies_gain_from_sorting(name):
     study = sa.load_study(name)
     plan = sa.plan_bins(study, sa.simulate_lot(study, 300), 3, split=True)

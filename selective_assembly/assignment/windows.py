@@ -1,28 +1,30 @@
-"""The narrowest window that the worst cases of a whole plan fit in."""
+"""The narrowest window that the values of a whole plan fit in."""
 
 from bisect import bisect_left
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from selective_assembly.arrays import Array
-from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.packing import least
-from selective_assembly.binning.programme import Programme, Solution
+from selective_assembly.assignment.programme import Programme, Solution
 
-_MAX_COLUMNS = 20_000
+_FEW_COLUMNS = 600  # usually enough to fill a window
+_MAX_COLUMNS = 20_000  # only all of a window's columns can rule it out, and HiGHS is too slow on more
 
 
 class _UndecidedError(Exception):
-    """HiGHS could neither fill a window nor rule it out in the time left."""
+    """A window could be neither filled nor ruled out in the time left."""
 
 
 class Windows:
-    """A window's ends are indices into the distinct least and greatest values of the combinations."""
+    """A window's ends are indices into ``lows`` and ``highs``, the distinct least and greatest values of the rows."""
 
-    def __init__(self, programme: Programme) -> None:
-        self.programme = programme
-        ends = programme.figures[:, 1:]
+    def __init__(self, programme: Programme, known: Solution) -> None:
+        self.programme, self._best = programme, known
+        quantities, ends = programme.figures
+        self._idle = quantities == 0  # such a row fits any window
         # Sums of the same decimals in another order differ in the last bit, and are the same end.
         unit = 2.0 ** np.floor(np.log2(np.median(np.abs(ends)) or 1.0) - 30)
         self.lows, self._low_ranks = _distinct(ends[:, 0], unit)
@@ -30,19 +32,19 @@ class Windows:
         self._noise = 4 * unit
         self._top = len(self.highs) - 1
         # Fractional plans bracket the search, and give the bound.
-        self._least_high = bisect_left(range(self._top), True, key=lambda high: self._relaxed(0, high) is not None)
-        self._most_low = bisect_left(
-            range(1, len(self.lows)), True, key=lambda low: self._relaxed(low, self._top) is None
-        )
+        self._least_high, self._most_low = 0, len(self.lows) - 1
+        with suppress(_UndecidedError):
+            self._least_high = bisect_left(range(self._top), True, key=lambda high: self._may_fill(0, high))
+            lows = range(1, len(self.lows))
+            self._most_low = bisect_left(lows, True, key=lambda low: not self._may_fill(low, self._top))
 
-    def bounded(self, solution: Solution) -> Solution:
+    def bounded(self) -> Solution:
+        """The best plan so far, with the bound of the brackets."""
         bound = max(float(self.highs[self._least_high] - self.lows[self._most_low]), 0.0)
-        return replace(solution, bound=solution.cost if solution.cost - bound <= self._noise else bound)
+        return replace(self._best, bound=self._best.cost if self._best.cost - bound <= self._noise else bound)
 
-    def narrowest(self, known: Solution | None, deadline: Deadline) -> Solution:
+    def narrowest(self) -> Solution:
         """Climb the staircase of windows that just hold a plan, leaping those no narrower than the best."""
-        self._best = known or self.programme.solution(self.programme.start)
-        self._deadline = deadline
         low, high = 0, self._least_high
         try:
             while high <= self._top:
@@ -52,27 +54,27 @@ class Windows:
                 if self._filled(low, high):
                     # Raise the lower end as far as it goes.
                     lows = range(low + 1, self._most_low + 1)
-                    low += 1 + bisect_left(lows, True, key=lambda each: not self._filled(each, high))
+                    low += 1 + bisect_left(lows, True, key=lambda raised: not self._filled(raised, high))
                     high += 1
                 else:
                     highs = range(high + 1, self._top + 1)
-                    high += 1 + bisect_left(highs, True, key=lambda each: self._may_fill(low, each))
+                    high += 1 + bisect_left(highs, True, key=lambda raised: self._may_fill(low, raised))
         except _UndecidedError:
-            return self.bounded(self._best)
+            return self.bounded()
         return replace(self._best, bound=self._best.cost)
 
     def _inside(self, low: int, high: int) -> Array:
-        inside: Array = (self._low_ranks >= low) & (self._high_ranks <= high)
+        inside: Array = (self._low_ranks >= low) & (self._high_ranks <= high) | self._idle
         return inside
 
     def _relaxed(self, low: int, high: int) -> Array | None:
-        """The columns of a fractional plan inside the window, if there is one."""
-        relaxation = self.programme.packing.relax((~self._inside(low, high)).astype(float), Deadline())
+        """The columns of a fractional plan inside the window, if there may be one."""
+        if self.programme.deadline.passed:
+            raise _UndecidedError
+        relaxation = self.programme.packing.relax((~self._inside(low, high)).astype(float), self.programme.deadline)
         return None if relaxation.bound > 1e-6 else relaxation.packed.columns
 
     def _may_fill(self, low: int, high: int) -> bool:
-        if self._deadline.passed:
-            raise _UndecidedError
         return self._relaxed(low, high) is not None
 
     def _filled(self, low: int, high: int) -> bool:
@@ -80,12 +82,11 @@ class Windows:
             return False
         inside = self._inside(low, high)
         count = int(inside.sum())
-        # A few columns usually suffice to fill a window; only all of them can rule one out.
-        for tried in sorted({min(count, 600), min(count, _MAX_COLUMNS)}):
+        for tried in sorted({min(count, _FEW_COLUMNS), min(count, _MAX_COLUMNS)}):
             columns = np.union1d(support[inside[support]], least((~inside).astype(int), tried))
-            found, bound = self.programme.packing.integer(np.zeros(len(inside)), columns, self._deadline)
+            found, bound = self.programme.packing.integer(np.zeros(len(inside)), columns, self.programme.deadline)
             if found is not None:
-                self._best = min(self._best, self.programme.solution(found), key=lambda each: each.cost)
+                self._best = min(self._best, self.programme.solution(found), key=lambda solution: solution.cost)
                 return True
         if bound < np.inf or count > _MAX_COLUMNS:
             raise _UndecidedError

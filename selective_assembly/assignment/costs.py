@@ -1,0 +1,173 @@
+"""What a solver sees: a value for each row, a capacity for each index, and a rule that totals a plan."""
+
+import math
+from abc import ABC, abstractmethod
+from functools import cached_property, reduce
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import numpy as np
+
+from selective_assembly.arrays import Array, Plans, Rows
+
+if TYPE_CHECKING:
+    from selective_assembly.assignment.deadline import Deadline
+    from selective_assembly.assignment.rules import Rule
+
+MAX_TABLE = 600_000  # rows; the values of more are worked out as they are asked for
+MAX_CACHE_BYTES = 200 * 2**20
+_CACHE_ENTRY_BYTES = 200  # beside the key
+
+
+class Figures(NamedTuple):
+    """For each row, how many units it makes and the value of one. A range's values have a last axis of two."""
+
+    quantities: Array
+    values: Array
+
+
+class Costs(ABC):
+    """A row takes one index from each axis, and makes as many units as the least of their capacities.
+
+    Subclasses write ``measure``. Each row is measured once: into a table after ``fill``, else into a cache.
+    """
+
+    rule: "Rule"
+    least_made = 0.0  # a one-to-one plan must make this part of the most that any can; a split plan then makes all
+
+    def __init__(self, capacities: list[Array]) -> None:
+        self.capacities = capacities
+        self.shape = tuple(map(len, capacities))
+        self.table: Figures | None = None  # of all rows, the last axis changing fastest
+        self._cache: dict[bytes, bytes] = {}
+        self._value_shape: tuple[int, ...] = ()
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        # pymoo's history copies the problem every iteration.
+        return self
+
+    @abstractmethod
+    def measure(self, rows: Rows) -> Array:
+        """The values of a list of rows. They must be finite, and depend on nothing but the row."""
+
+    def measure_all(self) -> Array:
+        """``measure`` for the whole table."""
+        return self.measure(all_rows(self.shape))
+
+    def measure_pairings(self, plans: Plans, moved: Array) -> Array:
+        """The values for ``pairings``, when there is no table."""
+        return self.figures(paired_rows(plans, moved)).values
+
+    def starting_plans(self, seed: int, deadline: "Deadline") -> Plans | None:
+        """Where a search had better start than at random, the most promising first."""
+        return None
+
+    @property
+    def work_for_a_row(self) -> float:
+        """Of ``measure_pairings``, where a look-up in a table is 1. It sets how long a search goes on."""
+        return 1.0
+
+    @property
+    def fits(self) -> bool:
+        """Whether there can be a table."""
+        return self.table is not None or math.prod(self.shape) <= MAX_TABLE
+
+    def fill(self) -> Figures:
+        if self.table is None:
+            self.table = self.tabled(self.measure_all())
+        return self.table
+
+    def tabled(self, values: Array) -> Figures:
+        return Figures(reduce(np.minimum, np.ix_(*self.capacities)).ravel(), values)
+
+    def forget(self) -> None:
+        """Empty the cache."""
+        self._cache = {}
+
+    @cached_property
+    def strides(self) -> Array:
+        """A row's place in the table is ``row @ strides``."""
+        return np.cumprod([1, *self.shape[:0:-1]])[::-1]
+
+    def quantities(self, rows: Rows) -> Array:
+        least: Array = reduce(np.minimum, (held[rows[..., axis]] for axis, held in enumerate(self.capacities)))
+        return least
+
+    def figures(self, rows: Rows) -> Figures:
+        if self.table is None:
+            return Figures(self.quantities(rows), self._cached(rows))
+        return _look_up(self.table, rows @ self.strides)
+
+    def pairings(self, plans: Plans, moved: Array) -> Figures:
+        """Plan by row by row: each row of a plan, with the ``moved`` axes' indices of each of its rows."""
+        if self.table is not None:
+            held, taken = plans @ (self.strides * ~moved), plans @ (self.strides * moved)
+            return _look_up(self.table, held[:, :, None] + taken[:, None])
+        sides: list[list[Array]] = [[], []]
+        for axis, capacities in enumerate(self.capacities):
+            sides[int(moved[axis])].append(capacities[plans[..., axis]])
+        held, taken = (reduce(np.minimum, side) for side in sides)
+        return Figures(np.minimum(held[:, :, None], taken[:, None]), self.measure_pairings(plans, moved))
+
+    @cached_property
+    def fullest_plan(self) -> Rows:
+        """The one-to-one plan that makes the most: the largest capacities together, then the next, and so on."""
+        return np.stack([np.argsort(-capacities, kind="stable") for capacities in self.capacities], axis=1)
+
+    @cached_property
+    def needed(self) -> int:
+        """The units that a one-to-one plan must make."""
+        return math.ceil(self.least_made * self.quantities(self.fullest_plan).sum() - 1e-9) if self.least_made else 0
+
+    @cached_property
+    def constrained(self) -> bool:
+        """False where no one-to-one plan can make too few."""
+        return bool(min(capacities.min() for capacities in self.capacities) * self.shape[0] < self.needed)
+
+    def ranks(self, plans: Plans) -> tuple[Array, Array]:
+        """By how much each plan makes too few, and its cost."""
+        figures = self.figures(plans)
+        return np.maximum(self.needed - figures.quantities.sum(axis=-1), 0), self.rule.total(figures)
+
+    def _cached(self, rows: Rows) -> Array:
+        axes = rows.shape[-1]
+        keys = np.ascontiguousarray(rows, dtype=np.uint8).view(f"V{axes}").ravel().tolist()
+        cache = self._cache  # held, because a run in another thread may forget it
+        if len(cache) * (_CACHE_ENTRY_BYTES + axes) > MAX_CACHE_BYTES:
+            cache = self._cache = {}
+        if unknown := [key for key in dict.fromkeys(keys) if key not in cache]:
+            values = self.measure(np.frombuffer(b"".join(unknown), dtype=np.uint8).reshape(-1, axes).astype(int))
+            self._value_shape = values.shape[1:]
+            values = np.ascontiguousarray(values, dtype=float).reshape(len(unknown), -1)
+            cache.update(zip(unknown, values.view(f"V{8 * values.shape[1]}").ravel().tolist(), strict=True))
+        return np.frombuffer(b"".join(map(cache.__getitem__, keys))).reshape(rows.shape[:-1] + self._value_shape)
+
+
+class TableCosts(Costs):
+    """Costs whose values are all given, the last axis changing fastest."""
+
+    def __init__(self, values: Array, capacities: list[Array], rule: "Rule", least_made: float = 0.0) -> None:
+        super().__init__(capacities)
+        self.rule, self.least_made = rule, least_made
+        self.table = self.tabled(values)
+
+    def measure(self, rows: Rows) -> Array:
+        return self.figures(rows).values
+
+
+def _look_up(table: Figures, places: Array) -> Figures:
+    return Figures(table.quantities.take(places), table.values.take(places, axis=0))
+
+
+def all_rows(shape: tuple[int, ...]) -> Rows:
+    return rows_at(np.arange(math.prod(shape)), shape)
+
+
+def rows_at(places: Array, shape: tuple[int, ...]) -> Rows:
+    """The rows at these places of a table."""
+    rows: Rows = places[:, None] // np.cumprod([1, *shape[:0:-1]])[::-1] % shape
+    return rows
+
+
+def paired_rows(plans: Plans, moved: Array) -> Rows:
+    """The rows of ``Costs.pairings``: plan by row by row by axis."""
+    return np.where(moved, plans[:, None], plans[:, :, None])

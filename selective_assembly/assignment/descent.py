@@ -1,0 +1,110 @@
+"""Improve plans by linear assignment: cut the axes in two, hold each side's rows together, and pair the sides anew."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from selective_assembly.arrays import Array, Plans
+from selective_assembly.assignment.costs import Costs
+
+# (plans, which axes move) -> for each row, the row whose moved indices it takes; and which plans that improves
+Step: TypeAlias = Callable[[Plans, Array], tuple[Array, Array]]
+
+
+@dataclass(frozen=True)
+class DescentSettings:
+    """What a descent tries, and in what portions."""
+
+    max_cuts: int = 15  # all cuts up to five axes; beyond, each single axis and so many random cuts
+    max_cycles: int = 8  # through the cuts; a range's steps can go round in circles
+    batch_entries: int = 2**17  # of the matrices made at once, so that they stay in the processor's cache
+    rewards: tuple[float, ...] = (0.1, 0.4, 1.6, 6.4, 1e6)  # for a unit made, beside a unit's typical cost
+
+
+SETTINGS = DescentSettings()
+
+
+def cuts_of(axes: int, generator: np.random.Generator) -> Array:
+    """Cut by axis: whether it moves. They come in random order."""
+    if 2 ** (axes - 1) - 1 <= SETTINGS.max_cuts:
+        cuts = (np.arange(1, 2 ** (axes - 1))[:, None] >> np.arange(axes)) % 2 == 1
+    else:
+        halves = generator.permuted(np.tile(np.arange(axes), (SETTINGS.max_cuts, 1)), axis=1)
+        cuts = np.vstack([np.eye(axes, dtype=bool), halves < generator.integers(2, axes // 2 + 1, (len(halves), 1))])
+    shuffled: Array = generator.permutation(cuts)
+    return shuffled
+
+
+def descend(plans: Plans, step: Step, generator: np.random.Generator, allow: Callable[[int], int]) -> Plans:
+    """The plans after steps on each cut in turn, until no cut improves them.
+
+    ``allow`` is told how many plans would take a step, and returns how many may.
+    """
+    plans, cuts = plans.copy(), cuts_of(plans.shape[2], generator)
+    batch = max(SETTINGS.batch_entries // plans.shape[1] ** 2, 1)
+    tried = np.zeros(len(plans), dtype=int)  # cuts since a plan last improved
+    for turn in range(SETTINGS.max_cycles * len(cuts)):
+        moved, active = cuts[turn % len(cuts)], np.flatnonzero(tried < len(cuts))
+        if not active.size:
+            break
+        for start in range(0, len(active), batch):
+            chosen = active[start : start + batch]
+            if not (chosen := chosen[: allow(len(chosen))]).size:
+                return plans
+            before = plans[chosen]
+            partners, improved = step(before, moved)
+            plans[chosen] = np.where(moved, before[np.arange(len(chosen))[:, None], partners], before)
+            tried[chosen] = np.where(improved, 1, tried[chosen] + 1)
+    return plans
+
+
+def pair_sides(matrices: Array) -> tuple[Array, Array]:
+    """A ``Step``'s result for these matrices of costs, whose diagonals are the plans."""
+    partners = np.array([linear_sum_assignment(matrix)[1] for matrix in matrices])
+    return partners, _gains(matrices, partners)
+
+
+def step_on(costs: Costs) -> Step:
+    def step(plans: Plans, moved: Array) -> tuple[Array, Array]:
+        pairings = costs.pairings(plans, moved)
+        matrices = costs.rule.step_costs(pairings)
+        return _pair_enough(matrices, pairings.quantities, costs.needed) if costs.constrained else pair_sides(matrices)
+
+    return step
+
+
+def _pair_enough(matrices: Array, quantities: Array, needed: int) -> tuple[Array, Array]:
+    """Where the best pairing makes too few units, reward each unit more and more."""
+    partners, _ = pair_sides(matrices)
+    unit = np.abs(matrices).diagonal(axis1=1, axis2=2).sum(axis=1) / needed + 1e-9 * np.abs(matrices).max() + 1e-300
+    for reward in SETTINGS.rewards:
+        if (short := _chosen(quantities, partners).sum(axis=1) < needed).any():
+            partners[short], _ = pair_sides(matrices[short] - reward * unit[short, None, None] * quantities[short])
+    before, after = quantities.diagonal(axis1=1, axis2=2).sum(axis=1), _chosen(quantities, partners).sum(axis=1)
+    improved = np.where(before < needed, after > before, (after >= needed) & _gains(matrices, partners))
+    return np.where(improved[:, None], partners, np.arange(partners.shape[1])), improved
+
+
+def _chosen(matrices: Array, partners: Array) -> Array:
+    chosen: Array = matrices[np.arange(len(matrices))[:, None], np.arange(partners.shape[1]), partners]
+    return chosen
+
+
+def _gains(matrices: Array, partners: Array) -> Array:
+    before = matrices.diagonal(axis1=1, axis2=2)
+    gains: Array = (before - _chosen(matrices, partners)).sum(axis=1) > 1e-12 * np.abs(before).sum(axis=1)
+    return gains
+
+
+def shuffle_rows(plans: Plans, count: int, generator: np.random.Generator) -> Plans:
+    """Copies in which ``count`` random rows have exchanged their indices at random, on every axis."""
+    number, size, axes = plans.shape
+    rows = generator.random((number, size)).argsort(axis=1)[:, :count]
+    sources = generator.random((number, rows.shape[1], axes)).argsort(axis=1)
+    plan, axis = np.arange(number)[:, None, None], np.arange(axes)
+    shuffled = plans.copy()
+    shuffled[plan, rows[:, :, None], axis] = plans[plan, rows[plan, sources], axis]
+    return shuffled

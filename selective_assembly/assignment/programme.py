@@ -1,0 +1,108 @@
+"""A table of costs as an integer programme: a column for each row, and a resource for each index."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from selective_assembly.arrays import Array, Rows
+from selective_assembly.assignment.costs import Costs, Figures, rows_at
+from selective_assembly.assignment.deadline import Deadline
+from selective_assembly.assignment.packing import PROOF, Effort, Floor, Packed, Packing
+
+_MAX_WHOLE = 1e7  # above it, HiGHS cannot tell one whole cost from the next
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Rows, the units that each makes, their cost, and a cost that no plan is below, if one is known."""
+
+    rows: Rows
+    quantities: Array
+    cost: float
+    bound: float | None = None
+
+    @property
+    def optimal(self) -> bool:
+        return self.bound is not None and bool(self.bound >= self.cost)
+
+
+def solution_of(costs: Costs, rows: Rows, quantities: Array | None = None) -> Solution:
+    """Without ``quantities``, each row makes all that it can."""
+    figures = costs.figures(rows)
+    quantities = figures.quantities if quantities is None else quantities
+    return Solution(rows, quantities, float(costs.rule.total(Figures(quantities, figures.values))))
+
+
+class Programme:
+    """One-to-one, each index is in exactly one row. Split, a column's amount is its units, within the capacities.
+
+    ``start`` is a plan that makes enough, and ``figures`` holds the columns'.
+    """
+
+    def __init__(self, costs: Costs, deadline: Deadline, effort: Effort = PROOF, *, split: bool = False) -> None:
+        self.costs, self.deadline, self.effort, self.split = costs, deadline, effort, split
+        table, sizes = costs.fill(), costs.shape
+        self.places = np.flatnonzero(table.quantities) if split else np.arange(len(table.quantities))
+        self.figures = Figures(table.quantities[self.places], table.values[self.places]) if split else table
+        floor = None
+        if split:
+            totals = [int(capacities.sum()) for capacities in costs.capacities]
+            self.needed = min(totals) if costs.least_made else 0
+            self.start = solution_of(costs, *_like_with_like(costs.capacities))
+            capacities = np.concatenate(costs.capacities)
+            full = np.repeat(np.arange(len(sizes)) == np.argmin(totals), sizes) & bool(self.needed)
+        else:
+            self.needed = costs.needed
+            self.start = solution_of(costs, costs.fullest_plan)
+            capacities, full = np.ones(sum(sizes), dtype=int), np.ones(sum(sizes), dtype=bool)
+            floor = Floor(table.quantities, self.needed) if costs.constrained else None
+        uses = (rows_at(self.places, sizes) + np.cumsum([0, *sizes[:-1]])).astype(np.int32)
+        self.packing = Packing(uses, capacities, full, self.columns_of(self.start.rows), floor)
+
+    def columns_of(self, rows: Rows) -> Array:
+        """Of those rows that have one."""
+        places = np.unique(rows @ self.costs.strides)
+        return np.searchsorted(self.places, places[self.costs.fill().quantities[places] > 0]) if self.split else places
+
+    def solution(self, packed: Packed) -> Solution:
+        rows = rows_at(self.places[packed.columns], self.costs.shape)
+        return solution_of(self.costs, rows, packed.amounts if self.split else None)
+
+    def column_costs(self, unit_costs: Array) -> Array:
+        return unit_costs if self.split else unit_costs * self.figures.quantities
+
+    def minimise(self, unit_costs: Array, known: Solution) -> tuple[Solution, float]:
+        """The plan of the least sum of units times ``unit_costs``, and how far below its sum any plan's may be."""
+        costs = self.column_costs(unit_costs)
+        if self.split:
+            made = known.quantities > 0
+            columns = np.searchsorted(self.places, known.rows[made] @ self.costs.strides)
+            known_sum = float(costs[columns] @ known.quantities[made])
+        else:
+            costs = _reduced(costs.reshape(self.costs.shape)).ravel()
+            known_sum = float(costs[self.columns_of(known.rows)].sum())
+            if not known_sum:
+                return known, 0.0
+            # A row that costs more than the whole known plan is useless, and must not set the scale.
+            costs = np.minimum(costs, 2 * known_sum)
+        step = 1.0 if abs(known_sum) < _MAX_WHOLE and (costs == costs.round()).all() else 0.0
+        found, bound = self.packing.solve(costs, self.deadline, known_sum, step, self.effort)
+        if found is None:
+            return known, max(known_sum - bound, 0.0)
+        return self.solution(found), max(float(costs[found.columns] @ found.amounts) - bound, 0.0)
+
+
+def _reduced(table: Array) -> Array:
+    """Less each index's least cost. Every one-to-one plan loses the same, and a large offset cannot hide a gap."""
+    for axis in range(table.ndim):
+        table = table - table.min(axis=tuple(other for other in range(table.ndim) if other != axis), keepdims=True)
+    return table
+
+
+def _like_with_like(capacities: list[Array]) -> tuple[Rows, Array]:
+    """The split plan that takes each axis in order, until the scarcest runs out."""
+    ends = [np.cumsum(held) for held in capacities]
+    total = min(int(end[-1]) for end in ends)
+    turns = np.unique(np.concatenate([[0], *ends]))
+    turns = turns[turns < total]
+    return np.stack([np.searchsorted(end, turns, side="right") for end in ends], axis=1), np.diff(turns, append=total)

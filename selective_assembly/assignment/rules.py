@@ -1,0 +1,110 @@
+"""How the values of a plan's rows make its cost. Each rule says how to solve for it by sums."""
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+
+import numpy as np
+
+from selective_assembly.arrays import Array
+from selective_assembly.assignment.costs import Figures
+from selective_assembly.assignment.programme import Programme, Solution
+from selective_assembly.assignment.windows import Windows
+
+
+class Rule(ABC):
+    """Figures are plan by row, or as ``Costs.pairings`` gives them."""
+
+    additive = False  # whether a plan's cost is the sum of ``step_costs``, so that one step settles two axes
+
+    @abstractmethod
+    def total(self, figures: Figures) -> Array:
+        """Each plan's cost."""
+
+    def smooth_total(self, figures: Figures) -> Array:
+        """``total``, but such that a gain in any one row shows."""
+        return self.total(figures)
+
+    @abstractmethod
+    def step_costs(self, pairings: Figures) -> Array:
+        """Costs for linear assignment, whose sum falls as a plan improves. The plans are on the diagonal."""
+
+    @abstractmethod
+    def improve(self, programme: Programme, known: Solution) -> Solution:
+        """The best plan that the programme finds, at worst ``known``, with a bound."""
+
+
+def _plans_in(pairings: Figures) -> Figures:
+    rows = np.arange(pairings.quantities.shape[1])
+    return Figures(pairings.quantities[:, rows, rows], pairings.values[:, rows, rows])
+
+
+class Sum(Rule):
+    """The sum of quantity times value."""
+
+    additive = True
+
+    def total(self, figures: Figures) -> Array:
+        total: Array = (figures.quantities * figures.values).sum(axis=-1)
+        return total
+
+    def step_costs(self, pairings: Figures) -> Array:
+        costs: Array = pairings.quantities * pairings.values
+        return costs
+
+    def improve(self, programme: Programme, known: Solution) -> Solution:
+        best, gap = programme.minimise(programme.figures.values, known)
+        return replace(best, bound=best.cost - gap)
+
+
+class Mean(Rule):
+    """The mean value of the units made. A mean is below m exactly when the sum of value - m is below 0 (Dinkelbach)."""
+
+    def total(self, figures: Figures) -> Array:
+        total: Array = Sum().total(figures) / np.maximum(figures.quantities.sum(axis=-1), 1)
+        return total
+
+    def step_costs(self, pairings: Figures) -> Array:
+        costs: Array = pairings.quantities * (pairings.values - self.total(_plans_in(pairings))[:, None, None])
+        return costs
+
+    def improve(self, programme: Programme, known: Solution) -> Solution:
+        while True:
+            best, gap = programme.minimise(programme.figures.values - known.cost, known)
+            # No plan's sum is below this, and none makes fewer units than are needed.
+            least_sum = (best.cost - known.cost) * best.quantities.sum() - gap
+            if best.cost >= known.cost or programme.deadline.passed:
+                return replace(best, bound=min(known.cost + float(least_sum) / max(programme.needed, 1), best.cost))
+            known = best
+
+
+class Range(Rule):
+    """Values are a least and a greatest. The cost runs from the least to the greatest of the rows that make any."""
+
+    def _ends(self, figures: Figures) -> tuple[Array, Array]:
+        live = figures.quantities > 0
+        least = figures.values[..., 0].min(axis=-1, where=live, initial=np.inf)
+        greatest = figures.values[..., 1].max(axis=-1, where=live, initial=-np.inf)
+        return np.where(live.any(axis=-1), least, 0.0), np.where(live.any(axis=-1), greatest, 0.0)
+
+    def total(self, figures: Figures) -> Array:
+        least, greatest = self._ends(figures)
+        total: Array = greatest - least
+        return total
+
+    def smooth_total(self, figures: Figures) -> Array:
+        softness = self.total(figures)[..., None] / 100 + np.finfo(float).tiny
+        ends = np.where(figures.quantities > 0, [-figures.values[..., 0], figures.values[..., 1]] / softness, -np.inf)
+        total: Array = softness[..., 0] * np.logaddexp.reduce(ends, axis=-1).sum(axis=0)
+        return total
+
+    def step_costs(self, pairings: Figures) -> Array:
+        # A soft maximum: a row at one of the plan's present ends costs 1, and far more beyond it.
+        least, greatest = (end[:, None, None] for end in self._ends(_plans_in(pairings)))
+        softness = (greatest - least) / 24 + np.finfo(float).tiny
+        beyond = np.stack([least - pairings.values[..., 0], pairings.values[..., 1] - greatest])
+        costs: Array = np.exp(np.clip(beyond, -30 * softness, 6 * softness) / softness).sum(axis=0)
+        return np.where(pairings.quantities > 0, costs, 0.0)
+
+    def improve(self, programme: Programme, known: Solution) -> Solution:
+        windows = Windows(programme, known)
+        return windows.narrowest() if programme.effort.to_proof else windows.bounded()

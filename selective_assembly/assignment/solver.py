@@ -1,0 +1,59 @@
+"""Solve for any costs: a search by descents, then as much of the integer programme as is worth its time."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from selective_assembly.assignment.costs import Costs
+from selective_assembly.assignment.deadline import Deadline
+from selective_assembly.assignment.packing import PROOF, Effort
+from selective_assembly.assignment.programme import Programme, Solution, solution_of
+from selective_assembly.assignment.search import BRIEF, THOROUGH, one_step_settles, search
+
+# The descent suits smooth tables, such as shares of bins, and the integer programme suits rough ones.
+_ROUGH = 0.7  # of ``roughness``; tables of shares are mostly below 0.5, and unordered ones near 1
+_ON_SMOOTH = Effort(rounds=0)  # the relaxation's bound, and a proof only where that is easy
+_ON_ROUGH = Effort(rounds=4, nodes=2000)
+ESTIMATE = Effort(first=1, rounds=1, nodes=1, easy=0, gap=5e-4)  # for a split plan that is only shown beside another
+
+
+def solve(costs: Costs, seed: int, deadline: Deadline, *, prove: bool = False) -> Solution:
+    """The best one-to-one plan found, with a bound if there can be a table. ``prove`` goes on until they meet."""
+    if costs.fits:
+        costs.fill()
+    rough = costs.fits and roughness(costs) > _ROUGH
+    starts = costs.starting_plans(seed, deadline.portion(0.5))
+    plans = search(costs, seed, deadline.portion(0.7 if costs.fits else 1), BRIEF if rough else THOROUGH, starts)
+    best = solution_of(costs, plans[0])
+    if one_step_settles(costs):
+        return replace(best, bound=best.cost)
+    if not costs.fits:
+        return best
+    programme = Programme(costs, deadline, PROOF if prove else _ON_ROUGH if rough else _ON_SMOOTH)
+    programme.packing.suggest(programme.columns_of(plans))
+    return costs.rule.improve(programme, best)
+
+
+def solve_split(costs: Costs, deadline: Deadline, known: Solution | None, effort: Effort = PROOF) -> Solution:
+    """The best plan found in which an index may be in several rows; no worse than ``known``, if that makes enough."""
+    programme = Programme(costs, deadline, effort, split=True)
+    best = programme.start
+    if known is not None and known.quantities.sum() >= programme.needed:
+        made = known.quantities > 0
+        programme.packing.suggest(programme.columns_of(known.rows[made]))
+        best = min(solution_of(costs, known.rows[made], known.quantities[made]), best, key=lambda plan: plan.cost)
+    return costs.rule.improve(programme, best)
+
+
+def roughness(costs: Costs) -> float:
+    """How much neighbouring entries of the table differ, beside any two entries of one line: 1 for random costs."""
+    figures = costs.fill()
+    table = figures.values.reshape(len(figures.quantities), -1)[:, 0].reshape(costs.shape)
+    # Indices that make nothing would be cliffs in any table.
+    table = table[np.ix_(*(capacities > 0 for capacities in costs.capacities))]
+    ratios = [
+        np.square(np.diff(table, axis=axis)).mean() / (2 * variance)
+        for axis, size in enumerate(table.shape)
+        if size > 1 and table.size and (variance := table.var(axis=axis, ddof=1).mean())
+    ]
+    return float(np.mean(ratios)) if ratios else 0.0

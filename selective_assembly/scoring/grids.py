@@ -1,0 +1,97 @@
+"""Choose the coarsest grid on which a sum's convolution is true to a count."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.fft import irfft
+
+from selective_assembly.arrays import Array
+from selective_assembly.scoring.spectra import Grid, slip_axis, transforms_of
+from selective_assembly.scoring.sums import BinnedSum, Term
+
+
+@dataclass(frozen=True)
+class GridSettings:
+    """How fine a grid must be, and how fine it may be."""
+
+    tolerance: float = 5e-4  # of a share, in the trial; half of what the docs promise
+    blur: float = 0.003  # the variance that the first grid adds, as a part of the narrowest combination's
+    refinements: tuple[int, ...] = (1, 2, 4, 8)  # the first grid's step is divided by these in turn
+    trial_refinement: int = 64  # the grid that they are tried against
+    max_points: int = 2**19
+    max_transformed: int = 2**27  # points in all bins' transforms: a few seconds
+    max_table_work: int = 2**35  # points times combinations: about a second
+    max_lattice_divisor: int = 1000  # the least gap between readings may be so many steps of their lattice
+
+
+SETTINGS = GridSettings()
+
+
+def choose_grid(binned: BinnedSum, combinations: int) -> Grid | None:
+    """None where no grid that can be afforded for a table of so many combinations passes the trial.
+
+    The trial is the narrowest combination of well-filled bins against a far finer grid, for a limit anywhere.
+    It catches too wide a step, too few parts, and rounded readings that fall in lumps.
+    """
+    # With slips, the values are readings, which the gauge's error does not blur.
+    terms = [replace(term, variances=0 * term.variances) if term.slips else term for term in binned.terms]
+    narrowest = BinnedSum([term.only(_narrowest_bin(term)) for term in terms], -math.inf, math.inf)
+    variance = sum(term.copies * (term.values[0].var() + term.variances[0]) for term in narrowest.terms)
+    # Sharing a part between two points adds a sixth of the step's square, and reading the limit off a twelfth.
+    first = math.sqrt(SETTINGS.blur * variance / (sum(term.copies for term in terms) / 6 + 1 / 12))
+    finest = (binned.span[1] - binned.span[0] + 2 * binned.error_reach) / _most_points(binned, combinations)
+    trial_step = max(first, finest) / SETTINGS.trial_refinement
+    blurred = any(term.variances.any() for term in terms)
+    lattice = None if blurred else _lattice(binned, trial_step)
+    reference = None
+    for refinement in SETTINGS.refinements:
+        step = max(first / refinement, finest)
+        if lattice and step < 4 * lattice and lattice >= finest:
+            return Grid(lattice, lattice)
+        if not variance:
+            return None
+        reference = reference or _cumulative(narrowest, Grid(lattice or trial_step))
+        if (
+            np.abs(np.interp(reference[0], *_cumulative(narrowest, Grid(step))) - reference[1]).max()
+            <= SETTINGS.tolerance
+        ):
+            return Grid(step, lattice)
+    return Grid(lattice, lattice) if lattice and lattice >= finest else None
+
+
+def _most_points(binned: BinnedSum, combinations: int) -> float:
+    bins = sum(len(term.values) for term in binned.terms)
+    tones = len(slip_axis(binned)[2]) if binned.true_limits else 1
+    return min(SETTINGS.max_points, SETTINGS.max_transformed / bins, SETTINGS.max_table_work / combinations) / tones
+
+
+def _narrowest_bin(term: Term) -> int:
+    sizes = np.array([len(values) for values in term.values])
+    filled = np.flatnonzero(sizes >= sizes.mean() / 2)
+    return int(min(filled, key=lambda number: term.values[number].var()))
+
+
+def _cumulative(binned: BinnedSum, grid: Grid) -> tuple[Array, Array]:
+    """For terms of one bin each: the ends of the grid's cells, and the chance of a sum below each."""
+    size, positions = grid.size(binned), grid.positions(binned)
+    product = np.prod([transforms_of(term, grid.step, size)[0][0] for term in binned.terms], axis=0)
+    shift = -int(np.argmin(positions))
+    ends = np.append(positions.min() - grid.step, np.roll(positions, shift)) + grid.step / 2
+    return ends, np.append(0.0, np.cumsum(np.roll(irfft(product, size), shift)))
+
+
+def _lattice(binned: BinnedSum, least: float) -> float | None:
+    """The widest step, of at least ``least``, that all of each term's values are multiples of apart."""
+    offsets = np.concatenate([values - term.ends.min() for term in binned.terms for values in term.values])
+    distinct = np.unique(offsets)
+    gaps = np.diff(distinct)
+    if not (gaps := np.sort(gaps[gaps > binned.rounding])[:64]).size:
+        return 1.0  # all sums are the same, and any step will do
+    steps = gaps[0] / np.arange(1, min(gaps[0] / least, SETTINGS.max_lattice_divisor) + 1)
+    multiples = gaps / steps[:, None]
+    for step in steps[(np.abs(multiples - multiples.round()) < 1e-4).all(axis=1)]:
+        step = distinct[-1] / round(distinct[-1] / step)  # the whole range gives it more exactly than one gap
+        if np.abs(distinct - step * (distinct / step).round()).max() <= binned.rounding:
+            return float(step)
+    return None

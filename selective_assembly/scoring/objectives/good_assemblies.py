@@ -1,0 +1,57 @@
+"""The objective yield."""
+
+import math
+
+import numpy as np
+
+from selective_assembly.arrays import Array, Combinations, Plans
+from selective_assembly.assignment.rules import Sum
+from selective_assembly.model.plan import Plan
+from selective_assembly.model.study import require_limits
+from selective_assembly.scoring.acceptance import Acceptance
+from selective_assembly.scoring.averages import Averages
+from selective_assembly.scoring.objectives.base import Objective
+from selective_assembly.scoring.shares import FUTILE_SHARE, can_list, convolved_shares
+
+
+class Yield(Objective):
+    """The most good assemblies: a row's value is minus its share."""
+
+    name = "yield"
+    rule = Sum()
+    sign = -1
+    least_made = 0.0
+    counts_good = True
+
+    def __init__(self, averages: Averages, acceptance: Acceptance, *, for_bench: bool = False) -> None:
+        require_limits(acceptance.study)
+        super().__init__(averages, acceptance, for_bench=for_bench)
+        if not can_list(averages, math.prod(self.shape)):
+            self.convolved = convolved_shares(averages, acceptance)
+
+    def measure(self, rows: Combinations) -> Array:
+        return self._values(self.convolved.of(rows) if self.convolved else self.mean(self.acceptance.good, rows))
+
+    def measure_all(self) -> Array:
+        return self._values(self.convolved.table()) if self.convolved else super().measure_all()
+
+    def measure_pairings(self, plans: Plans, moved: Array) -> Array:
+        return -self.convolved.pairings(plans, moved) if self.convolved else super().measure_pairings(plans, moved)
+
+    def _values(self, shares: Array) -> Array:
+        return -np.where(shares < FUTILE_SHARE, 0.0, shares) if self.for_bench else -shares
+
+    @property
+    def drawn(self) -> int:
+        return 0 if self.convolved else super().drawn
+
+    @property
+    def work_for_a_row(self) -> float:
+        return self.convolved.work_for_a_row if self.convolved else super().work_for_a_row
+
+    def error(self, values: Array) -> Array:
+        # One and a half binomial standard errors, which is about four of Sobol points'; never 0, even at 0 or 1.
+        return np.asarray(1.5 * np.sqrt((-values * (1 + values) + 2 / self.points) / self.points))
+
+    def value_of(self, plan: Plan) -> float:
+        return plan.assemblies
