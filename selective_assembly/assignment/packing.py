@@ -18,6 +18,7 @@ _COLUMNS_A_SECOND = 4_000  # nor does it look at the clock until it has set so m
 _SLACK = 1e-3  # of a step, for the solver's tolerances
 _MAX_ROUNDS = 200  # of column generation, which takes a few dozen at most
 _BATCH = 4  # columns that join in a round, for each resource
+_TIED_BATCH = 16
 
 
 @dataclass(frozen=True)
@@ -101,16 +102,19 @@ class Packing:
         matrix = vstack([self.matrix(columns), csc_array(-self.floor.weights[None, columns].astype(float))])
         return matrix, np.append(self.capacities, -self.floor.least), np.append(self.full, False)
 
-    def relax(self, costs: Array, deadline: Deadline) -> Relaxation:
-        """The linear relaxation, by column generation: few columns matter, and pricing the rest is cheap."""
+    def relax(self, costs: Array, deadline: Deadline, *, tied: bool = False) -> Relaxation:
+        """The linear relaxation, by column generation: few columns matter, and pricing the rest is cheap.
+
+        ``tied`` is for costs that are all alike, on which the simplex method stalls.
+        """
         scale = float(np.abs(costs).max()) or 1.0
         costs = costs / scale
-        batch = _BATCH * len(self.capacities)
+        batch = (_TIED_BATCH if tied else _BATCH) * len(self.capacities)
         active = np.union1d(self._active, least(costs, batch))
         packed = Packed(active[:0], np.empty(0))
         bound, reduced = self._most * min(costs.min(), 0.0), costs
         for _ in range(_MAX_ROUNDS):
-            if (solved := self._linear(costs, active, deadline)) is None:
+            if (solved := self._linear(costs, active, deadline, "highs-ipm" if tied else "highs")) is None:
                 break
             packed, prices, priced = solved
             latest = costs - sum(prices[place] for place in self.uses.T)
@@ -128,12 +132,15 @@ class Packing:
         self._active = np.unique(np.concatenate([self._start, packed.columns, least(reduced, batch)]))
         return Relaxation(packed, float(bound * scale), np.maximum(reduced, 0) * scale)
 
-    def _linear(self, costs: Array, columns: Array, deadline: Deadline) -> tuple[Packed, Array, float] | None:
+    def _linear(
+        self, costs: Array, columns: Array, deadline: Deadline, method: str
+    ) -> tuple[Packed, Array, float] | None:
         """The best fractions of these columns, the constraints' prices and what those add up to; None if too late."""
         matrix, limits, full = self._constraints(columns)
         matrix = matrix.tocsr()
         sides = {"A_ub": matrix[~full], "b_ub": limits[~full], "A_eq": matrix[full], "b_eq": limits[full]}
-        result = linprog(costs[columns], **sides, options={"presolve": False, "time_limit": max(deadline.left, 0.05)})
+        options = {"presolve": False, "time_limit": max(deadline.left, 0.05)}
+        result = linprog(costs[columns], **sides, method=method, options=options)
         if result.status == 1:
             return None
         if not result.success:

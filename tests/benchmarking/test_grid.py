@@ -13,7 +13,7 @@ from pymoo.problems.single.flowshop_scheduling import FlowshopScheduling
 import selective_assembly as sa
 from selective_assembly.benchmarking import Case, RandomKeys, analyse, compare, load_comparison, study_cases
 from selective_assembly.operators import BlockCrossover, BlockDuplicateElimination, BlockSampling, SwapMutation
-from selective_assembly.scoring.objectives import Yield
+from selective_assembly.scoring.objectives.good_assemblies import Yield
 from tests.support import CLUTCH_OPTIMA, clutch, normal_lot, study_of
 
 STUDY = study_of("a + b - c", "abc", target=0, tolerance=0.5)
