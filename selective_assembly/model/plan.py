@@ -45,11 +45,10 @@ class SweepPoint:
     assemblies: float
     spread: float | None = None
     loss: float | None = None
-    value: float | None = None
 
     @classmethod
     def of(cls, plan: "Plan", bins: int) -> "SweepPoint":
-        return cls(bins, plan.assemblies, plan.spread, plan.loss, plan.value)
+        return cls(bins, plan.assemblies, plan.spread, plan.loss)
 
 
 @dataclass(frozen=True)
