@@ -13,8 +13,7 @@ from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.matching.bound import reach, upper_bound
 from selective_assembly.matching.goals import NEGLIGIBLE, Aim
 from selective_assembly.matching.supply import Rows, Supply
-from selective_assembly.scoring.terms import Terms
-from selective_assembly.scoring.terms import _as_sum as as_sum
+from selective_assembly.scoring.terms import Terms, as_sum
 
 _FURTHEST = 1000  # scatters; a level so far off that is not ruled out means that no bound is known
 _FINEST = 1000  # the most steps that are looked for between the two nearest readings

@@ -20,7 +20,7 @@ class Settings:
     patience: int = 150  # steps without a gain in the count
     worthwhile: int = 2000  # rows; a gain of less than one in so many is not worth a wait
     polishing_steps: int = 60
-    polished: int = 12_000  # rows; those steps could reach no more
+    polished: int = 4_000  # the costliest rows, to which those steps keep
 
 
 SETTINGS = Settings()

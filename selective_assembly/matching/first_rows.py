@@ -8,6 +8,7 @@ from selective_assembly.matching.exchange import Exchange
 from selective_assembly.matching.rearrangement import Rearrangement, neighbouring_sets, single_parts
 from selective_assembly.matching.runs import rows_of_runs
 from selective_assembly.matching.supply import Rows, Supply
+from selective_assembly.scoring.deviation import target_scales
 
 SLICE = 8_000  # rows; slices of a large lot fit the processor's cache, and make the time linear
 
@@ -15,9 +16,10 @@ SLICE = 8_000  # rows; slices of a large lot fit the processor's cache, and make
 def first_rows(supply: Supply, bound: int, effort: Effort) -> Rows:
     """Good rows, up to ``bound``: like with like, or large with small, whichever makes more."""
     alike = max(supply.good_rows(supply.completed(supply.no_rows)), rows_of_runs(supply), key=len)
-    if len(alike) >= bound or effort.deadline.passed:
+    if effort.deadline.passed or (len(alike) >= bound and not target_scales(supply.study)):
         return alike
-    return max(alike, _rearranged(supply, bound, len(alike), effort), key=len)
+    # Of as many rows, rearranged ones are nearer their targets.
+    return max(_rearranged(supply, bound, len(alike), effort), alike, key=len)
 
 
 def _rearranged(supply: Supply, bound: int, to_beat: int, effort: Effort) -> Rows:

@@ -8,8 +8,7 @@ import numpy as np
 from selective_assembly.arrays import Array
 from selective_assembly.matching.supply import Supply
 from selective_assembly.model.formula import Call, Formula, Variable, evaluate, variables
-from selective_assembly.scoring.terms import Terms
-from selective_assembly.scoring.terms import _as_sum as as_sum
+from selective_assembly.scoring.terms import Terms, as_sum
 
 
 @dataclass(frozen=True, eq=False)

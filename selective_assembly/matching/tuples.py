@@ -22,6 +22,7 @@ class Settings:
     fixed: float = 0.15  # the share of what is left that each step of a dive settles
     finish: int = 300  # columns; so few go to the integer programme at once, and end a dive
     integer: int = 12_000  # columns; HiGHS overruns its time limit on more
+    integer_a_second: int = 2_000  # and it takes a while to look at the clock
     proof: float = 0.1  # the share of the time limit that the integer programme gets for even the smallest gap
 
 
@@ -68,15 +69,15 @@ class Tuples:
             return rows, len(rows)
         tuples = self.where(self._distinct(np.zeros(len(self))))
         packing = Packing(tuples.columns, self.capacities)
-        relaxation = packing.relax(-np.ones(len(tuples)), deadline)
+        relaxation = packing.relax(-np.ones(len(tuples)), deadline, tied=True)
         bound = _whole(-relaxation.bound, wanted)
         if max(len(known) + 1, needed) <= bound:
             known = max(known, tuples._dive(relaxation, deadline)[:wanted], key=len)
         if (target := max(len(known) + 1, needed)) <= bound and prove and not deadline.passed:
             useful = np.flatnonzero(relaxation.reduced <= -relaxation.bound - target + 1e-6)
-            if len(useful) <= SETTINGS.integer:
+            if len(useful) <= min(SETTINGS.integer, SETTINGS.integer_a_second * (deadline.left + 0.5)):
                 share = 1.0 if needed else max(gap_share(len(known), bound), SETTINGS.proof)
-                found, cost = packing.integer(-np.ones(len(tuples)), useful, effort.share(share).deadline)
+                found, cost = packing.integer(-np.ones(len(tuples)), useful, effort.share(share).deadline, 0.5 - target)
                 known = known if found is None else max(known, tuples._rows(found)[:wanted], key=len)
                 bound = max(_whole(-cost, bound), target - 1)
         return known, bound
@@ -129,7 +130,7 @@ class Tuples:
             start = np.union1d([0], np.flatnonzero(np.isin(left, used)))
             packing, costs = Packing(self.columns[left], capacities.copy(), start=start), -np.ones(len(left))
             found = packing.integer(costs, np.arange(len(left)), deadline)[0] if len(left) <= SETTINGS.finish else None
-            packed = found or packing.relax(costs, deadline).packed
+            packed = found or packing.relax(costs, deadline, tied=True).packed
         return self._rows(Packed(np.array(taken, dtype=int), np.ones(len(taken), dtype=int)))
 
     def _flow(self) -> Packed:

@@ -13,6 +13,7 @@ from selective_assembly.model.study import Study
 from selective_assembly.reporting.build_sheet import finder_section
 from selective_assembly.reporting.lot_sections import limits_line, lot_line
 from selective_assembly.reporting.review_sections import review_sections
+from selective_assembly.reporting.picks_summary import unnamed_lines
 from selective_assembly.reporting.summary import Column, Section, Summary, Table, counted, fixed, percent, span
 
 _SHOWN = 48  # lines: the valves of a V12
@@ -29,7 +30,7 @@ def summarise_catalogue_picks(study: Study, lot: Lot, picks: CataloguePicks, rev
     """The answer, what is proven of it, and each assembly's line. Without ``page``, it is for a terminal."""
     actions = Counter(piece.action for stacks in picks.pieces.values() for stack in stacks for piece in stack)
     wanted = f"{picks.count:,} asked for" if picks.count else f"{picks.possible:,} possible"
-    lines = [*_proof_lines(study, picks), *_aim_lines(study, picks)]
+    lines = [*_proof_lines(study, picks), *_aim_lines(study, picks), *unnamed_lines(lot)]
     if picks.false_accepts is not None:
         lines.append(
             f"False accepts: {picks.false_accepts:,.1f} of them are expected to be truly out of spec, given the "

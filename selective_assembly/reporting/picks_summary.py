@@ -28,11 +28,7 @@ def summarise_picks(study: Study, lot: Lot, picks: Picks, review: Review, *, pag
     lines = [_count_line(picks), *_aim_lines(study, picks)]
     if picks.false_accepts is not None:
         lines.append(f"False accepts: {picks.false_accepts:,.1f} of them are expected to be truly out of spec.")
-    if not lot.simulated and (unnamed := [name for name, parts in lot.parts.items() if parts.keys.dtype != object]):
-        lines.append(
-            f"No column of ids was found for {', '.join(unnamed)}: ids are the numbers of the data rows, from 1. "
-            "If the file has ids, name their column with --id-column."
-        )
+    lines += unnamed_lines(lot)
     leftovers = {name: len(parts) for name, parts in picks.leftovers.items()}
     whole, of_what = (picks.count, "asked for") if picks.count else (picks.possible, "possible")
     return Summary(
@@ -49,6 +45,16 @@ def summarise_picks(study: Study, lot: Lot, picks: Picks, review: Review, *, pag
             *review_sections(study, review),
         ],
     )
+
+
+def unnamed_lines(lot: Lot) -> list[str]:
+    """What to say if measured parts are known only by their row numbers."""
+    unnamed = [name for name, parts in lot.parts.items() if len(parts) and parts.keys.dtype != object]
+    line = (
+        f"No column of ids was found for {', '.join(unnamed)}: ids are the numbers of the data rows, from 1. "
+        "If the file has ids, name their column with --id-column."
+    )
+    return [line] if unnamed and not lot.simulated else []
 
 
 def _count_line(picks: Picks) -> str:
