@@ -214,7 +214,7 @@ class _Trials:
         component, edges = study.components[shift.component], dict(result.edges)
         if shift.dimension == component.sort_index:
             edges[component.name] = [edge + shift.amount for edge in edges[component.name]]
-        return replan(study, shifted, replace(result, edges=edges)).assemblies
+        return replan(study, shifted, replace(result, edges=edges), Deadline.after(seconds)).assemblies
 
     def _unsorted_good(self, shift: Shift) -> float:
         good = self.acceptance.passes(shift.of_assemblies(self.study, self.unsorted.readings))

@@ -1,6 +1,6 @@
 """The figures that stand beside a plan or picks: statistics, centring advice, and the other ways of assembling."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from selective_assembly.defaults import DEFAULT_SEED
 from selective_assembly.design.centring import Advice, centring_advice
 from selective_assembly.design.outcomes import Outcomes, planned_outcomes, unsorted_outcomes
 from selective_assembly.design.side_figures import SHORTEST_SECONDS, side_seconds
-from selective_assembly.design.statistics import Statistics, capabilities, distributions
+from selective_assembly.design.statistics import Distribution, Statistics, capabilities, distributions, per_million
 from selective_assembly.design.ways import Ways, compare_ways
 from selective_assembly.matching.picks import Picks
 from selective_assembly.model.lot import Lot
@@ -59,10 +59,25 @@ def review_result(
     unsorted = None if study.catalogues else unsorted_outcomes(study, lot)
     built = _picked(result) if isinstance(result, Picks) else planned_outcomes(study, lot, result)
     statistics = Statistics(distributions(study, unsorted), distributions(study, built), capabilities(study, lot))
+    if isinstance(result, Plan):
+        statistics = _agreeing(statistics, study, result)
     seconds = deadline.left
     centring = centring_advice(study, lot, result, time_limit=seconds) if seconds else []
     compared = compare_ways(study, lot, result, seed, deadline) if ways else None
     return Review(unsorted, built, statistics, centring, compared, cut_short=side_seconds(deadline, lot) is None)
+
+
+def _agreeing(statistics: Statistics, study: Study, plan: Plan) -> Statistics:
+    """Where one characteristic's readings alone decide what is good, the plan knows its ppm better than a sample."""
+    only, *others = study.characteristics
+    if others or only.guard_band or not only.limits or plan.false_accepts is not None:
+        return statistics
+
+    def with_share(found: dict[str, Distribution], good: float, built: int) -> dict[str, Distribution]:
+        return {name: replace(figure, ppm_outside=per_million(1 - good / built)) for name, figure in found.items()}
+
+    unsorted = with_share(statistics.unsorted, plan.unsorted, plan.possible)
+    return replace(statistics, unsorted=unsorted, sorted=with_share(statistics.sorted, plan.assemblies, plan.built))
 
 
 def _picked(picks: Picks) -> Outcomes | None:

@@ -68,7 +68,7 @@ def distributions(study: Study, outcomes: Outcomes | None) -> dict[str, Distribu
         study.characteristics, conditions, outcomes.values(study), strict=True
     ):
         outside = float((outcomes.weights * ~condition.holds(outcomes.readings)).sum())
-        ppm = round(1e6 * outside, 3) if characteristic.limits else None
+        ppm = per_million(outside) if characteristic.limits else None
         found[characteristic.name] = Distribution(*_moments(values, outcomes.weights), ppm, outcomes.complete)
     return found
 
@@ -82,6 +82,11 @@ def capabilities(study: Study, lot: Lot) -> dict[str, Capability]:
             if component.catalogue is None:
                 found[dimension.label] = _capability(readings, component.band(index))
     return found
+
+
+def per_million(share: float) -> float:
+    """Parts per million, without the binary noise that would make none look like a few."""
+    return max(0.0, round(1e6 * share, 3))
 
 
 def _moments(values: Array, weights: Array) -> tuple[float | None, float | None]:

@@ -18,7 +18,7 @@ class Ways:
     """Good assemblies by each way. A figure is None where that way is not open, or there was no time for it.
 
     Attributes:
-        bins: How many both plans have. They have the same edges too.
+        bins: How many the one-to-one plan has.
         possible: The most assemblies that the parts could make.
         unsorted: Parts put together at random.
         one_to_one: Each bin in one row.
@@ -55,6 +55,6 @@ def compare_ways(study: Study, lot: Lot, result: Plan | Picks, seed: int, deadli
         if split and (plan.split_assemblies is not None or not can_split(plan)):
             return plan.split_assemblies
         seconds = side_seconds(deadline, lot)
-        return replan(study, lot, replace(plan, split=split)).assemblies if seconds else None
+        return replan(study, lot, replace(plan, split=split), Deadline.after(seconds)).assemblies if seconds else None
 
     return Ways(plan.bins, plan.possible, plan.unsorted, planned(split=False), planned(split=True), part_by_part)

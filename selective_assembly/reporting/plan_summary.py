@@ -19,6 +19,11 @@ _MATINGS = {
     "rank": "Within a row, mate the smallest parts of its bins, then the next smallest, and so on.",
 }
 _MEANINGS = {"spread": "the worst-case range", "loss": "the mean squared deviation from the target"}
+_SHARES = {
+    "counted": "Each row's share of good assemblies is counted from all that it can make.",
+    "convolved": "Each row's share of good assemblies is convolved: added up from its parts' distributions.",
+    "sampled": "Each row's share of good assemblies is sampled, so the figures hold within the sampling error.",
+}
 _FIGURES = 4  # of a spread or a loss
 _WORTH_SPLITTING = 0.01  # of the good assemblies
 
@@ -44,13 +49,13 @@ def summarise_plan(study: Study, lot: Lot, plan: Plan, review: Review) -> Summar
 
 
 def _findings(plan: Plan) -> Iterator[str]:
-    if built := sum(row.quantity for row in plan.rows):
+    if built := plan.built:
         yield f"The plan builds {counted(built, 'assembly')}, and {percent(plan.assemblies, built)} of those are good."
     else:
         yield "The plan builds nothing."
     yield f"Unsorted assembly: {plan.unsorted:,.1f} expected ({percent(plan.unsorted, plan.possible)})."
     if plan.objective in _MEANINGS:
-        yield f"The {plan.objective}, {_MEANINGS[plan.objective]}, is {_figure(getattr(plan, plan.objective))}."
+        yield f"The {plan.objective}, {_MEANINGS[plan.objective]}, is {_figure(plan.value)}."
     if plan.afresh_assemblies is None:
         yield _proof(plan) + _split_hint(plan)
         if plan.algorithm == "exact" and not plan.optimal:
@@ -58,6 +63,8 @@ def _findings(plan: Plan) -> Iterator[str]:
     else:
         yield f"Parts outside the plan's edges: {sum(plan.outside.values()):,}."
         yield f"Planning afresh with as many bins would make {_against(plan.afresh_assemblies, plan)}."
+    if plan.shares:
+        yield _SHARES[plan.shares]
     if plan.false_accepts is not None:
         yield f"False accepts: {plan.false_accepts:,.1f} more are expected to read as good but be out of spec."
     if held := plan.held_out:
@@ -68,7 +75,7 @@ def _findings(plan: Plan) -> Iterator[str]:
 
 
 def _against(assemblies: float, plan: Plan) -> str:
-    return f"{assemblies:,.1f} good ({assemblies - plan.assemblies:+z,.1f})"
+    return f"{assemblies:,.1f} good ({round(assemblies, 1) - round(plan.assemblies, 1):+z,.1f})"
 
 
 def _figure(value: float | None) -> str:
@@ -78,9 +85,9 @@ def _figure(value: float | None) -> str:
 def _proof(plan: Plan) -> str:
     rivals = f"no {'split' if plan.split else 'one-to-one'} plan on these edges"
     if plan.optimal:
-        return f"Proven optimal: {rivals} does better."
+        return f"Proven optimal{' within the sampling error' * (plan.shares == 'sampled')}: {rivals} does better."
     if plan.bound is None:
-        return "Best found. There are too many combinations of bins to work out a bound."
+        return "Best found. There is no bound: the combinations of bins are too many, or the time was too short."
     if plan.objective == "yield":
         return f"Best found: {rivals} makes more than {plan.bound:,.1f}."
     return f"Best found: {rivals} has a {plan.objective} below {_figure(plan.bound)}."
@@ -89,7 +96,8 @@ def _proof(plan: Plan) -> str:
 def _split_hint(plan: Plan) -> str:
     if plan.split_assemblies is None or plan.split_assemblies <= (1 + _WORTH_SPLITTING) * plan.assemblies:
         return ""
-    return f" But --split, which lets a bin feed several rows, would make {_against(plan.split_assemblies, plan)}."
+    more = _against(plan.split_assemblies, plan)
+    return f" But --split, which lets a bin feed several rows, would make at least {more}."
 
 
 def _edges(study: Study, lot: Lot, plan: Plan) -> Section:

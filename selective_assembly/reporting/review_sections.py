@@ -125,8 +125,8 @@ def _ways(review: Review) -> Section:
     }
     known = {name: value for name, value in figures.items() if value is not None}
     lines = [
-        f"A one-to-one plan uses each bin in one row, and a split plan lets a bin feed several. Both have the same "
-        f"{counted(ways.bins, 'bin')}, and their figures are expected. Matching part by part needs an id on every "
+        f"A one-to-one plan uses each of its {counted(ways.bins, 'bin')} in one row, and a split plan lets a bin "
+        "feed several; their figures are expected. Matching part by part needs an id on every "
         "part; its figure is counted, less any false accepts. The ways that you did not ask for had a short search."
     ]
     if ways.split is None and not review.cut_short:
@@ -152,7 +152,7 @@ def _advice_lines(advice: Advice) -> Iterator[str]:
     (first, amount), *others = advice.shifts.items()
     form = f"+z.{decimals_for(advice.offset, _FIGURES)}f"
     drawn = "" if advice.nominal_offset is None else f" ({advice.nominal_offset:{form}} at the drawn sizes)"
-    gain = f" and give {advice.assemblies:,.1f} good assemblies ({advice.gain:+,.1f})" if advice.gain >= 0.05 else ""
+    gain = f" and give {advice.assemblies:,.1f} good assemblies" if advice.gain > 0.05 else ""
     yield (
         f"{advice.characteristic} is off target by {advice.offset:{form}} at the lot's mean readings{drawn}. "
         f"Shifting {first} by {_signed(amount)} would centre it{gain}."

@@ -89,9 +89,23 @@ def test_statistics_of_a_large_lot_against_the_normal_distribution():
     mean, deviation = a.mean() - 3 * b.mean(), (a.var() + 3 * b.var()) ** 0.5
     outside = norm.cdf(-1, mean, deviation) + norm.sf(3, mean, deviation)
     assert found(figures.unsorted) == [pytest.approx((mean, deviation, 1e6 * outside, False), rel=0.01, abs=0.002)]
-    built = sum(row.quantity for row in plan.rows)
-    assert figures.sorted["y"].ppm_outside == pytest.approx(1e6 * (1 - plan.assemblies / built), abs=3000)
+    assert figures.sorted["y"].ppm_outside == pytest.approx(1e6 * (1 - plan.assemblies / plan.built), abs=3000)
     assert not figures.sorted["y"].counted
+
+
+def test_a_plan_and_its_parts_per_million_agree():
+    study = study_of("a - b", "ab", target=0, tolerance=1)
+    lot = normal_lot(study, 3000, 1)
+    plan = sa.plan_bins(study, lot, 3)
+    figures = review_result(study, lot, plan, deadline=PASSED).statistics
+    assert (figures.unsorted["y"].ppm_outside, figures.sorted["y"].ppm_outside) == pytest.approx(
+        (1e6 * (1 - plan.unsorted / 3000), 1e6 * (1 - plan.assemblies / 3000))
+    )
+    # A plan's good assemblies allow for a gauge or a guard band, and these figures do not.
+    gauged = study_of("a - b", {"a": {"gauge_sigma": 0.5}, "b": {}}, target=0, tolerance=1)
+    for other in (gauged, study.with_guard_band(0.5)):
+        by_readings = review_result(other, lot, sa.plan_bins(other, lot, 3), deadline=PASSED).statistics
+        assert by_readings.sorted["y"].ppm_outside == pytest.approx(figures.sorted["y"].ppm_outside, abs=3000)
 
 
 def test_no_part_is_twice_in_a_sampled_set():
