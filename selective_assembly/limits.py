@@ -1,6 +1,8 @@
 """Limits on input, far above real use, so that a wrong file is refused before it fills the memory."""
 
 MAX_FILE_BYTES = 256 * 2**20  # a parts file; for a workbook, unpacked
+MAX_FILES = 200_000  # of a folder or pattern
+MAX_NAMES = 100_000  # of readings, in one file
 MAX_DOCUMENT_BYTES = 8 * 2**20  # a plan, or one file of a run store
 MAX_STUDY_BYTES = 2**20
 MAX_STUDY_KEY_DEPTH = 32

@@ -71,6 +71,14 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return None
 
 
+def is_text(data: bytes) -> bool:
+    """Whether it begins as text does, in any encoding that ``decode`` knows."""
+    start = data[:2000].rstrip(b"\x1a\0")
+    if start.startswith(b"%PDF"):
+        return False
+    return b"\0" not in start or _unmarked_utf16(data) is not None or any(data.startswith(mark) for mark, _ in _MARKS)
+
+
 def visible(text: str) -> str:
     """Spell out the characters that would steer a terminal, reorder a line or break a document."""
     return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)

@@ -5,46 +5,37 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-# Each role's usual column names, the most telling first.
-ROLES = {
-    "component": ("component", "component name", "part type", "part name", "part", "item", "type", "name"),
-    "dimension": (
-        *("dimension", "dimension name", "characteristic", "characteristic name", "feature", "feature name"),
-        *("name", "parameter", "dim", "char", "description", "measurement"),
-    ),
-    "id": (
-        *("id", "serial", "serial number", "serial no", "serial #", "s/n", "sn", "part id", "part serial"),
-        *("part no", "part number", "part #", "piece", "piece no", "identifier"),
-        *("ser no", "serial nr", "barcode", "dmc", "part"),
-    ),
-    "value": (
-        *("value", "actual", "actual value", "measured", "measured value", "reading", "measurement", "meas"),
-        *("act", "result"),
-    ),
+_LENGTHS = {
+    "mm": "mm|millimet(?:er|re)s?",
+    "cm": "cm|centimet(?:er|re)s?",
+    "μm": "μm|um|microns?|micromet(?:er|re)s?",
+    "nm": "nm",
+    "m": "m|met(?:er|re)s?",
+    "in": "inch|inches|in|zoll",
+    "thou": "thou|mil",
 }
-
-_LENGTHS = "mm|cm|μm|um|nm|m|inch|inches|in|thou|mil|microns?"
-_UNITS = f"{_LENGTHS}|deg|°|rad|k?ohms?|k?ω|m?v|m?ah|kg|g"
+_UNITS = f"{'|'.join(_LENGTHS.values())}|deg|°|rad|k?ohms?|k?ω|m?v|m?ah|kg|g"
 _UNIT_SUFFIX = re.compile(rf"(?:\(([^()]*)\)|\[([^\[\]]*)\]|(?:\sin\s|[\s_,/])\s?({_UNITS}))$")
 _NOT_READINGS = re.compile(r"\b(?:nom(?:inal)?|target|soll|dev(?:iation)?|error|tol(?:erance)?|min|max|[ul]sl|limit)\b")
 _SEPARATORS = re.compile(r"(?<!\d)[\s_.:-]|[\s_.:-](?!\d)")
-_LONGEST = 300
+_LONGEST = 300  # characters of a name that count
 
 
-def _lower(text: str) -> str:
+def lower(text: str) -> str:
+    """In lower case, with single spaces and one spelling of each sign."""
     return " ".join(unicodedata.normalize("NFKC", text[:_LONGEST]).replace("\u200b", "").casefold().split())
 
 
 @lru_cache(maxsize=2**16)
 def fold(text: str) -> str:
     """ "Roller A" and "roller_a" fold alike; "D1.1" and "D11" do not."""
-    return _SEPARATORS.sub("", _lower(text).removeprefix("# "))
+    return _SEPARATORS.sub("", lower(text).removeprefix("# "))
 
 
 @lru_cache(maxsize=2**16)
 def without_unit(text: str) -> str:
     """Brackets may hold any unit, but "Bore (nominal)" is not the bore."""
-    suffix = _UNIT_SUFFIX.search(lowered := _lower(text))
+    suffix = _UNIT_SUFFIX.search(lowered := lower(text))
     if not suffix or _NOT_READINGS.search(suffix[0]):
         return fold(lowered)
     return fold(lowered[: suffix.start()].rstrip(" ,/"))
@@ -52,33 +43,47 @@ def without_unit(text: str) -> str:
 
 def split_unit(cell: str) -> tuple[str, str]:
     """ "12.011 mm" as its number and its unit; any other cell has no unit."""
-    found = re.fullmatch(rf"(.*\d) ?({_UNITS})", _lower(cell))
+    found = re.fullmatch(rf"(.*\d) ?({_UNITS})", lower(cell))
     return (found[1], found[2]) if found else (cell, "")
 
 
-def length_unit(text: str) -> str | None:
-    suffix = _UNIT_SUFFIX.search(_lower(text))
+def unit_in(name: str) -> str | None:
+    """The unit that ends a name, as in "Bore (mm)"."""
+    suffix = _UNIT_SUFFIX.search(lower(name))
     unit = next(filter(None, suffix.groups()), "").strip() if suffix else ""
-    if not re.fullmatch(_LENGTHS, unit):
-        return None
-    return "in" if unit.startswith("in") else "μm" if unit in ("um", "micron", "microns") else unit
+    return unit if re.fullmatch(_UNITS, unit) else None
+
+
+def length_unit(unit: str | None) -> str | None:
+    """One spelling for each unit of length, and None for any other unit."""
+    word = lower(unit or "").strip("()[]")
+    return next((name for name, spellings in _LENGTHS.items() if re.fullmatch(spellings, word)), None)
 
 
 def is_unit(text: str) -> bool:
     """Dashes stand for no unit, or rule a header off."""
-    return re.fullmatch(rf"[(\[]?(?:{_UNITS}|-+)[)\]]?", _lower(text)) is not None
+    return re.fullmatch(rf"[(\[]?(?:{_UNITS}|-+)[)\]]?", lower(text)) is not None
 
 
 def find(names: Iterable[str | None], cells: Sequence[str], *, exact_first: bool = True) -> list[int]:
     """Which cells hold the first name that any holds. A closer spelling shuts out a looser one."""
     for name in filter(None, names):
-        exact = [index for index, cell in enumerate(cells) if exact_first and cell.strip() == name]
-        wanted = fold(name)
-        found = (
-            exact
-            or [index for index, cell in enumerate(cells) if wanted and fold(cell) == wanted]
-            or [index for index, cell in enumerate(cells) if wanted and without_unit(cell) == wanted]
-        )
-        if found:
-            return found
+        ranks = {index: rank for index, cell in enumerate(cells) if (rank := closeness(name, cell)) is not None}
+        if ranks:
+            loosest = max(min(ranks.values()), 0 if exact_first else 1)
+            return [index for index, rank in ranks.items() if rank <= loosest]
     return []
+
+
+def closeness(name: str, cell: str) -> int | None:
+    """0 if the cell is the name, 1 if it is but for case and spacing, 2 if it has a unit too, and else None."""
+    if cell.strip() == name:
+        return 0
+    if not (wanted := fold(name)):
+        return None
+    return 1 if fold(cell) == wanted else 2 if without_unit(cell) == wanted else None
+
+
+def text_of(cell: object) -> str:
+    """A cell as a name or an id. A workbook may store the id 7 as 7.0."""
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell).strip()

@@ -15,7 +15,7 @@ from selective_assembly.errors import InputError, listing, quote
 from selective_assembly.files.names import split_unit
 
 DECIMALS = {"point": ".", "comma": ","}
-_LARGEST = 1e100
+_LARGEST = 1e100  # as in a study
 _PATTERNS = {
     mark: re.compile(
         rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other} '\u2019][0-9]{{3}})+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
@@ -29,14 +29,32 @@ _SURELY_DECIMAL = {
 }
 
 
+_ANGLE = re.compile(
+    r"([+-]?)([0-9]{1,3})[°º] ?([0-5]?[0-9])['\u2032] ?(?:([0-5]?[0-9](?:[.,][0-9]+)?)(?:\"|''|\u2033))?"
+)
+_CELLS_OF_EVIDENCE = 5000  # of each column, for the decimal mark
+
+
 def interpretations(cell: Any) -> dict[str, float]:
     """What a cell reads as under each decimal mark that it fits."""
     if not isinstance(cell, str):
         return dict.fromkeys(".,", float(cell)) if abs(cell) < _LARGEST else {}
+    if not cell.isascii() and (angle := _ANGLE.fullmatch(cell.strip())):
+        sign, degrees, minutes, seconds = angle.groups("0")
+        size = int(degrees) + int(minutes) / 60 + float(seconds.replace(",", ".")) / 3600
+        return dict.fromkeys(".,", -size if sign == "-" else size)
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell) if "\u00b2" not in cell else ""
     text = text.replace("\u2212", "-").replace("\u200b", "").strip().removeprefix("'")
     values = {mark: float(text.translate(_TO_PLAIN[mark])) for mark in ".," if _PATTERNS[mark].fullmatch(text)}
     return {mark: value for mark, value in values.items() if abs(value) < _LARGEST}
+
+
+def as_number(cell: Any, decimal: str | None = None) -> float | None:
+    """A lone cell's number, if it is one, with or without a unit. Unless ``decimal`` says, 1,234 is a decimal."""
+    if isinstance(cell, str) and not cell[-1:].isdigit():
+        cell = split_unit(cell)[0]
+    options = interpretations(cell)
+    return options[decimal] if decimal in options else min(options.values(), key=abs, default=None)
 
 
 @dataclass
@@ -47,14 +65,16 @@ class Numbers:
     can only be decimal, by the size of the column's other numbers or nominal, and by the delimiter.
     """
 
-    columns: Sequence[Sequence[Any]]
+    columns: Sequence[Sequence[Any] | Array]
     delimiter: str | None
     decimal: str | None
     missing: Collection[str]
     notes: list[str]
 
-    def read(self, cells: Sequence[Any], nominal: float | None, place: Callable[[int], str]) -> Array:
+    def read(self, cells: Sequence[Any] | Array, nominal: float | None, place: Callable[[int], str]) -> Array:
         """NaN where a reading is missing. ``place`` words where a cell is."""
+        if isinstance(cells, np.ndarray):
+            return cells
         if (plain := self.plain(cells)) is not None:
             return plain
         cells = self._without_units(cells, place)
@@ -95,7 +115,7 @@ class Numbers:
                 f"{place(max(units.values()))}: the column mixes {listing(units)}. Convert it to one unit."
             )
         if units and (count := sum(bool(unit) for _, unit in worded.values())) < sum(
-            not self._is_missing(each) for each in cells
+            not self._is_missing(cell) for cell in cells
         ):
             first = next(iter(units.values()))
             self.notes.append(f"{place(first)}: only {count:,} readings name a unit. The rest are taken to share it.")
@@ -157,12 +177,12 @@ class Numbers:
 
     def _decimal_marks(self) -> set[str]:
         """The marks that some cell can only mean as decimal."""
-        options = (interpretations(cell) for column in self.columns for cell in column[:5000])
-        return {mark for each in options if len(each) == 1 for mark in each}
+        options = (interpretations(cell) for column in self.columns for cell in column[:_CELLS_OF_EVIDENCE])
+        return {mark for marks in options if len(marks) == 1 for mark in marks}
 
     def _remedy(self, cell: Any) -> str:
         if self.decimal and interpretations(cell):
             return "It does not fit the mark given with --decimal; correct one of them."
         if str(cell).startswith("="):
-            return "Open the file in a spreadsheet and save it, so that it holds its formulas' values."
+            return "Open the file in a spreadsheet, calculate it and save it, so that it holds its formulas' values."
         return f"Correct it, or count it as a missing reading with --missing {quote(str(cell).strip())}."

@@ -1,51 +1,62 @@
-"""Join readings into parts, by id."""
+"""Join batches of readings into parts, by id."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain, count
 
 import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.errors import InputError, listing, quote
+from selective_assembly.files.batches import Batch
 from selective_assembly.model.component import Component
 from selective_assembly.model.lot import Parts
 
 DUPLICATES = ("first", "last", "mean")
 
 
-@dataclass(frozen=True)
-class Readings:
-    """One dimension's readings in one file."""
+@dataclass
+class Prefixes:
+    """Keeps the ids of one dimension's files apart."""
 
-    source: str
-    column: int
-    keys: Array  # text, or row numbers
-    values: Array
-    rows: Array
+    taken: set[str] = field(default_factory=set)
+    serials: set[str] = field(default_factory=set)
+    first_file: int | None = None
+
+    def apply(self, batch: Batch, name: str, file: int) -> Batch:
+        """Put ``name`` before the ids of a later ``file`` (from 1). A one-part file's serial stays if it is free."""
+        keys = list(map(str, batch.keys.tolist()))
+        if self.first_file not in (None, file) and (not batch.is_one_part or not self.serials.isdisjoint(keys)):
+            # A gauge may give every day's file the same name, so a taken one is numbered.
+            names = chain([name], (f"{name}#{number}" for number in count(2)))
+            prefix = next(candidate for candidate in names if candidate not in self.taken)
+            keys = [f"{prefix}:{key}" for key in keys]
+            batch = replace(batch, keys=np.array(keys, dtype=object))
+        self.first_file = self.first_file or file
+        self.taken.update(key.rpartition(":")[0] for key in keys)
+        self.serials.update(keys)
+        return batch
 
 
-def prefixed(readings: Readings, name: str, earlier: Sequence[Readings]) -> Readings:
-    """With ``name`` before each id. A gauge may give every day's file the same name, so a taken one is numbered."""
-    taken = {str(key).rpartition(":")[0] for each in earlier for key in each.keys}
-    prefix = next(each for each in chain([name], (f"{name}#{number}" for number in count(2))) if each not in taken)
-    return replace(readings, keys=np.array([f"{prefix}:{key}" for key in readings.keys], dtype=object))
-
-
-def pool(
-    component: Component, readings: Sequence[Sequence[Readings]], duplicates: str | None, notes: list[str]
-) -> Parts:
-    """``readings`` holds, for each of the component's dimensions, what each file gave."""
+def pool(component: Component, batches: Sequence[Sequence[Batch]], duplicates: str | None, notes: list[str]) -> Parts:
+    """``batches`` holds, for each of the component's dimensions, what each file gave."""
+    if not any(batches):
+        return Parts.none_of(component)
     joined = [
-        _one_each(dimension.label, own, duplicates, notes)
-        for dimension, own in zip(component.dimensions, readings, strict=True)
+        _one_each(dimension.label, files, duplicates, notes)
+        for dimension, files in zip(component.dimensions, batches, strict=True)
     ]
     keys = joined[0][0]
     if all(np.array_equal(keys, other) for other, _ in joined[1:]):
         return Parts(keys, np.stack([values for _, values in joined]), component.sort_index)
-    tables = [dict(zip(map(str, own.tolist()), values.tolist(), strict=True)) for own, values in joined]
+    tables = [dict(zip(map(str, ids.tolist()), values.tolist(), strict=True)) for ids, values in joined]
     every = dict.fromkeys(key for table in tables for key in table)
     whole = [key for key in every if all(key in table for table in tables)]
+    if not whole and all(tables):
+        raise InputError(
+            f"{batches[0][0].source}: {component.name} has several dimensions, and no id says which readings are of "
+            "one part. Add a column of ids, or name it with --id-column."
+        )
     if lacking := [key for key in every if not all(key in table for table in tables)]:
         notes.append(
             f"Parts of {component.name} that lack a dimension were left out: {len(lacking):,} ({listing(lacking, 5)})."
@@ -54,51 +65,59 @@ def pool(
     return Parts(np.array(whole, dtype=object), values, component.sort_index)
 
 
-def _one_each(
-    label: str, readings: Sequence[Readings], duplicates: str | None, notes: list[str]
-) -> tuple[Array, Array]:
-    if len(readings) == 1:
-        keys, values = readings[0].keys, readings[0].values
+def _one_each(label: str, batches: Sequence[Batch], duplicates: str | None, notes: list[str]) -> tuple[Array, Array]:
+    """A dimension's ids, each once, and their readings."""
+    if len(batches) == 1:
+        keys, values = batches[0].keys, batches[0].values
         if keys.dtype != object:
             return keys, values
     else:
-        keys = np.array([str(key) for each in readings for key in each.keys.tolist()], dtype=object)
-        values = np.concatenate([each.values for each in readings])
+        keys = np.array([str(key) for batch in batches for key in batch.keys.tolist()], dtype=object)
+        values = np.concatenate([batch.values for batch in batches])
     # Sorting the hashes is several times quicker than filling a set.
     hashes = np.sort(np.fromiter(map(hash, keys), np.int64, len(keys)))
     if (hashes[1:] != hashes[:-1]).all():
         return keys, values
-    places: dict[str, list[int]] = {}
+    by_id: dict[str, list[int]] = {}
     for position, key in enumerate(keys):
-        places.setdefault(key, []).append(position)
-    repeated = [key for key, own in places.items() if len(own) > 1]
+        by_id.setdefault(key, []).append(position)
+    repeated = [key for key, positions in by_id.items() if len(positions) > 1]
     if repeated and duplicates is None:
-        raise _met_twice(label, repeated, places[repeated[0]], readings)
+        raise _met_twice(label, repeated, by_id[repeated[0]], batches)
     if repeated:
         notes.append(
             f"Ids of {label} with several readings: {len(repeated):,} ({listing(repeated, 5)}). "
-            f"The {duplicates} is used."
+            f"The {duplicates} is used.{_filter_advice(batches[0])}"
         )
     if duplicates == "mean":
+        # Rounded, since binary noise could put a mean that is on its limit just outside it.
         chosen = np.array(
-            [values[own[0]] if len(own) == 1 else float(f"{values[own].mean():.14g}") for own in places.values()]
+            [values[same[0]] if len(same) == 1 else float(f"{values[same].mean():.14g}") for same in by_id.values()]
         )
     else:
-        chosen = values[[own[-1 if duplicates == "last" else 0] for own in places.values()]]
-    return np.array(list(places), dtype=object), chosen
+        chosen = values[[same[-1 if duplicates == "last" else 0] for same in by_id.values()]]
+    return np.array(list(by_id), dtype=object), chosen
 
 
-def _met_twice(label: str, repeated: list[str], positions: list[int], readings: Sequence[Readings]) -> InputError:
-    files = np.repeat(np.arange(len(readings)), [len(each.rows) for each in readings])[positions[:2]]
-    rows = np.concatenate([each.rows for each in readings])[positions[:2]]
-    first, second = (f"{readings[file].source}, row {row}" for file, row in zip(files, rows, strict=True))
+def _met_twice(label: str, repeated: list[str], positions: list[int], batches: Sequence[Batch]) -> InputError:
+    starts = np.cumsum([0, *(len(batch.keys) for batch in batches)])
+    files = np.searchsorted(starts, positions[:2], side="right") - 1
+    first, second = (
+        batches[file].place(position - starts[file]) for file, position in zip(files, positions, strict=False)
+    )
     more = f", as do {len(repeated) - 1:,} more ids" if len(repeated) > 1 else ""
-    apart = (
-        "keep the files' ids apart with --prefix-ids"
-        if files[0] != files[1]
-        else "name the column of ids with --id-column"
-    )
+    met = f"{second}: the id {quote(repeated[0])} of {label} already has a reading ({first}){more}."
+    apart = "keep the files' ids apart with --prefix-ids"
+    if files[0] != files[1] and batches[files[1]].keys.dtype != object:
+        return InputError(f"{met} These ids are only the parts' numbers in each file, so {apart}.")
+    if files[0] == files[1]:
+        apart = 'name the column of ids with --id-column, or number them with --id-column ""'
     return InputError(
-        f"{second}: the id {quote(repeated[0])} of {label} already has a reading ({first}){more}. "
-        f"For a part measured twice, choose with --duplicates first, last or mean. For different parts, {apart}."
+        f"{met}{_filter_advice(batches[files[0]])} For one size measured twice on one part, choose with --duplicates "
+        f"first, last or mean. For different parts, {apart}."
     )
+
+
+def _filter_advice(batch: Batch) -> str:
+    advice = f" If they are of different features, keep one kind, as with --where {batch.told_apart_by}."
+    return advice * bool(batch.told_apart_by)

@@ -1,14 +1,16 @@
+"""Plain long and wide tables, in every way of saving them."""
+
 import re
-import warnings
 import zipfile
 
 import pytest
-from openpyxl import Workbook
 
 import selective_assembly as sa
+from tests.files.samples import STUDY, read, readings
 from tests.support import study_of
 
-STUDY = study_of("bore - pin", {"bore": {}, "pin": {}}, lower=0)
+pytestmark = pytest.mark.usefixtures("folder")
+
 LONG = "component,id,value\nbore,007,10.02\nbore,B2,10.5\npin,P1,9.98\npin,P2,9.9\n"
 WIDE = "bore,pin\n10.02,9.98\n10.5,9.9\n"
 READINGS = {"bore": [10.02, 10.5], "pin": [9.98, 9.9]}
@@ -41,44 +43,20 @@ FORMS = {
 }
 
 
-@pytest.fixture
-def read(folder):
-    def read(content, study=STUDY, **options):
-        (folder / "parts.csv").write_bytes(content.encode() if isinstance(content, str) else content)
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            return sa.read_lot(study, "parts.csv", **options)
-
-    return read
-
-
-def readings(lot):
-    return {name: parts.readings.tolist() for name, parts in lot.parts.items()}
-
-
-def workbook(folder, **sheets):
-    book = Workbook()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(folder / "made.xlsx")
-    return (folder / "made.xlsx").read_bytes()
-
-
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize(("text", "ids"), [(LONG, ["007", "B2"]), (WIDE, ["1", "2"])], ids=["long", "wide"])
-def test_ordinary_forms_read_as_the_clean_file_does(read, form, text, ids):
+def test_ordinary_forms_read_as_the_clean_file_does(form, text, ids):
     lot = read(FORMS[form](text))
     assert (readings(lot), lot.parts["bore"].ids) == (READINGS, ids)
 
 
-def test_ragged_columns_and_missing_readings(read):
+def test_ragged_columns_and_missing_readings():
     lot = read("bore,note,pin\n10.02,x,9.98\n,,9.9\n10.5\n")
     assert (readings(lot), lot.parts["bore"].ids) == (READINGS, ["1", "3"])
     assert lot.notes == ("parts.csv: Missing readings of bore: 1 (row 3).",)
 
 
-def test_a_cmm_export_with_unrelated_rows(read):
+def test_a_cmm_export_with_unrelated_rows():
     study = study_of("bore - pin", {"bore": {"column": "DIA1"}, "pin": {"column": "DIA2"}}, lower=0)
     rows = ["bore,B1,7,FLAT1,0,n/a", "bore,B1,8,DIA1,10,10.02", "bore,,8,DIA1,10,10.5", "bore,B1,9,DIA2,3,3.01"]
     rows += ["pin,P1,8,DIA2,10,9.98", "pin,P2,8,DIA2,10,9.9", "lid,L1,8,DIA1,5,5"]
@@ -88,7 +66,7 @@ def test_a_cmm_export_with_unrelated_rows(read):
     assert "no id: 1 (row 4)" in lot.notes[1]
 
 
-def test_several_dimensions_are_joined_by_id(read):
+def test_several_dimensions_are_joined_by_id():
     study = study_of("p.x - p.y", {"p": {"sort_by": "y", "dimensions": {"x": {}, "y": {}}}}, lower=0)
     lot = read("component,id,dimension,value\np,A,x,1\np,B,y,4\np,B,x,2\np,A,y,3\np,C,x,9\n", study)
     assert (lot.parts["p"].ids, lot.parts["p"].values.tolist()) == (["A", "B"], [[1, 2], [3, 4]])
@@ -101,7 +79,7 @@ def test_a_file_for_each_component(folder):
     assert readings(sa.read_lot(STUDY, {"bore": "a.txt", "pin": "b.csv"})) == READINGS
 
 
-def test_columns_of_any_name(read):
+def test_columns_of_any_name():
     text = LONG.replace("component,id,value", "Teil,Nummer,Istwert")
     with pytest.raises(sa.InputError, match="--value-column"):
         read(text)
@@ -109,7 +87,7 @@ def test_columns_of_any_name(read):
     assert (readings(lot), lot.parts["pin"].ids) == (READINGS, ["P1", "P2"])
 
 
-def test_an_ambiguous_comma_is_settled_by_the_option(read):
+def test_an_ambiguous_comma_is_settled_by_the_option():
     text = "bore\tpin\n1,234\t1,200\n"
     with pytest.raises(sa.InputError, match=r"row 2, column 'bore'.*--decimal"):
         read(text)
@@ -118,7 +96,7 @@ def test_an_ambiguous_comma_is_settled_by_the_option(read):
 
 
 @pytest.mark.parametrize("cell", ["n/a", "nan", "inf", "1_0", "10.0.1", "1e999"])
-def test_an_unreadable_value_names_its_row_and_column(read, cell):
+def test_an_unreadable_value_names_its_row_and_column(cell):
     with pytest.raises(sa.InputError, match=r"parts.csv: row 4, column 'pin'.*--missing"):
         read(f"{WIDE}10,{cell}\n")
     assert readings(read(f"{WIDE}10,{cell}\n", missing=[cell]))["pin"] == READINGS["pin"]
@@ -140,13 +118,13 @@ def test_an_unreadable_value_names_its_row_and_column(read, cell):
         (b"\x89PNG\0\0\1" * 9, "not a text file"),
     ],
 )
-def test_refusals(read, content, message):
+def test_refusals(content, message):
     with pytest.raises(sa.InputError, match=message):
         read(content)
 
 
 @pytest.mark.parametrize(("rule", "value"), [("first", 10.02), ("last", 10.04), ("mean", 10.03)])
-def test_one_id_with_two_readings(read, rule, value):
+def test_one_id_with_two_readings(rule, value):
     text = LONG + "bore,007,10.04\n"
     with pytest.raises(sa.InputError, match=r"row 6: the id '007'.*--duplicates"):
         read(text)
@@ -157,17 +135,6 @@ def test_inches_for_millimetres_get_a_warning(folder):
     (folder / "parts.csv").write_text("a\n0.394\n0.393\n")
     with pytest.warns(UserWarning, match="inches for millimetres"):
         sa.read_lot(study_of("a", {"a": {"nominal": 10}}, lower=0), "parts.csv")
-
-
-def test_workbooks(read, folder):
-    rows = [["Lot 7"], [], [None, "Bore (mm)", "Pin"], [None, 10.02, "9,98"], [None, 10.5, 9.9]]
-    assert readings(read(workbook(folder, Notes=[["see the next sheet"]], Monday=rows))) == READINGS
-    both = workbook(folder, Monday=[["bore", "pin"], [1, 2]], Tuesday=rows)
-    with pytest.raises(sa.InputError, match="--sheet"):
-        read(both)
-    assert readings(read(both, sheet="tuesday")) == READINGS
-    with pytest.raises(sa.InputError, match="formulas' values"):
-        read(workbook(folder, Monday=[["bore", "pin"], [1, 2], [3, 4], [5, "=A4"]]))
 
 
 def test_size_limits(folder):
@@ -190,10 +157,10 @@ def test_size_limits(folder):
         ("bore,bore actual,pin\n10,10.1,9\n", "not 'bore actual'"),
         ("component,value,measured\nbore,10,10.1\npin,9,9.1\n", "not 'measured'"),
         ("bore,pin\n" + "10,9\n" * 5, "Every reading of bore is 10"),
-        ("id,bore,pin\n1,10,9\n2,11,8\nMittelwert,10.5,8.5\n", "'Mittelwert' of bore has no digit"),
+        ("bore (mm),pin (in)\n10,0.35\n", "different units: 'mm' for bore in parts.csv; 'in' for pin"),
     ],
 )
-def test_doubtful_readings_get_a_warning(read, content, note):
+def test_doubtful_readings_get_a_warning(content, note):
     assert note in read(content).notes[0]
 
 
@@ -213,7 +180,7 @@ def test_prefixes_stay_apart_when_files_share_a_name(folder):
     ]
 
 
-def test_a_component_named_like_a_summary_is_kept(read):
+def test_a_component_named_like_a_summary_is_kept():
     assert readings(read("component,value\nsigma,1\nsigma,2\n", study_of("sigma", {"sigma": {}}, lower=0))) == {
         "sigma": [1, 2]
     }

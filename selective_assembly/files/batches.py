@@ -1,0 +1,154 @@
+"""Turn the series that a study chose into numbers and ids."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from selective_assembly.arrays import Array
+from selective_assembly.errors import InputError, listing, quote
+from selective_assembly.files.names import find, text_of
+from selective_assembly.files.numbers import Numbers
+from selective_assembly.files.readings import Readings, Series, Stated
+from selective_assembly.files.request import Request
+from selective_assembly.files.tables.header import serial_in
+from selective_assembly.files.tables.table import pick
+
+_MOST_PLACES = 5  # in a warning
+
+
+@dataclass(frozen=True)
+class Batch:
+    """One dimension's readings in one file."""
+
+    source: str
+    title: str
+    keys: Array  # ids, or the parts' numbers where the file has none
+    values: Array
+    places: Array
+    place_form: str
+    missing: Array  # the places of empty cells
+    unnamed: Array  # those of parts without an id, which take their numbers
+    stated: Stated
+    id_source: str
+    told_apart_by: str
+    is_one_part: bool  # whose id is the file's
+
+    def place(self, position: int) -> str:
+        return f"{self.source}, {self.place_form.partition(' ')[0]} {self.places[position]}"
+
+    def tally(self, places: Array) -> str:
+        """As "2 (row 3, 8)"."""
+        shown = ", ".join(map(str, places[:_MOST_PLACES])) + ", ..." * (len(places) > _MOST_PLACES)
+        return f"{len(places):,} ({self.place_form.partition(' ')[0]} {shown})"
+
+
+@dataclass
+class Filter:
+    """Applies --where, and remembers what it met, so that one that can keep nothing is refused."""
+
+    where: Mapping[str, Sequence[str]]
+    met: dict[str, dict[str, None]] = field(default_factory=dict)  # the texts, by column
+    dropped: int = 0
+
+    def apply(self, series: Series, readings: Readings, notes: list[str]) -> Series:
+        if not self.where:
+            return series
+        kept = np.ones(len(series.cells), dtype=bool)
+        for column, wanted in self.where.items():
+            cells = cells_named(column, series, readings)
+            if cells is None:
+                notes += [f"It has no column {quote(column)}, so --where keeps all its rows."] * (not readings.is_ours)
+                continue
+            texts = {cell: text_of(cell) for cell in dict.fromkeys(cells)}
+            self.met.setdefault(column, {}).update(dict.fromkeys(texts.values()))
+            spellings = {text.strip().casefold() for text in wanted}
+            is_wanted = {cell: text.casefold() in spellings for cell, text in texts.items()}
+            kept &= np.fromiter(map(is_wanted.__getitem__, cells), bool, len(cells))
+        self.dropped += int((~kept).sum())
+        positions = np.flatnonzero(kept)
+
+        def field_named(name: str) -> Sequence[Any] | None:
+            return None if (cells := series.field(name)) is None else list(pick(cells, positions))
+
+        return replace(
+            series,
+            cells=pick(series.cells, positions),
+            numbers=series.numbers[positions],
+            places=series.places[positions],
+            ids=None if series.ids is None else series.ids[positions],
+            field=field_named,
+        )
+
+    def check(self, fields: Sequence[str]) -> None:
+        for column, wanted in self.where.items():
+            if column not in self.met:
+                raise InputError(
+                    f"No file has the column {quote(column)}, which --where names. Use one of {listing(fields, 20)}."
+                )
+            if not {text.casefold() for text in self.met[column]} & {text.strip().casefold() for text in wanted}:
+                raise InputError(
+                    f"--where keeps no part: {quote(column)} is never {listing(wanted)}. "
+                    f"Use one of {listing(self.met[column])}."
+                )
+
+
+def cells_named(name: str, series: Series, readings: Readings) -> Sequence[Any] | None:
+    """A column beside the series, or a title that holds for the whole file."""
+    if (cells := series.field(name)) is not None:
+        return cells
+    found = find([name], list(readings.heading))
+    return [list(readings.heading.values())[found[0]]] * len(series.cells) if found else None
+
+
+def id_of_whole_file(
+    chosen: Sequence[Series], readings: Readings, request: Request, name: str | None
+) -> tuple[str, str] | None:
+    """The id of a file's only part, and where it is from: the titles, or else the file's ``name``."""
+    if any(series.ids is not None or len(series.cells) > 1 for series in chosen):
+        return None
+    if serial := serial_in(readings.heading, request.columns.get("id")):
+        return serial[1], f"{quote(serial[0])} in the titles"
+    return None if name is None else (name, "the files' names")
+
+
+def measure(
+    series: Series, nominal: float | None, numbers: Numbers, source: str, whole: tuple[str, str] | None
+) -> Batch:
+    """Leave out the missing readings, and give each other its part's id. ``whole`` is that of a file of one part."""
+    expected = series.stated.nominal if nominal is None else nominal
+    values = numbers.read(series.cells, expected, lambda position: series.place(series.places[position]))
+    keys, id_source = (series.numbers, "") if series.ids is None else (series.ids, series.id_source)
+    if whole:
+        keys, id_source = np.full(len(values), whole[0], dtype=object), whole[1]
+    is_missing = np.isnan(values)
+    unnamed = np.flatnonzero((keys == "") & ~is_missing) if keys.dtype == object else np.arange(0)
+    if len(unnamed):
+        keys = keys.copy()
+        keys[unnamed] = list(map(str, series.numbers[unnamed].tolist()))
+    present = np.flatnonzero(~is_missing) if is_missing.any() else slice(None)
+    return Batch(
+        source=source,
+        title=series.title,
+        keys=keys[present],
+        values=values[present],
+        places=series.places[present],
+        place_form=series.place_form,
+        missing=series.places[is_missing],
+        unnamed=series.places[unnamed],
+        stated=series.stated,
+        id_source=id_source,
+        told_apart_by=series.told_apart_by,
+        is_one_part=bool(whole),
+    )
+
+
+def numbers_for(chosen: Sequence[Series], readings: Readings, request: Request, notes: list[str]) -> Numbers:
+    columns = [series.cells for series in chosen]
+    return Numbers(columns, readings.delimiter, readings.decimal or request.decimal, request.missing, notes)
+
+
+def source_name(path: str, readings: Readings) -> str:
+    name = readings.files[0] if readings.files else path
+    return f"{name}, sheet {quote(readings.sheet)}" if readings.sheet else name

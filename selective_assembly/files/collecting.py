@@ -1,0 +1,171 @@
+"""Collect a study's readings from file after file: the one step from any format's readings towards a lot."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+from selective_assembly.errors import InputError, listing, located, quote
+from selective_assembly.files.batches import Batch, Filter, id_of_whole_file, measure, numbers_for, source_name
+from selective_assembly.files.choosing import Choice, Chooser, as_toml
+from selective_assembly.files.doubts import doubts, unclaimed
+from selective_assembly.files.names import find
+from selective_assembly.files.pooling import Prefixes
+from selective_assembly.files.readings import NoReadingsError, Readings
+from selective_assembly.files.request import Request, column_names
+from selective_assembly.model.component import Component, Dimension
+from selective_assembly.model.lot import check_part_count
+from selective_assembly.model.study import Study
+
+_MOST_NAMES = 2000  # of readings, kept to suggest one from
+
+
+@dataclass
+class Account:
+    """What was read from one path, in words."""
+
+    path: str
+    files: set[str] = field(default_factory=set)
+    formats: dict[str, None] = field(default_factory=dict)
+    counts: Counter[tuple[str, str]] = field(default_factory=Counter)  # by dimension, and the file's name for it
+    id_sources: dict[str, None] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        place = next(iter(self.files)) if len(self.files) == 1 else self.path
+        kind = "; ".join([f"{len(self.files):,} files"] * (len(self.files) > 1) + list(self.formats))
+        read = ", ".join(f"{count:,} of {label}{_as(title, label)}" for (label, title), count in self.counts.items())
+        ids = " and ".join(source or "the order of the parts" for source in self.id_sources)
+        return f"Read from {place} ({kind}): {read}; ids from {ids}." if read else f"Read from {place}: no parts."
+
+
+def _as(title: str, label: str) -> str:
+    return "" if find([title], [label, *label.split("."), "value"]) else f" as {quote(title)}"
+
+
+@dataclass(frozen=True)
+class Errand:
+    """The reading of one path for the components that have the same options."""
+
+    request: Request
+    components: Sequence[Component]
+    account: Account
+    is_one_of_many: bool  # other files hold such parts too, so a file's name may serve as its part's id
+
+
+@dataclass
+class Collector:
+    study: Study
+    filter: Filter
+    prefix_ids: bool
+    batches: dict[str, list[Batch]] = field(default_factory=dict)  # by dimension
+    notes: list[tuple[str, str]] = field(default_factory=list)  # each with its file
+    fields: dict[str, None] = field(default_factory=dict)
+    _titles: dict[str, None] = field(default_factory=dict)
+    _prefixes: dict[str, Prefixes] = field(default_factory=dict)
+    _column_is_met: dict[str, bool] = field(default_factory=dict)  # in a gauge's file; for the dimensions that one gave
+    _files: int = 0
+
+    def __post_init__(self) -> None:
+        for dimension in _dimensions(self.study.components):
+            self.batches[dimension.label], self._prefixes[dimension.label] = [], Prefixes()
+
+    def add(self, errand: Errand, path: str, name: str, readings: Readings) -> None:
+        """Take what the study needs from one file, whose short ``name`` may serve as an id or a prefix."""
+        source, notes, request, account = (
+            source_name(path, readings),
+            list(readings.notes),
+            errand.request,
+            errand.account,
+        )
+        self._remember_file(readings)
+        with located(source):
+            choices = self._choose(errand, readings, notes)
+            chosen = [choice.series for choice in choices]
+            whole = id_of_whole_file(chosen, readings, request, name if errand.is_one_of_many else None)
+            kept = [self.filter.apply(series, readings, notes) for series in chosen]
+            numbers = numbers_for(kept, readings, request, notes)
+            for choice, series in zip(choices, kept, strict=True):
+                label = choice.dimension.label
+                check_part_count(label, len(series.cells))
+                batch = measure(series, choice.dimension.nominal, numbers, source, whole)
+                notes += [*series.notes, *doubts(label, series, batch, readings, request)]
+                self.batches[label].append(
+                    self._prefixes[label].apply(batch, name, self._files) if self.prefix_ids else batch
+                )
+                self._remember_column(choice, readings)
+                account.counts[label, batch.title] += len(batch.values)
+                account.id_sources[batch.id_source] = None
+        account.files.add(source)
+        account.formats[readings.format] = None
+        self.notes += [(source, note) for note in notes]
+
+    def _choose(self, errand: Errand, readings: Readings, notes: list[str]) -> list[Choice]:
+        choices = Chooser(readings, self.study, errand.request.only, notes).choose(errand.components)
+        if errand.request.only is None and len(errand.components) < len(self.study.components):
+            return choices  # the rest of the file may be the other components'
+        notes += unclaimed(readings, {choice.series for choice in choices})
+        # A long file with no rows is a lot that was used up; any other file without readings is a mistake.
+        if not choices and (readings.series or not readings.named_by_row):
+            raise NoReadingsError(_not_found(_dimensions(errand.components), readings, notes))
+        if not choices and not readings.is_ours:
+            notes.append("It has no rows of readings.")
+        return choices
+
+    def _remember_file(self, readings: Readings) -> None:
+        self._files += 1
+        self.fields.update(dict.fromkeys(filter(None, (*readings.fields, *readings.heading))))
+        if len(self._titles) < _MOST_NAMES:
+            self._titles.update(dict.fromkeys(series.title for series in readings.series))
+
+    def _remember_column(self, choice: Choice, readings: Readings) -> None:
+        # The package's own files go by the study's names, whatever a gauge calls the readings.
+        if not (readings.is_ours and choice.ignores_column):
+            label = choice.dimension.label
+            self._column_is_met[label] = self._column_is_met.get(label, False) or not choice.ignores_column
+
+    def check(self, paths: str) -> list[str]:
+        """Refuse a dimension without readings, and a `column` or --where that no file has. The result is warnings."""
+        measured = [component for component in self.study.components if component.catalogue is None]
+        absent = [dimension for dimension in _dimensions(measured) if not self.batches[dimension.label]]
+        absent += [
+            dimension
+            for dimension in _dimensions(self.study.components)
+            if self._column_is_met.get(dimension.label) is False
+        ]
+        if absent:
+            raise InputError(f"{paths}: {_no_readings(absent, list(self._titles or self.fields))}")
+        self.filter.check(list(self.fields))
+        return [
+            f"{paths}: no reading is named {as_toml(column)}, the `column` of {dimension.label}. The rows that "
+            f"have the study's own name for it are read."
+            for dimension in _dimensions(self.study.components)
+            if (column := column_names(dimension))
+            and self.batches[dimension.label]
+            and dimension.label not in self._column_is_met
+        ]
+
+
+def _dimensions(components: Sequence[Component]) -> list[Dimension]:
+    return [dimension for component in components for dimension in component.dimensions]
+
+
+def _not_found(dimensions: Sequence[Dimension], readings: Readings, notes: Sequence[str]) -> str:
+    is_named = any(series.names for series in readings.series)
+    titles = [series.title for series in readings.series] if is_named else list(filter(None, readings.fields))
+    return " ".join([_no_readings(dimensions, list(dict.fromkeys(titles))), *notes[:3]])
+
+
+def _no_readings(dimensions: Sequence[Dimension], titles: Sequence[str]) -> str:
+    asked = ", ".join(
+        quote(dimension.label) + (f" (column = {as_toml(column)})" if (column := column_names(dimension)) else "")
+        for dimension in dimensions[:12]
+    )
+    sought = " ".join(column_names(dimensions[0])) or dimensions[0].label
+    nearest = "".join(
+        f" Did you mean {quote(title)}?" for title in get_close_matches(sought[:80], titles[:_MOST_NAMES], 1, 0.75)
+    )
+    return (
+        f"there are no readings of {asked} among {listing(titles) or 'its rows'}.{nearest} Give the file's name for "
+        "each as `column` in the study; `inspect` lists them. For a long file, --component-column, --dimension-column "
+        "and --value-column name its columns; for one component's file, write --parts COMPONENT=FILE."
+    )

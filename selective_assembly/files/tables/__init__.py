@@ -1,0 +1,23 @@
+"""Take the readings from a table, whether it came from text or from a workbook."""
+
+from dataclasses import replace
+
+from selective_assembly.files.readings import Readings
+from selective_assembly.files.request import Request
+from selective_assembly.files.tables.across import read_across
+from selective_assembly.files.tables.down import read_down
+from selective_assembly.files.tables.header import heading_of
+from selective_assembly.files.tables.table import Table
+
+
+def table_readings(container: str, table: Table, request: Request, notes: list[str]) -> Readings:
+    """``container`` is the kind of file, and ``notes`` holds what was assumed in opening it."""
+    heading = heading_of(table.above)
+    readings = read_across(table, request) or read_down(table, request, heading)
+    return replace(
+        readings,
+        format=f"{container}, {readings.format}",
+        heading=heading,
+        notes=[*notes, *readings.notes],
+        delimiter=table.delimiter,
+    )

@@ -1,0 +1,152 @@
+"""Make the series of a table whose parts run down the rows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from selective_assembly.arrays import Array
+from selective_assembly.errors import listing, quote
+from selective_assembly.files.names import find, fold, split_unit, text_of, unit_in
+from selective_assembly.files.numbers import Numbers, as_number
+from selective_assembly.files.readings import Series, Stated
+from selective_assembly.files.request import Request
+from selective_assembly.files.sheets import ESCAPED_COLUMN
+from selective_assembly.files.tables.header import serial_in
+from selective_assembly.files.tables.labels import SAMPLE_ROWS, Labels, group_rows
+from selective_assembly.files.tables.remarks import Remarks, odd_labels
+from selective_assembly.files.tables.roles import beside
+from selective_assembly.files.tables.stated import stated_in
+from selective_assembly.files.tables.table import Table, is_empty, pick
+from selective_assembly.files.vocabulary import Kind, kind_of
+
+
+@dataclass(frozen=True)
+class ValueColumn:
+    """A column of readings, with what belongs to it."""
+
+    index: int
+    names: tuple[str, ...]  # none in a long table
+    ids: int | None
+    notes: Sequence[str] = ()
+
+
+@dataclass
+class SeriesMaker:
+    """Makes a series of each column of readings within each group of rows."""
+
+    remarks: Remarks
+    request: Request
+    labels: Labels
+    columns: Sequence[ValueColumn]
+    told_apart_by: str
+    _ids: dict[int, Array] = field(default_factory=dict)
+
+    @property
+    def table(self) -> Table:
+        return self.remarks.parts
+
+    def series(self) -> Iterator[Series]:
+        table, groups = self.table, group_rows(self.table, self.labels, self.request)
+        has_owner = self.labels.owner is not None
+        for column in self.columns:
+            name, cells = table.header[column.index], self._cells(column, is_divided=len(groups) > 1)
+            ids, id_source = self._ids_of(column)
+            notes = (*column.notes, *self._odd_rows(column))
+            for texts, positions in groups:
+                if column.names:  # a short column ends where its readings do
+                    positions = positions[: _length(cells, positions)]
+                yield Series(
+                    names=tuple(dict.fromkeys(filter(None, (*texts[has_owner:], *column.names)))),
+                    cells=pick(cells, positions),
+                    numbers=positions + 1,
+                    places=pick(table.rows, positions),
+                    place_form=f"row {{}}, column {quote(name)}",
+                    ids=None if ids is None else pick(ids, positions),
+                    id_source=id_source,
+                    owners=tuple(filter(None, texts[:has_owner])),
+                    aliases=() if column.names else (name,),
+                    stated=self._stated(column, positions),
+                    field=partial(self._field, column, positions),
+                    notes=(*notes, *self._mixed_nominals(column, positions)),
+                    told_apart_by=self.told_apart_by,
+                )
+
+    def _cells(self, column: ValueColumn, *, is_divided: bool) -> Sequence[Any] | Array:
+        """One pass down a long table's column is far quicker than a pass for each of its names."""
+        cells = self.table.columns[column.index]
+        numbers = Numbers((), self.table.delimiter, self.request.decimal, self.request.missing, [])
+        values = numbers.plain(cells) if is_divided else None
+        return cells if values is None else values
+
+    def _ids_of(self, column: ValueColumn) -> tuple[Array | None, str]:
+        table = self.table
+        if column.ids is None:
+            return self._joined_serials(), "the titles"
+        if column.ids not in self._ids:
+            ids = table.texts(column.ids)
+            if ESCAPED_COLUMN in table.header:
+                flags = table.columns[table.header.index(ESCAPED_COLUMN)]
+                ids = [text.removeprefix("'") if flag else text for text, flag in zip(ids, flags, strict=True)]
+            self._ids[column.ids] = np.fromiter(ids, object, len(ids))
+        return self._ids[column.ids], quote(table.header[column.ids])
+
+    def _joined_serials(self) -> Array | None:
+        """Where reports were joined in one file, each row is of the serial last named above it."""
+        if not self.remarks.serials:
+            return None
+        above = [cells for row in self.table.above if len(cells := list(filter(None, map(text_of, row)))) > 1]
+        first = serial_in({cells[0]: cells[1] for cells in above}, None)
+        rows, serials = zip(*self.remarks.serials, strict=True)
+        return np.array([first[1] if first else "", *serials], dtype=object)[np.searchsorted(rows, self.table.rows)]
+
+    def _odd_rows(self, column: ValueColumn) -> list[str]:
+        leading = [] if self.labels.columns or self.columns[0].index == 0 else [0]
+        return [
+            note
+            for index in (leading if column.ids is None else {column.ids, *leading})
+            for note in odd_labels(self.table, index)
+        ]
+
+    @cached_property
+    def _stating_columns(self) -> dict[int, Kind]:
+        """Columns of nominals, limits or units, which can be about only one column of readings."""
+        kinds = {index: kind_of(name) for index, name in enumerate(self.table.header)}
+        return {index: kind for index, kind in kinds.items() if kind and kind != "statistic" and len(self.columns) == 1}
+
+    def _stated(self, column: ValueColumn, positions: Array) -> Stated:
+        cells = [(kind, row[column.index]) for kind, row in self.remarks.labelled if column.index < len(row)]
+        unit = unit_in(self.table.header[column.index])
+        if len(positions):
+            first = self.table.row(positions[0]) if self._stating_columns else []
+            cells += [(kind, first[index]) for index, kind in self._stating_columns.items()]
+            unit = unit or split_unit(str(self.table.columns[column.index][positions[0]]))[1] or None
+        return stated_in(cells, self.request.decimal, unit)
+
+    def _mixed_nominals(self, column: ValueColumn, positions: Array) -> Iterator[str]:
+        for index, kind in self._stating_columns.items():
+            if kind in ("nominal", "unit"):
+                cells = set(pick(self.table.columns[index], positions[:SAMPLE_ROWS])) - {""}
+                different = {as_number(cell) if kind == "nominal" else fold(str(cell)) for cell in cells} - {None}
+                if len(different) > 1:
+                    stated = listing(sorted(map(str, different)), 5)
+                    yield (
+                        f"Rows that are read as one dimension state different {kind}s ({stated}). Nothing is "
+                        "converted. If they are of different things, name their column with --dimension-column."
+                    )
+
+    def _field(self, column: ValueColumn, positions: Array, name: str) -> Sequence[Any] | None:
+        found = find([name], self.table.header, exact_first=False)
+        readings = [other.index for other in self.columns if other.index not in found] or [column.index]
+        found = beside(self.table, column.index, found, readings) if len(found) > 1 else found
+        return pick(self.table.columns[found[0]], positions) if found else None
+
+
+def _length(cells: Sequence[Any] | Array, positions: Array) -> int:
+    """How many positions are left without the empty cells at their end."""
+    length = len(positions)
+    while length and (is_empty([cell := cells[positions[length - 1]]]) or cell != cell):
+        length -= 1
+    return length

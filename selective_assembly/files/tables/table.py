@@ -1,0 +1,94 @@
+"""Cells under a header, from text or from a workbook."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from selective_assembly.arrays import Array
+from selective_assembly.errors import InputError, quote
+from selective_assembly.files.names import text_of
+from selective_assembly.files.numbers import as_number, interpretations
+from selective_assembly.limits import MAX_CELLS, MAX_COLUMNS
+
+Row: TypeAlias = Sequence[Any]
+NumberedRow: TypeAlias = tuple[int, Row]
+
+HEAD_ROWS = 200  # where a header is looked for, and where a column shows what it holds
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]
+    columns: list[list[Any]]  # text, or a workbook's numbers
+    rows: Array  # as a spreadsheet numbers them
+    delimiter: str | None  # None in a workbook
+    above: Sequence[Row] = ()  # the rows before the header
+    _distinct: dict[int, dict[Any, None]] = field(default_factory=dict, init=False)
+
+    def keep(self, kept: Array) -> "Table":
+        flags = kept.tolist()
+        return replace(self, columns=[list(compress(column, flags)) for column in self.columns], rows=self.rows[kept])
+
+    def row(self, position: int) -> list[Any]:
+        return [column[position] for column in self.columns]
+
+    def distinct(self, column: int) -> Collection[Any]:
+        """A column's different cells, in their order."""
+        if column not in self._distinct:
+            self._distinct[column] = dict.fromkeys(self.columns[column])
+        return self._distinct[column]
+
+    def texts(self, column: int) -> list[str]:
+        return list(map(str.strip if self.delimiter else text_of, self.columns[column]))
+
+    def has_numbers(self, column: int) -> bool:
+        return any(cell != "" and as_number(cell) is not None for cell in self.columns[column][:HEAD_ROWS])
+
+
+def pick(cells: Sequence[Any] | Array, positions: Array) -> Any:
+    """The cells at ascending positions, in the same kind of container."""
+    if len(positions) == len(cells):
+        return cells
+    return cells[positions] if isinstance(cells, np.ndarray) else list(map(cells.__getitem__, positions.tolist()))
+
+
+def check_size(rows: int, columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(f"it has {columns:,} columns; the limit is {MAX_COLUMNS:,}. Remove some.")
+    if rows * columns > MAX_CELLS:
+        raise InputError(f"it has more than the limit of {MAX_CELLS:,} cells. Remove columns, or divide it.")
+
+
+def is_empty(cells: Iterable[Any]) -> bool:
+    return not any(not isinstance(cell, str) or cell.strip() for cell in cells)
+
+
+def gather(header: Row, rows: Iterable[NumberedRow], delimiter: str | None) -> Table:
+    """Pad or cut each row to the header's width."""
+    width = len(header)
+    numbers: list[int] = []
+    cells: list[Any] = []
+    for number, row in rows:
+        if len(row) > width and delimiter and not is_empty(row[width:]):
+            _refuse_shifted(number, row, width, delimiter)
+        if not is_empty(row[:width]):
+            numbers.append(number)
+            cells += row if len(row) == width else [*row[:width], *[""] * (width - len(row))]
+            if len(cells) > MAX_CELLS:
+                check_size(len(numbers), width)
+    names = list(map(text_of, header))
+    return Table(names, [cells[index::width] for index in range(width)], np.array(numbers, dtype=int), delimiter)
+
+
+def _refuse_shifted(number: int, row: Sequence[str], width: int, delimiter: str) -> None:
+    """A remark beside a row is harmless; a delimiter inside a cell moves the readings to other columns."""
+    halves = delimiter == "," and re.search(r"(?:^|,)\s*-?\d+,\d+\s*(?:,|$)", ",".join(row))
+    if halves or any(interpretations(cell) for cell in row[width:]):
+        raise InputError(
+            f"row {number} has {len(row)} cells under {width} names: {quote(delimiter.join(row))}. Name every "
+            f"column, and put quotes round any cell that holds {quote(delimiter)}, such as a decimal comma."
+        )

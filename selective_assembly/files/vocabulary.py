@@ -1,0 +1,103 @@
+"""The words that gauges and people put on columns and rows."""
+
+import re
+from functools import lru_cache
+from typing import Literal, TypeAlias
+
+from selective_assembly.files.names import fold, lower, without_unit
+
+# Names that can only mean one part's id, so they count above a table too.
+SERIALS = (
+    *("serial", "serial number", "serial no", "serial #", "s/n", "sn", "part id", "part serial", "ser no"),
+    *("serial nr", "ser number", "part serial number", "sample id", "seriennummer", "seriennr", "teile id"),
+    *("identnummer", "barcode", "dmc"),
+)
+# Columns that name the reading in each row, whatever they hold.
+NAMING = (
+    *("dimension", "dimension name", "characteristic", "characteristic name", "feature", "feature name", "parameter"),
+    *("dim", "char", "features", "characteristics", "dimensions", "merkmal", "merkmale", "merkmalsname"),
+    *("prüfmerkmal", "element", "element name", "measurement item", "axis", "ax", "achse"),
+)
+AXES = ("axis", "ax", "achse")
+# Each role's usual column names, the most telling first.
+ROLES = {
+    "component": (
+        *("component", "component name", "komponente", "bauteil", "part type", "part name", "part", "item", "type"),
+        "name",
+    ),
+    "dimension": (*NAMING, "name", "description", "measurement", "label", "bezeichnung", "beschreibung"),
+    "id": (
+        *("partnb", "id", *SERIALS, "part no", "part number", "part #", "piece", "piece no", "identifier"),
+        *("teilenummer", "teilenr", "part"),
+    ),
+    "value": (
+        *("value", "actual", "actual value", "measured", "measured value", "reading", "measurement", "meas", "act"),
+        *("result", "istwert", "istmaß", "ist", "messwert", "wert", "gemessen"),
+    ),
+}
+# Columns that are ids only if no entry repeats. The row numbers among them are ids only with a part to a row.
+COUNTERS = ("serial counter", "counter", "serienzähler", "zähler")
+LIKELY_IDS = ("tag", *COUNTERS, "sample", "sample no", "specimen", "probe", "teil")
+ROW_NUMBERS = ("no", "nr", "#", "number", "nummer", "lfd nr")
+PEOPLE = ("operator", "inspector", "appraiser", "user", "prüfer", "bediener")  # Max is a name too
+STATUSES = (
+    *("status", "state", "result", "judgment", "judgement", "disposition", "eligible", "usable", "valid", "ok"),
+    *("bewertung", "ergebnis", "beurteilung", "remark", "comment", "note", "bemerkung"),
+)
+BAD_STATUSES = (
+    *("scrap", "scrapped", "reject", "rejected", "fail", "failed", "false", "ng", "nok", "blocked", "hold"),
+    *("quarantine", "ausschuss", "gesperrt", "nio", "falsch"),
+)
+
+# "minus" is a lower deviation that may be written without its sign.
+Kind: TypeAlias = Literal["nominal", "upper", "lower", "minus", "tolerance", "unit", "statistic"]
+
+_LIMIT = (
+    "(?:spec(?:ification)?s?|tol(?:erances?|eranz)?|lim(?:its?)?|bound|dev(?:iation)?|grenze|grenzwert|"
+    "(?:grenz)?abmass|grenzmass|spezifikations|value)+"
+)
+_KINDS: dict[Kind, str] = {
+    "nominal": (
+        r"(?:nom(?:inal[es]?)?|design|target|theo(?:retical)?|basic|spec(?:ification)?|drawing|set ?point|soll|nenn|"
+        r"ziel|zeichnungs)(?:value|size|dim(?:ension)?|wert|mass)?|[設设][計计][値值]|基準値"
+    ),
+    "upper": rf"(?:upper|up|high|hi|max(?:imum)?|plus|\+|obere?[rs]?|o){_LIMIT}|"
+    r"tol(?:erance|eranz)?(?:\+|plus|max|upper)|upper|u[st]l|o[st]g|ogw|ot|höchstmass|上限(?:公差|[値值])?",
+    "lower": rf"(?:lower|low|lo|min(?:imum)?|untere?[rs]?|u){_LIMIT}|tol(?:erance|eranz)?(?:min|lower)|"
+    r"lower|l[st]l|u[st]g|ugw|ut|mindestmass|下限(?:公差|[値值])?",
+    "minus": rf"minus{_LIMIT}|tol(?:erance|eranz)?minus",
+    "tolerance": r"(?:±|\+/minus)?tol(?:erances?|eranz)?|公差",
+    "unit": r"units?|uom|(?:mass)?einheit|[単单]位",
+    "statistic": (
+        r"(?:mean|average|avg|ave|median|min(?:imum|imal)?|max(?:imum|imal)?|largest|smallest|range|spread|"
+        r"(?:grand|sub)?totals?|sum|count|variance|mittel|durchschnitt|spannweite|summe|gesamt|anzahl|varianz|"
+        r"streuung|kleinst|grösst|höchst|moyenne|media|promedio)(?:value|wert)?|"
+        r"(?:std?|standard)(?:d?ev(?:iation)?|abw(?:eichung)?)?[sp]?|stabw[ns]?|sd|[cp][pmg]k?|cp[ul]|x(?:bar|quer|̄)|"
+        r"(?:mean|average)?(?:[+±]|minus)?[346]?(?:sigma|\u03c3)|(?:[+±]|minus)?[36]s|[ul]cl|[ou]eg|maxmin|"
+        r"(?:upper|lower)(?:control|warning)limit|outt?(?:of)?tol(?:erance)?|oot|dev(?:iation)?|abw(?:eichung)?|"
+        r"(?:number|no|count)(?:of)?(?:samples|parts|ok|ng|measurements|readings)|samples(?:ize|(?:in|outof)tol)|"
+        r"(?:ok|ng)count|平均[値值]?|最[大小][値值]?"
+    ),
+}
+_PATTERNS = {kind: re.compile(pattern) for kind, pattern in _KINDS.items()}
+
+
+@lru_cache(maxsize=2**14)
+def kind_of(label: str) -> Kind | None:
+    """What a row or column with this label holds, if it is not a part."""
+    signed = re.sub(r"^\(?-\)?|(?<=/)-|\(?-\)?$", "minus", lower(label).replace("(+)", "+"))
+    for spelling in (fold(signed), without_unit(signed)):
+        word = spelling.replace("(", "").replace(")", "")
+        for kind, pattern in _PATTERNS.items():
+            if pattern.fullmatch(word):
+                return kind
+    return None
+
+
+def is_among(cell: object, words: tuple[str, ...]) -> bool:
+    return isinstance(cell, str) and not _folded(words).isdisjoint((fold(cell), without_unit(cell)))
+
+
+@lru_cache
+def _folded(words: tuple[str, ...]) -> frozenset[str]:
+    return frozenset(map(fold, words))
