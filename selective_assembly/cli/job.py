@@ -18,6 +18,8 @@ from selective_assembly.text import visible
 if TYPE_CHECKING:
     from selective_assembly.reporting.summary import Summary
 
+Json = Annotated[bool, Option("--json", help="Print one JSON object; all else goes to standard error.")]
+
 
 @dataclass(frozen=True)
 class Job:
@@ -26,7 +28,7 @@ class Job:
         int | None, Option(metavar="N", help="Processes; -1 is all cores. [default: -1 in design and compare, else 1]")
     ] = None
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the results' files here.")] = None
-    json: Annotated[bool, Option("--json", help="Print one JSON object; all else goes to standard error.")] = False
+    json: Json = False
 
     def __post_init__(self) -> None:
         check_count("--seed", self.seed, 0)

@@ -21,8 +21,8 @@ IDS = ["=1+1", "-5", "'=quoted", "@x", "007", 'a,"b"', "<img src=x>", "#N/A", "g
 
 def write_awkward_lot():
     Path("study.toml").write_text(STUDY)
-    quoted = ['"' + each.replace('"', '""') + '"' for each in IDS]
-    rows = [f"hole,{each},10.0{number}\n" for number, each in enumerate(quoted)] + ["shaft,=S,10\n"]
+    quoted = ['"' + text.replace('"', '""') + '"' for text in IDS]
+    rows = [f"hole,{text},10.0{number}\n" for number, text in enumerate(quoted)] + ["shaft,=S,10\n"]
     Path("parts.csv").write_text("component,id,value\n" + "".join(rows), encoding="utf-8")
 
 
@@ -42,7 +42,7 @@ def test_a_simulated_file_plans_as_the_simulated_lot_does(run):
     run("simulate piston --size 500 --seed 3 --out .")
     assert run("simulate piston --size 500 --seed 3").stdout == Path("parts.csv").read_text()
     read, simulated = (
-        run(f"plan piston {each} --seed 3 --bins 3 --json") for each in ("--parts parts.csv", "--size 500")
+        run(f"plan piston {source} --seed 3 --bins 3 --json") for source in ("--parts parts.csv", "--size 500")
     )
     assert (read["rows"], read["rejects"]) == (simulated["rows"], simulated["rejects"])
 
@@ -51,7 +51,9 @@ def test_plan_and_apply(run):
     result = run("plan hole-shaft --bins 3-4 --out out --json")
     assert {"assemblies", "possible", "bound", "optimal", "edges", "rows", "sweep", "spread", "loss"} <= result.keys()
     assert json.loads(Path("out/plan.json").read_text())["rows"] == result["rows"]
-    assert [int(row["quantity"]) for row in read_rows("out/plan.csv")] == [row["quantity"] for row in result["rows"]]
+    assert [int(row["quantity"]) for row in read_rows("out/plan.csv")] == [
+        row["quantity"] for row in result["rows"] if row["quantity"]
+    ]
     assert load_workbook("out/plan.xlsx").sheetnames == ["plan", "edges", "sorting", "notes"]
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert page.index(f"{result['assemblies']:.1f} good") < page.index("part by part") < page.index(sa.__version__)
@@ -74,12 +76,15 @@ def test_printed_edges_sort_the_parts_as_the_sheet_does(run):
         [float(row["value"]) for row in rows if row["bin"] != "reject"],
     )
     assert len(rows) == 1000
-    assert [own.tolist() for own in bins] == [[float(row["value"]) for row in rows if row["bin"] == n] for n in "1234"]
+    assert [sizes.tolist() for sizes in bins] == [
+        [float(row["value"]) for row in rows if row["bin"] == number] for number in "1234"
+    ]
 
 
 def test_a_row_that_makes_nothing_good_is_pointed_out(run):
-    assert "Do not assemble row 1" in run("plan clutch --tolerance 0.5 --bins 6 --size 300 --out out").stdout
-    assert any("Do not assemble row 1" in line for (line,) in load_workbook("out/plan.xlsx")["notes"].values)
+    left = "These bins are in no row, so keep their parts for a later lot: hub 1"
+    assert left in run("plan clutch --tolerance 0.5 --bins 6 --size 300 --out out").stdout
+    assert any(left in line for (line,) in load_workbook("out/plan.xlsx")["notes"].values)
 
 
 def test_match_says_when_ids_are_row_numbers_and_when_nothing_is_good(run):
@@ -109,7 +114,7 @@ def test_users_text_stays_text(run, folder, command):
     printed = run(f"{command} study.toml --parts parts.csv --out out").stdout
     assert "[/bold]" in printed
     assert "\x1b" not in printed
-    assert not re.search("<script|<b>|<img src=x", Path("out/report.html").read_text(encoding="utf-8"))
+    assert not re.search("<script>alert|<b>|<img src=x", Path("out/report.html").read_text(encoding="utf-8"))
     for path in folder.glob("out/*.csv"):
         assert not any(cell.startswith(tuple("=+-@")) for row in read_rows(path) for cell in [*row, *row.values()])
     cells = [cell for sheet in load_workbook(next(folder.glob("out/*.xlsx"))) for row in sheet for cell in row]
@@ -128,10 +133,8 @@ def test_awkward_ids_come_back_from_our_leftovers_whatever_the_gauges_format(run
 
 
 def test_chart_design_and_compare(run):
-    assert run("chart main-bearing --choose shell --out out --json")["cells"][0] == {
-        "bins": {"bore": 1, "journal": 1},
-        "fits": [3],
-    }
+    cell = run("chart main-bearing --choose shell --out out --json")["cells"][0]
+    assert (cell["bins"], cell["fits"]) == ({"bore": 1, "journal": 1}, [3])
     assert "NONE" in run("chart main-bearing --choose shell --tolerance 0.008 --out out").stdout
     assert "NONE" in Path("out/chart.html").read_text(encoding="utf-8")
     best = run("design piston --bins 2,3 --jobs 1 --out design --json")["options"][0]

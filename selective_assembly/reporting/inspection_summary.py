@@ -1,0 +1,66 @@
+"""What `inspect` says of a file."""
+
+from typing import Any
+
+from selective_assembly.errors import listing
+from selective_assembly.files.choosing import as_toml
+from selective_assembly.files.inspection import Inspection, Reading
+from selective_assembly.reporting.summary import Column, Section, Summary, Table, counted
+
+_MOST_DECIMALS = 6
+
+
+def summarise_inspection(inspection: Inspection) -> Summary:
+    files, readings = inspection.files, inspection.readings
+    sources = " and ".join(dict.fromkeys(reading.id_source for reading in readings if reading.id_source))
+    examples = listing(inspection.first_ids) + ", ..." * (inspection.parts > len(inspection.first_ids))
+    lines = [
+        f"Format: {inspection.format}.",
+        f"Ids are from {sources}: {examples}"
+        if sources
+        else "No ids were found, so parts are numbered in their order.",
+        "A study selects a reading by its `column`. `init --from FILE` drafts one.",
+    ]
+    rows = list(map(_figures, readings))
+    columns = [Column("column", [as_toml(reading.column) for reading in readings])]
+    for name in ("part type", "count", "least", "greatest", "nominal", "lower", "upper", "unit"):
+        if any(name in row for row in rows):
+            columns.append(Column(name, [row.get(name) for row in rows], "" if name in ("part type", "unit") else "s"))
+    return Summary(
+        files[0] if len(files) == 1 else f"{files[0]} and {counted(len(files) - 1, 'more file')}",
+        f"{counted(inspection.parts, 'part')}, with {counted(len(readings), 'named reading')}.",
+        lines,
+        [Section("Readings", table=Table(columns))] if readings else [],
+    )
+
+
+def _figures(reading: Reading) -> dict[str, str]:
+    """A row's sizes all have the decimals of the one that needs most."""
+    sizes = {name: size for name, size in _sizes(reading).items() if size is not None}
+    decimals = max(len(f"{size:.{_MOST_DECIMALS}f}".rstrip("0").partition(".")[2]) for size in sizes.values())
+    texts = {"part type": reading.owner, "count": f"{len(reading.values):,}", "unit": reading.stated.unit}
+    return {name: f"{size:z.{decimals}f}" for name, size in sizes.items()} | {
+        name: text for name, text in texts.items() if text
+    }
+
+
+def _sizes(reading: Reading) -> dict[str, float | None]:
+    stated = reading.stated
+    extremes = {"least": float(reading.values.min()), "greatest": float(reading.values.max())}
+    return {**extremes, "nominal": stated.nominal, "lower": stated.lower, "upper": stated.upper}
+
+
+def inspection_document(inspection: Inspection) -> dict[str, Any]:
+    readings = [
+        {
+            "name": reading.name,
+            "count": len(reading.values),
+            **_sizes(reading),
+            "unit": reading.stated.unit,
+            "column": reading.column[0] if len(reading.column) == 1 else list(reading.column),
+            "part_type": reading.owner or None,
+        }
+        for reading in inspection.readings
+    ]
+    described = {"format": inspection.format, "files": inspection.files, "parts": inspection.parts}
+    return described | {"readings": readings, "notes": inspection.notes}
