@@ -78,7 +78,7 @@ def select_fit_chart(study: Study, choose: str | Sequence[str], *, mix: int | No
             "Give it `per_assembly`, or choose a second component too."
         )
     axes = [
-        axes_of(study, component, stacked=[index] == [study.places[place] for place in places])
+        axes_of(study, component, stacked=index in chosen and len(places) == 1)
         for index, component in enumerate(study.components)
     ]
     # The chosen components' own axes are what is looked up. All the others head the cells.
@@ -92,13 +92,10 @@ def select_fit_chart(study: Study, choose: str | Sequence[str], *, mix: int | No
     mixing = len(places) > 1 and (mix is not None or len(chosen) > 1)
     choices = _choices([len(axes[study.places[place]][0]) for place in places], mix if mixing else 0, cell_count)
     worst_case = WorstCase(study, [boxes_of(*pair) for pair in zip(study.components, axes, strict=True)])
-    entries = {axis: cells[:, position, None] for position, axis in enumerate(headings)}
-    by_place = []
-    for place, index in enumerate(study.places):
-        entries |= {axes[index][0]: choices[:, places.index(place)]} if place in places else {}
-        combination = np.ravel_multi_index([entries[axis] for axis in axes[index]], list(map(len, axes[index])))
-        by_place.append(np.broadcast_to(combination, (cell_count, len(choices))).ravel())
-    fitting = _always_fit(worst_case, np.stack(by_place, axis=1)).reshape(cell_count, len(choices))
+    by_place = _combinations(
+        study, axes, dict(zip(headings, cells.T, strict=True)), dict(zip(places, choices.T, strict=True))
+    )
+    fitting = _always_fit(worst_case, by_place).reshape(cell_count, len(choices))
     notes = _notes(study, axes) + worst_case.doubts
     if mixing and len(chosen) == 1 and _either_way_round(choices, fitting):
         fitting &= (np.diff(choices, axis=1) >= 0).all(axis=1)
@@ -130,16 +127,23 @@ def _chosen_components(study: Study, names: Sequence[str]) -> list[int]:
 
 def _choices(counts: list[int], mix: int | None, cell_count: int) -> Array:
     """Every way to give each place one of its entries, at most ``mix`` apart: choice by place, ascending."""
-    choices = np.arange(counts[0])[:, None]
-    for count in [*counts[1:], None]:
-        if len(choices) * cell_count > _MAX_TRIALS or len(choices) * (count or 1) > _MAX_TRIALS:
-            raise InputError(
-                "The chart has too many choices to try. Use fewer bins or sizes, or a lower mix or `stack`."
-            )
-        if count:
+    choices = np.empty((1, 0), dtype=int)
+    for count in counts:
+        if affordable := len(choices) * count <= _MAX_TRIALS:
             choices = np.column_stack([choices.repeat(count, axis=0), np.tile(np.arange(count), len(choices))])
             choices = choices if mix is None else choices[np.ptp(choices, axis=1) <= mix]
+        if not affordable or len(choices) * cell_count > _MAX_TRIALS:
+            raise InputError("The chart has too many choices to try. Use fewer bins or sizes, or mix or stack less.")
     return choices
+
+
+def _combinations(study: Study, axes: list[list[Axis]], cells: dict[Axis, Array], choices: dict[int, Array]) -> Array:
+    """Each place's box for every choice in every cell, from the entries of each heading and each chosen place."""
+    boxes = []
+    for place, index in enumerate(study.places):
+        entries = [cells[axis][:, None] if axis in cells else choices[place] for axis in axes[index]]
+        boxes.append(np.ravel_multi_index(entries, list(map(len, axes[index]))))
+    return np.stack(np.broadcast_arrays(*boxes), axis=-1).reshape(-1, len(boxes))
 
 
 def _always_fit(worst_case: WorstCase, by_place: Array) -> Array:

@@ -34,7 +34,13 @@ def chart(
     with located(given.study):
         found = select_fit_chart(study, choose, mix=mix)
     summary = job.with_inputs(summarise_chart(study, found), {"Study": given.study})
-    job.finish(summary, asdict(found), lambda: {"chart.html": to_page(summary)})
+    document = asdict(found)
+    for cell in document["cells"]:  # a cell has only the keys that this kind of chart can fill
+        if not found.places:
+            del cell["mixes"]
+        if found.component not in found.sizes:
+            del cell["stacks"]
+    job.finish(summary, document, lambda: {"chart.html": to_page(summary)})
 
 
 def stock(

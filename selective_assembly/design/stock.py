@@ -94,10 +94,8 @@ def choose_sizes(
     shelf, (hosts, notes) = fillings.shelves[index], _as_they_come(fillings, lot)
     choices: Iterator[tuple[Array, bool]]
     if runs := _runs(fillings, shelf, hosts):
-        bound, choices = (
-            len(runs[0]),
-            ((sizes, True) for sizes in best_for_runs(shelf.stacks.sizes, *runs, numbers[-1])),
-        )
+        bound = len(runs[0])
+        choices = ((sizes, True) for sizes in best_for_runs(shelf.stacks.sizes, *runs, numbers[-1]))
     else:
         bound, choices = _searched(fillings, shelf, hosts, numbers[-1], Deadline.after(time_limit))
     options = [_option(fillings, lot, index, hosts, *choice) for choice in choices if len(choice[0]) in numbers]
@@ -168,12 +166,7 @@ def _searched(
     if len(hosts) * len(fillings) > 8 * _MAX_TABLE_BYTES:
         raise InputError("There are too many assemblies for so many stacks or sets. Use a smaller lot, or fewer sizes.")
     # Hosts that the same fillings serve are one pattern, with a weight.
-    rows = np.vstack(
-        [
-            np.zeros((1, -(-len(fillings) // 8)), np.uint8),
-            *(_packed(run, len(fillings)) for run in fillings.options(hosts)),
-        ]
-    )
+    rows = np.vstack([_packed(options, len(fillings)) for options in fillings.options(hosts)])
     patterns, weights = np.unique(rows, axis=0, return_counts=True)
     serves = np.packbits(np.unpackbits(patterns, axis=1, count=len(fillings)).T, axis=1)  # filling by pattern
     useful = serves.any(axis=1)

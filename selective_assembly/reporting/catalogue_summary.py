@@ -12,8 +12,8 @@ from selective_assembly.model.precision import characteristic_decimals
 from selective_assembly.model.study import Study
 from selective_assembly.reporting.build_sheet import finder_section
 from selective_assembly.reporting.lot_sections import limits_line, lot_line
-from selective_assembly.reporting.review_sections import review_sections
 from selective_assembly.reporting.picks_summary import unnamed_lines
+from selective_assembly.reporting.review_sections import review_sections
 from selective_assembly.reporting.summary import Column, Section, Summary, Table, counted, fixed, percent, span
 
 _SHOWN = 48  # lines: the valves of a V12

@@ -20,6 +20,8 @@ def summarise_chart(study: Study, chart: Chart) -> Summary:
     kind, names = "size" if chart.component in chart.sizes else "bin", " and ".join(chosen)
     what = "mix" if chart.places else "size or stack" if any(cell.stacks for cell in chart.cells) else kind
     lines = [f"Each mix is written as {' + '.join(chart.places)}."] if chart.places else []
+    if len(headings := list(chart.cells[0].bins)) == 2 and headings[1] in chart.sizes:
+        lines.append(f"Each column is a size of {headings[1]}.")
     if served < len(texts):
         lines.append(f"{_NONE} marks a cell where the worst case of every {what} is outside the limits.")
         if not chart.places and study.components[study.index(chart.component)].per_assembly > 1:
@@ -79,7 +81,8 @@ def _table(chart: Chart, labels: dict[str, list[str]], texts: list[str], chosen:
         return Table([*columns, Column(chosen, texts)])
     down, across = headings
     width = len(labels[across])
-    columns = [Column(f"{across} {name}", texts[index::width]) for index, name in enumerate(labels[across])]
+    prefix = "" if across in chart.sizes else f"{across} "  # a line above the table names the many sizes once
+    columns = [Column(prefix + name, texts[index::width]) for index, name in enumerate(labels[across])]
     return Table([Column(down, labels[down]), *columns])
 
 

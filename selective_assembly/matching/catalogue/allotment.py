@@ -15,9 +15,11 @@ from selective_assembly.matching.catalogue.fillings import Fillings, Options
 from selective_assembly.matching.catalogue.grouping import MAX_OPTIONS, group_hosts, likeliest
 from selective_assembly.matching.catalogue.pieces import count_pieces
 from selective_assembly.matching.catalogue.programme import Programme
+from selective_assembly.matching.catalogue.single_pieces import assign_pieces, count_blocks
 
 WISHES = ("assemblies", "aim", "bought", "moved", "pieces", "target")
 _MAX_LISTED = 20_000_000  # options held in memory
+_MAX_QUICK = 10_000  # options in a programme of single pieces, beyond which a linear assignment is quicker
 _VALUE_DIGITS = 10  # values that agree in so many digits are equal for an aim
 
 
@@ -147,6 +149,16 @@ class Allotter:
         ]
         return Allotment(self.hosts[chosen.host], chosen, pieces, 0, self.count)
 
+    def _by_assignment(self, options: Options, programme_size: int) -> Allotment | None:
+        """For one piece a host, unless a programme with so many options would do better."""
+        served = len(np.unique(options.host))
+        exact = count_blocks(self.fillings, served, min(self.count, served)) == 1
+        if programme_size <= (_MAX_QUICK if exact else MAX_OPTIONS):
+            return None
+        chosen = assign_pieces(self.fillings, self.hosts, options, self.count)
+        bound = len(chosen) if exact else self.count
+        return Allotment(self.hosts[chosen.host], chosen, [chosen.filling[:, None]], len(WISHES) * exact, bound)
+
     def _by_programme(self, options: Options, *, count_only: bool = False) -> Allotment | None:
         fillings, hosts = self.fillings, self.hosts
         totals = [] if count_only else self._totals(options)
@@ -157,8 +169,10 @@ class Allotter:
             groups = group_hosts(fillings, hosts, options, [] if count_only else [*totals, options.distance])
             uses, capacities, listed = groups.of_host[:, None], np.bincount(groups.of_host), groups.listed
             provable = provable if groups.exact else WISHES.index("aim" if totals else "target")
+            if not totals and fillings.pieces.max() == 1 and (assigned := self._by_assignment(options, len(listed))):
+                return assigned
         if len(listed) > MAX_OPTIONS:
-            listed, provable = listed[likeliest(fillings, hosts, options[listed])], 0
+            listed, provable = listed[likeliest(fillings, hosts, options[listed], MAX_OPTIONS)], 0
         offered = options[listed]
         programme = Programme(fillings, hosts, offered, uses, capacities, self.count)
         costs = [

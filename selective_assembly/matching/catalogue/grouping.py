@@ -44,14 +44,14 @@ def group_hosts(fillings: Fillings, hosts: Array, options: Options, costs: list[
     return Groups(groups, listed, levels is None)
 
 
-def likeliest(fillings: Fillings, hosts: Array, options: Options) -> Array:
-    """As many of each host's options as the programme can take, first those that need the fewest new pieces."""
+def likeliest(fillings: Fillings, hosts: Array, options: Options, most: int) -> Array:
+    """Equally many of each host's options, up to ``most`` in all; first those that need the fewest new pieces."""
     new_pieces = fillings.pieces[options.filling]
     for position, sizes in fillings.fitted(hosts):
         stacks = fillings.stacks[options.filling, position]
         new_pieces = new_pieces - (fillings.shelf_at[position].stacks.without(stacks, sizes[options.host]) >= 0)
     ranks = options.ranks(new_pieces, ~fillings.for_sale[options.filling])
-    return np.asarray(ranks < max(int(np.searchsorted(np.bincount(ranks).cumsum(), MAX_OPTIONS, side="right")), 1))
+    return np.asarray(ranks < max(int(np.searchsorted(np.bincount(ranks).cumsum(), most, side="right")), 1))
 
 
 def turns(kinds: Array) -> Array:

@@ -6,13 +6,14 @@ import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.assignment.deadline import Deadline
-from selective_assembly.errors import check_count
+from selective_assembly.errors import check_count, listing
 from selective_assembly.limits import MAX_PARTS
 from selective_assembly.matching.catalogue.aims import aim_cost, aims_in_order
 from selective_assembly.matching.catalogue.allotment import WISHES, Allotment
 from selective_assembly.matching.catalogue.fillings import Fillings
 from selective_assembly.matching.catalogue.hosts import best_allotment
-from selective_assembly.matching.catalogue.pieces import Piece, hand_out
+from selective_assembly.matching.catalogue.pieces import Handout, Piece, hand_out
+from selective_assembly.matching.catalogue.shelf import Shelf
 from selective_assembly.matching.picks import AimResult, Picks
 from selective_assembly.model.decimals import written
 from selective_assembly.model.lot import Lot, Parts, check_lot, possible_assemblies
@@ -20,7 +21,6 @@ from selective_assembly.model.study import Study
 from selective_assembly.scoring.gauge import Gauge
 
 _GAUGE_DRAWS = 2**18  # assemblies' worth, in all
-_MOST_NAMED = 12  # parts in one note
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def match_catalogues(study: Study, lot: Lot, *, count: int | None, seed: int, ti
             continue
         handout = hand_out(fillings, fillings.shelves[index], allotment.hosts, allotment.pieces)
         leftovers[name], buy[name] = handout.unused, [Purchase(*purchase) for purchase in handout.bought.items()]
-        notes += [_robbed_note(name, handout.robbed)] if handout.robbed else []
+        notes += _notes(fillings.shelves[index], handout)
         for position, stacks in handout.pieces.items():
             totals = fillings.shelves[index].stacks.totals[fillings.stacks[allotment.chosen.filling, position]]
             parts[fillings.filled[position]] = Parts(_sizes_as_ids(stacks), totals[None], 0)
@@ -121,9 +121,13 @@ def _sizes_as_ids(stacks: list[tuple[Piece, ...]]) -> Array:
     return np.array([" + ".join(texts[piece.size] for piece in stack) for stack in stacks], dtype=object)
 
 
-def _robbed_note(name: str, parts: list[str]) -> str:
-    more = f" and {len(parts) - _MOST_NAMED:,} more" if len(parts) > _MOST_NAMED else ""
-    return f"These parts are left over, and give up their {name} to another: {', '.join(parts[:_MOST_NAMED])}{more}."
+def _notes(shelf: Shelf, handout: Handout) -> list[str]:
+    name, notes = shelf.component.name, []
+    if shelf.listed_twice:
+        notes.append(f"{shelf.listed_twice:,} of {name} have the ids and sizes of those now fitted, and count once.")
+    if handout.robbed:
+        notes.append(f"These parts are left over, and give up their {name} to another: {listing(handout.robbed)}.")
+    return notes
 
 
 def _false_accepts(fillings: Fillings, gauge: Gauge, allotment: Allotment, seed: int) -> float | None:

@@ -35,6 +35,7 @@ class Shelf:
             readings = parts.values[dimension]
             fitted.append((holder, parts, readings, (readings != 0) | (0 in catalogue.sizes)))
             self.spares = _without_repeats(self.spares, [parts, lot.rejects[study.names[holder]]], dimension)
+        self.listed_twice = len(lot.parts[component.name]) - len(self.spares)
         owned = np.concatenate([self.spares.readings, *(readings[held] for *_, readings, held in fitted)])
         with located(component.name):
             if not catalogue.sizes and not owned.size:
@@ -59,7 +60,9 @@ def shelves_of(study: Study, lot: Lot) -> dict[int, Shelf]:
 
 def _without_repeats(spares: Parts, holders: list[Parts], dimension: int) -> Parts:
     """One column of a file may be read both as the fitted sizes and as spare pieces. Those pieces exist once."""
-    if len(spares) < sum(map(len, holders)):
+    count = sum(map(len, holders))
+    # Row numbers are no ids: a longer list of spares may start with the same sizes by chance.
+    if len(spares) < count or (len(spares) > count and spares.keys.dtype != object):
         return spares
     listed = list(zip(spares.ids, spares.readings.tolist(), strict=True))
     fitted = {pair for parts in holders for pair in zip(parts.ids, parts.values[dimension].tolist(), strict=True)}

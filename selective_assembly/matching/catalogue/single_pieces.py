@@ -1,0 +1,72 @@
+"""One piece for each host, by linear assignment.
+
+Where the pieces on hand are measured, hundreds of sizes fit each host and the programme is slow. This is not.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from selective_assembly.arrays import Array
+from selective_assembly.matching.catalogue.fillings import Fillings, Options
+
+
+@dataclass(frozen=True)
+class _Settings:
+    most_cells: int = 10_000_000  # of one table of costs, which takes some seconds; a larger lot is divided into blocks
+    block_cells: int = 1_000_000  # of each such block
+
+
+_SETTINGS = _Settings()
+
+
+def count_blocks(fillings: Fillings, host_count: int, count: int) -> int:
+    """Into how many blocks the lot must be divided. With one, the assignment is exact."""
+    cells = host_count * (max(int(fillings.shelf_at[0].on_hand.sum()), count) + host_count - count)
+    return 1 if cells <= _SETTINGS.most_cells else math.ceil(math.sqrt(cells / _SETTINGS.block_cells))
+
+
+def assign_pieces(fillings: Fillings, hosts: Array, options: Options, count: int) -> Options:
+    """At most ``count`` options, no two of one host: the most, then the fewest bought and moved, then the nearest."""
+    (shelf,) = fillings.shelf_at
+    served, rows = np.unique(options.host, return_inverse=True)
+    count = min(count, len(served))
+    blocks = count_blocks(fillings, len(served), count)
+    fitted = next((sizes for _, sizes in fillings.fitted(hosts[served])), np.full(len(served), -1))
+    loose = np.arange(len(shelf.on_hand)).repeat(
+        shelf.on_hand - np.bincount(fitted[fitted >= 0], minlength=len(shelf.on_hand))
+    )
+    chosen = []
+    for block in range(min(blocks, len(served))):
+        listed = np.flatnonzero(rows % blocks == block)
+        # Filling n is one piece of size n.
+        distances = np.full((len(fitted[block::blocks]), len(fillings)), np.inf)
+        distances[rows[listed] // blocks, options.filling[listed]] = options.distance[listed]
+        wanted = len(range(block, count, blocks))
+        sizes = _assigned(distances, fitted[block::blocks], loose[block::blocks], fillings.for_sale, wanted)
+        chosen.append(listed[sizes[rows[listed] // blocks] == options.filling[listed]])
+    return options[np.concatenate(chosen)]
+
+
+def _assigned(distances: Array, fitted: Array, loose: Array, for_sale: Array, count: int) -> Array:
+    """Each host's size, or -1. ``distances`` is host by size, and infinite where the size does not fit."""
+    host_count, holders = len(distances), np.flatnonzero(fitted >= 0)
+    # Each cost outweighs any sum of those below it: distances add up to less than 1, which is what a move costs.
+    distances = distances / (distances[np.isfinite(distances)].max() or 1.0) / (host_count + 1)
+    purchase, going_without = host_count + 1.0, (host_count + 1.0) ** 2
+    offers = np.where(for_sale, distances, np.inf)
+    new_size = np.where(np.isfinite(offers).any(axis=1), offers.argmin(axis=1), -1)
+    otherwise = np.minimum(offers.min(axis=1) + purchase, going_without)
+    # A column is a piece; a host that it does not suit buys, or goes without. Further columns excuse hosts past count.
+    pieces = np.append(fitted[holders], loose)
+    width = max(len(pieces), count)
+    costs = np.full((host_count, width + host_count - count), np.inf)
+    costs[:, : len(pieces)] = distances[:, pieces] + 1
+    costs[holders, np.arange(len(holders))] -= 1
+    np.minimum(costs, otherwise[:, None], out=costs)
+    costs[:, width:] = -1
+    rows, columns = linear_sum_assignment(costs)
+    sizes = np.where(costs[rows, columns] < otherwise, np.append(pieces, -1).take(columns, mode="clip"), new_size)
+    return np.where(columns < width, sizes, -1)
