@@ -22,9 +22,15 @@ def side_seconds(deadline: Deadline, lot: Lot) -> float | None:
 def matched_good(
     study: Study, lot: Lot, seconds: float, *, count: int | None = None, seed: int = DEFAULT_SEED
 ) -> float:
-    """The good assemblies of a matching, less any false accepts. No time goes on aims, which cannot change that."""
+    """The good assemblies of a matching, less any false accepts.
+
+    No time goes on what cannot change that: aims, and nearness to the targets unless a gauge errs.
+    """
+    gauged = any(dimension.gauge_sigma for component in study.components for dimension in component.dimensions)
     limited = tuple(
-        replace(characteristic, aim=None) for characteristic in study.characteristics if characteristic.limits
+        replace(characteristic, aim=None, target=characteristic.target if gauged else None)
+        for characteristic in study.characteristics
+        if characteristic.limits
     )
     picks = match_parts(replace(study, characteristics=limited), lot, count=count, seed=seed, time_limit=seconds)
     return picks.expected_good

@@ -63,7 +63,9 @@ def plot_before_and_after(
     ends = [*limits, *tails] or [0.0]
     bars = _aligned_bars(limits, np.inf if characteristic.upper is None else characteristic.upper, min(ends), max(ends))
     for values, weights, keywords in drawn:
-        ax.stairs(np.histogram(values, bars, weights=weights)[0], bars, **keywords)
+        # np.histogram would sort the values, which takes longer than the drawing.
+        heights = np.bincount(np.searchsorted(bars, values), weights, minlength=len(bars) + 1)[1:-1]
+        ax.stairs(heights, bars, **keywords)
     if limits:
         ax.vlines(limits, 0, 1, transform=ax.get_xaxis_transform(), color=ORANGE, linestyle="--", label="limits")
     ax.locator_params(nbins=5)

@@ -73,8 +73,7 @@ def lot_line(lot: Lot) -> str:
     if lot.simulated:
         return "The lot is simulated. Give --parts FILE to use measured parts."
     parts = counted(sum(lot.counts.values()) + sum(lot.reject_counts.values()), "part")
-    sources = "; ".join(source.removesuffix(".") for source in lot.sources)
-    return f"The lot is measured: {parts}." + (f" Read: {sources}." if sources else "")
+    return " ".join([f"The lot is measured: {parts}.", *lot.sources])
 
 
 def parts_section(title: str, lot: Lot, unused: Mapping[str, Mapping[str, int]]) -> Section:

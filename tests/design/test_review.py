@@ -169,6 +169,13 @@ def test_the_ways_are_what_each_command_makes(asked):
     assert review_result(study, lot, made[asked], deadline=Deadline()).ways is None
 
 
+def test_part_by_part_allows_for_a_gauge_as_match_does():
+    study = study_of("a - b", {"a": {"gauge_sigma": 0.2}, "b": {}}, target=0, tolerance=0.6)
+    lot = normal_lot(study, 40, 1)
+    review = review_result(study, lot, sa.plan_bins(study, lot, 2), deadline=Deadline(), ways=True)
+    assert review.ways.part_by_part == sa.match_parts(study, lot).expected_good
+
+
 def test_ways_that_are_not_open():
     study = study_of("a + b + c + d + e", "abcde", target=0, tolerance=2)
     lot = normal_lot(study, 12, 1)
