@@ -28,14 +28,14 @@ SETTINGS = DescentSettings()
 
 
 def cuts_of(axes: int, generator: np.random.Generator) -> Array:
-    """Cut by axis: whether it moves. They come in random order."""
+    """Cut by axis: whether it moves. The even cuts gain most and come first; else the order is random."""
     if 2 ** (axes - 1) - 1 <= SETTINGS.max_cuts:
         cuts = (np.arange(1, 2 ** (axes - 1))[:, None] >> np.arange(axes)) % 2 == 1
     else:
         halves = generator.permuted(np.tile(np.arange(axes), (SETTINGS.max_cuts, 1)), axis=1)
         cuts = np.vstack([np.eye(axes, dtype=bool), halves < generator.integers(2, axes // 2 + 1, (len(halves), 1))])
-    shuffled: Array = generator.permutation(cuts)
-    return shuffled
+    cuts = generator.permutation(cuts)
+    return cuts[np.argsort(np.isin(cuts.sum(axis=1), (1, axes - 1)), kind="stable")]
 
 
 def descend(plans: Plans, step: Step, generator: np.random.Generator, allow: Callable[[int], int]) -> Plans:
@@ -43,10 +43,15 @@ def descend(plans: Plans, step: Step, generator: np.random.Generator, allow: Cal
 
     ``allow`` is told how many plans would take a step, and returns how many may.
     """
-    plans, cuts = plans.copy(), cuts_of(plans.shape[2], generator)
+    return descend_along(plans, step, cuts_of(plans.shape[2], generator), allow)
+
+
+def descend_along(plans: Plans, step: Step, cuts: Array, allow: Callable[[int], int], turns: int = 0) -> Plans:
+    """``descend`` on these cuts, and for so many steps at most if ``turns`` is given."""
+    plans = plans.copy()
     batch = max(SETTINGS.batch_entries // plans.shape[1] ** 2, 1)
     tried = np.zeros(len(plans), dtype=int)  # cuts since a plan last improved
-    for turn in range(SETTINGS.max_cycles * len(cuts)):
+    for turn in range(turns or SETTINGS.max_cycles * len(cuts)):
         moved, active = cuts[turn % len(cuts)], np.flatnonzero(tried < len(cuts))
         if not active.size:
             break
@@ -76,6 +81,17 @@ def step_on(costs: Costs) -> Step:
     return step
 
 
+def levelling_step_on(costs: Costs) -> Step:
+    """A step on the cubes of the costs above their least, which prefers two poor rows to one very bad one."""
+
+    def step(plans: Plans, moved: Array) -> tuple[Array, Array]:
+        matrices = costs.rule.step_costs(costs.pairings(plans, moved))
+        above = (matrices - matrices.min()) / (np.ptp(matrices) or 1.0)
+        return pair_sides(above * above * above)
+
+    return step
+
+
 def _pair_enough(matrices: Array, quantities: Array, needed: int) -> tuple[Array, Array]:
     """Where the best pairing makes too few units, reward each unit more and more."""
     partners, _ = pair_sides(matrices)
@@ -89,13 +105,12 @@ def _pair_enough(matrices: Array, quantities: Array, needed: int) -> tuple[Array
 
 
 def _chosen(matrices: Array, partners: Array) -> Array:
-    chosen: Array = matrices[np.arange(len(matrices))[:, None], np.arange(partners.shape[1]), partners]
-    return chosen
+    return matrices.take(np.arange(0, matrices.size, partners.shape[1]).reshape(partners.shape) + partners)
 
 
 def _gains(matrices: Array, partners: Array) -> Array:
     before = matrices.diagonal(axis1=1, axis2=2)
-    gains: Array = (before - _chosen(matrices, partners)).sum(axis=1) > 1e-12 * np.abs(before).sum(axis=1)
+    gains: Array = (before - _chosen(matrices, partners) - 1e-13 * np.abs(before)).sum(axis=1) > 0
     return gains
 
 

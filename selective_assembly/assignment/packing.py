@@ -81,12 +81,12 @@ class Packing:
         self.uses, self.capacities, self.floor = np.asfortranarray(uses), capacities, floor
         self.full = np.zeros(len(capacities), dtype=bool) if full is None else full
         self._start = np.arange(1) if start is None else start
-        self._active = self._start
+        self.active = self._start  # the columns that the next relaxation begins with
         self._most = min(int(capacities[np.flatnonzero(np.bincount(place))].sum()) for place in self.uses.T)
 
     def suggest(self, columns: Array) -> None:
         """Columns that are likely to matter, which spares the relaxation some rounds."""
-        self._active = np.union1d(self._active, columns)
+        self.active = np.union1d(self.active, columns)
 
     def matrix(self, columns: Array) -> Any:
         uses = self.uses[columns]
@@ -110,7 +110,7 @@ class Packing:
         scale = float(np.abs(costs).max()) or 1.0
         costs = costs / scale
         batch = (_TIED_BATCH if tied else _BATCH) * len(self.capacities)
-        active = np.union1d(self._active, least(costs, batch))
+        active = np.union1d(self.active, least(costs, batch))
         packed = Packed(active[:0], np.empty(0))
         bound, reduced = self._most * min(costs.min(), 0.0), costs
         for _ in range(_MAX_ROUNDS):
@@ -129,7 +129,7 @@ class Packing:
             # The best columns resemble one another, so an even spread of the others speeds things up.
             spread = gaining[:: len(gaining) // batch + 1]
             active = np.unique(np.concatenate([active, gaining[least(latest[gaining], batch)], spread]))
-        self._active = np.unique(np.concatenate([self._start, packed.columns, least(reduced, batch)]))
+        self.active = np.unique(np.concatenate([self._start, packed.columns, least(reduced, batch)]))
         return Relaxation(packed, float(bound * scale), np.maximum(reduced, 0) * scale)
 
     def _linear(

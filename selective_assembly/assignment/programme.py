@@ -14,12 +14,16 @@ _MAX_WHOLE = 1e7  # above it, HiGHS cannot tell one whole cost from the next
 
 @dataclass(frozen=True)
 class Solution:
-    """Rows, the units that each makes, their cost, and a cost that no plan is below, if one is known."""
+    """Rows, the units that each makes, their cost, and a cost that no plan is below, if one is known.
+
+    ``promising`` rows came near to being chosen, and give another programme on the same table a start.
+    """
 
     rows: Rows
     quantities: Array
     cost: float
     bound: float | None = None
+    promising: Rows | None = None
 
     @property
     def optimal(self) -> bool:
@@ -67,6 +71,9 @@ class Programme:
     def solution(self, packed: Packed) -> Solution:
         rows = rows_at(self.places[packed.columns], self.costs.shape)
         return solution_of(self.costs, rows, packed.amounts if self.split else None)
+
+    def promising(self) -> Rows:
+        return rows_at(self.places[self.packing.active], self.costs.shape)
 
     def column_costs(self, unit_costs: Array) -> Array:
         return unit_costs if self.split else unit_costs * self.figures.quantities

@@ -8,69 +8,100 @@ import numpy as np
 from selective_assembly.arrays import Plans
 from selective_assembly.assignment.costs import Costs
 from selective_assembly.assignment.deadline import Deadline
-from selective_assembly.assignment.descent import cuts_of, descend, shuffle_rows, step_on
+from selective_assembly.assignment.descent import (
+    cuts_of,
+    descend,
+    descend_along,
+    levelling_step_on,
+    shuffle_rows,
+    step_on,
+)
 
 
 @dataclass(frozen=True)
 class SearchSettings:
-    """How long a search goes on. Work is counted and not timed, so that results repeat."""
+    """How a search spends its work, which is counted and not timed, so that results repeat."""
 
-    population: int = 60  # at most; fewer where steps are dear
-    generations_a_row: float = 1.7
+    children: int = 120  # in a generation, at most; fewer where steps are dear
+    children_a_survivor: int = 4
+    generations_a_row: float = 0.9
+    least_generations: int = 12  # there are fewer children until the work allows about so many
     shuffled_rows: int = 3
-    least_generations: int = 12  # the population shrinks until the work allows about so many
+    trial_steps: int = 4  # after these, the worse half of the children are given up
+    levelled: float = 0.3  # of the children first take steps that shun a very bad row
     work_an_index: float = 4e5  # look-ups in a table, for each index of each axis; a million take about 30 ms
     max_work: float = 3e8
     least_seconds: float = 0.15  # whatever the deadline, since a plan with no descent is of no use
 
 
 THOROUGH = SearchSettings()
-BRIEF = SearchSettings(population=20, generations_a_row=0.6, work_an_index=1e5, max_work=4e7)
+BRIEF = SearchSettings(children=40, generations_a_row=0.4, work_an_index=1e5, max_work=4e7)
 
 
 def search(
     costs: Costs, seed: int, deadline: Deadline, settings: SearchSettings = THOROUGH, starts: Plans | None = None
 ) -> Plans:
     """Distinct one-to-one plans, the best first. The best makes enough, however early the deadline."""
-    generator, size, axes = np.random.default_rng(seed), costs.shape[0], len(costs.shape)
-    deadline = Deadline.after(max(deadline.left, settings.least_seconds))
-    step_work = size**2 * (costs.work_for_a_row if costs.table is None else 1.0)
-    steps_left = max(int(min(settings.work_an_index * size * axes, settings.max_work) / step_work), axes)
-    steps_a_descent = 2 * len(cuts_of(axes, generator)) + 1
-    population = min(settings.population, 2 * math.factorial(min(size, 5)) ** max(axes - 2, 1))
-    population = max(min(population, steps_left // (steps_a_descent * settings.least_generations)), 2)
-    generations = math.ceil(settings.generations_a_row * size)
+    generator = np.random.default_rng(seed)
+    plans = np.array([*([] if starts is None else starts), costs.fullest_plan])
     if one_step_settles(costs):
-        population, generations = 1, 0
+        return descend(plans[-1:], step_on(costs), generator, lambda wanted: wanted)
+    return _Search(costs, generator, deadline, settings).run(best_distinct(costs, plans), promising=starts is not None)
 
-    def allow(wanted: int) -> int:
-        nonlocal steps_left
-        allowed = 0 if deadline.passed and population > 1 else min(wanted, steps_left)
-        steps_left -= allowed
-        return allowed
 
-    fresh = generator.random((population, size, axes)).argsort(axis=1)
-    given = np.array([*([] if starts is None else starts[:population]), *[costs.fullest_plan] * costs.constrained])
-    plans = given.reshape(-1, size, axes).astype(int)
-    children = np.vstack([plans, fresh[len(plans) :]])
-    for _ in range(1 + generations):
-        plans = best_distinct(costs, np.vstack([plans, descend(children, step_on(costs), generator, allow)]))
-        plans = plans[:population]
-        if not steps_left or deadline.passed:
-            break
-        children = shuffle_rows(
-            plans[generator.integers(len(plans), size=population)], settings.shuffled_rows, generator
+class _Search:
+    def __init__(self, costs: Costs, generator: np.random.Generator, deadline: Deadline, settings: SearchSettings):
+        self.costs, self.generator, self.settings = costs, generator, settings
+        self.deadline = Deadline.after(max(deadline.left, settings.least_seconds))
+        size, axes = costs.shape[0], len(costs.shape)
+        step_work = size**2 * (costs.work_for_a_row if costs.table is None else 1.0)
+        self.steps_left = max(int(min(settings.work_an_index * size * axes, settings.max_work) / step_work), axes)
+        affordable = self.steps_left // (settings.least_generations * (len(cuts_of(axes, generator)) + 4))
+        distinct_plans = math.factorial(min(size, 6)) ** (axes - 1)
+        self.count = max(min(settings.children, affordable, distinct_plans), 1)
+
+    def run(self, plans: Plans, *, promising: bool) -> Plans:
+        """``promising`` plans are descended from at once; others only stand in until something better is found."""
+        settings, generator, (_, size, axes) = self.settings, self.generator, plans.shape
+        survivors = max(self.count // settings.children_a_survivor, 1)
+        children = generator.random((self.count, size, axes)).argsort(axis=1)
+        if promising:
+            children[-min(len(plans), self.count) :] = plans[: self.count]
+        for generation in range(1 + math.ceil(settings.generations_a_row * size)):
+            grown = self._grown(children, first=not generation)
+            plans = best_distinct(self.costs, np.vstack([plans, grown]))[:survivors]
+            if not self.steps_left or self.deadline.passed:
+                break
+            parents = plans[generator.integers(len(plans), size=self.count)]
+            children = shuffle_rows(parents, settings.shuffled_rows, generator)
+        return plans
+
+    def _grown(self, children: Plans, *, first: bool) -> Plans:
+        """Descents from random plans mostly gather the worst indices in one row, which is not always best.
+
+        So some children begin on costs that shun such a row: a whole cycle at first, and later a nudge.
+        """
+        cuts, step = cuts_of(children.shape[2], self.generator), step_on(self.costs)
+        levelled, trial = int(self.settings.levelled * len(children)), self.settings.trial_steps
+        children[:levelled] = descend_along(
+            children[:levelled], levelling_step_on(self.costs), cuts, self._allow, len(cuts) if first else 2
         )
-    return plans
+        if not first and len(children) > 1:
+            children = descend_along(children, step, cuts, self._allow, trial)
+            shortfalls, totals = self.costs.ranks(children)
+            children, cuts = children[np.lexsort((totals, shortfalls))[: len(children) // 2]], np.roll(cuts, -trial, 0)
+        return descend_along(children, step, cuts, self._allow)
+
+    def _allow(self, wanted: int) -> int:
+        allowed = 0 if self.deadline.passed else min(wanted, self.steps_left)
+        self.steps_left -= allowed
+        return allowed
 
 
 def one_step_settles(costs: Costs) -> bool:
     """Whether the search's best plan is sure to be optimal."""
-    return (
-        costs.shape[0] == 1
-        or len(costs.shape) == 1
-        or (len(costs.shape) == 2 and costs.rule.additive and not costs.constrained)
-    )
+    two_sides = len(costs.shape) == 2 and costs.rule.additive and not costs.constrained
+    return costs.shape[0] == 1 or len(costs.shape) == 1 or two_sides
 
 
 def in_order(plans: Plans) -> Plans:
@@ -80,6 +111,7 @@ def in_order(plans: Plans) -> Plans:
 
 
 def best_distinct(costs: Costs, plans: Plans) -> Plans:
+    """Without repeats; those that make enough first, and then the cheapest."""
     plans = in_order(plans)
     shortfalls, totals = costs.ranks(plans)
     ranked = plans[np.lexsort((totals, shortfalls))]

@@ -60,7 +60,7 @@ class Planner:
 
     def plan(self) -> Plan:
         if self.settings.split:
-            return self.split_plan(self.settings.split_effort)
+            return self._split_plan()
         solution = self._one_to_one = self._solve(self._searched, self.settings.algorithm)
         if self._bounding is not self._searched and solution.bound is not None:
             solution = replace(
@@ -69,9 +69,16 @@ class Planner:
             )
         return self._finished(solution, split=False)
 
-    def split_plan(self, effort: Effort = ESTIMATE) -> Plan:
+    def split_assemblies(self, deadline: Deadline) -> float:
+        """After ``plan``: the good assemblies of a split plan that is quick to find."""
+        solution = solve_split(self._searched, deadline, self._one_to_one, ESTIMATE)
+        if self.objective.counts_good and not self.objective.sampled:
+            return self.objective.sign * solution.cost
+        return self._finished(solution, split=True).assemblies
+
+    def _split_plan(self) -> Plan:
         """Never worse than the one-to-one plan, if that is a split plan too."""
-        known = self._one_to_one or self._first_one_to_one()
+        known, effort = self._first_one_to_one(), self.settings.split_effort
         solution = solve_split(self._searched, self._deadline_for(self._searched), known, effort)
         if self._bounding is not self._searched:
             solution = replace(solution, bound=solve_split(self._bounding, self.deadline, solution, effort).bound)

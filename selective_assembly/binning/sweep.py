@@ -114,8 +114,7 @@ def _plan_one_count(
     )
     plan = planner.plan()
     if try_split and _may_gain_by_splitting(plan) and planner.objective.fits:
-        planner.deadline = deadline.within(_SIDE_SECONDS)
-        plan = replace(plan, split_assemblies=planner.split_plan().assemblies)
+        plan = replace(plan, split_assemblies=planner.split_assemblies(deadline.within(_SIDE_SECONDS)))
     return plan
 
 

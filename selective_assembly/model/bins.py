@@ -29,17 +29,19 @@ class Bins:
         self.starts: list[Array] = []
         self.sizes: list[Array] = []
         most = max(map(len, edges))
-        for component, values, own in zip(study.components, self.values, edges, strict=True):
+        for component, values, ends in zip(study.components, self.values, edges, strict=True):
             readings = values[component.sort_index]
-            cuts = np.searchsorted(readings, own)
-            cuts[-1] = np.searchsorted(readings, own[-1], side="right")
+            cuts = np.searchsorted(readings, ends)
+            cuts[-1] = np.searchsorted(readings, ends[-1], side="right")
             if padded:
-                cuts = np.append(cuts, np.full(most - len(own), cuts[-1]))
+                cuts = np.append(cuts, np.full(most - len(ends), cuts[-1]))
             self.starts.append(cuts[:-1])
             self.sizes.append(np.diff(cuts))
         self.shape = tuple(map(len, self.sizes))
         # The assemblies that each bin can feed.
-        self.capacities = [sizes // each.per_assembly for sizes, each in zip(self.sizes, study.components, strict=True)]
+        self.capacities = [
+            sizes // component.per_assembly for sizes, component in zip(self.sizes, study.components, strict=True)
+        ]
 
     def quantities(self, combinations: Array) -> Array:
         """The assemblies that each combination makes on its own: what its smallest bin holds."""

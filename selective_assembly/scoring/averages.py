@@ -11,10 +11,11 @@ from selective_assembly.arrays import Array, Assemblies, Combinations
 from selective_assembly.errors import check_choice
 from selective_assembly.model.bins import Bins
 from selective_assembly.scoring.gauge import Gauge
-from selective_assembly.scoring.sobol import sobol_points
+from selective_assembly.scoring.sobol import kronecker_points, sobol_points
 
 MATINGS = ("random", "rank")
 CLAIM_STREAM = 1  # of Sobol points, for what a plan claims; no search uses it
+SMOOTH_STREAM = -1  # stands for Kronecker points, for a claim about a smooth average
 
 # (readings, true sizes) -> a number for each assembly
 Measure: TypeAlias = Callable[[Assemblies, Assemblies], Array]
@@ -94,7 +95,7 @@ class Averages:
         return readings, readings, real
 
     def _by_rank(self, points: int, stream: int, counted: bool) -> _Draw:
-        uniform = np.empty((1, 0)) if counted else sobol_points(1 + len(self.gauge), points, stream)
+        uniform = np.empty((1, 0)) if counted else _points(1 + len(self.gauge), points, stream)
         noise = ndtri(uniform[1:])
 
         def draw(combinations: Array) -> tuple[Assemblies, Assemblies, Array | None]:
@@ -127,7 +128,7 @@ class Averages:
 
     def _sample_bins(self, points: int, stream: int) -> tuple[Assemblies, Assemblies]:
         """For each place, dimension by bin by point."""
-        uniform = sobol_points(len(self._places) + len(self.gauge), points, stream)
+        uniform = _points(len(self._places) + len(self.gauge), points, stream)
         readings: list[Array] = []
         for index, component in enumerate(self.bins.study.components):
             sizes = self.bins.sizes[index][:, None]
@@ -142,6 +143,10 @@ class Averages:
                     taken[position], ranks = np.minimum(earlier, ranks), np.maximum(earlier, ranks)
                 taken.append(ranks)
         return readings, self.gauge.sizes(readings, ndtri(uniform[len(self._places) :]))
+
+
+def _points(dimensions: int, count: int, stream: int) -> Array:
+    return kronecker_points(dimensions, count) if stream == SMOOTH_STREAM else sobol_points(dimensions, count, stream)
 
 
 def _totals(values: Array) -> Array:

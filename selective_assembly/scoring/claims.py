@@ -10,7 +10,7 @@ from selective_assembly.model.lot import possible_assemblies
 from selective_assembly.model.plan import Plan, Row, describe_study
 from selective_assembly.model.study import aim_notes
 from selective_assembly.scoring.acceptance import Acceptance
-from selective_assembly.scoring.averages import CLAIM_STREAM, Averages, Measure
+from selective_assembly.scoring.averages import CLAIM_STREAM, SMOOTH_STREAM, Averages, Measure
 from selective_assembly.scoring.deviation import extreme_deviations, has_loss, scales, squared_deviation
 from selective_assembly.scoring.shares import FUTILE_SHARE, ConvolvedShares, can_list, convolved_shares
 from selective_assembly.scoring.worst_case import WorstCase
@@ -23,7 +23,7 @@ class ClaimSettings:
     listed: int = 2**23  # the rows are counted if they hold no more
     listed_unsorted: int = 2**20
     points: int = 2**15  # for each row: a share is then right to about 0.0007
-    loss_points: int = 2**12  # a smooth average needs fewer than a share does
+    loss_points: int = 2**13  # a smooth average needs fewer than a share does
     unsorted_points: int = 2**17
 
 
@@ -100,8 +100,8 @@ def _counts(averages: Averages, rows: Combinations) -> bool:
     return can_list(averages, len(rows), SETTINGS.listed) or averages.assemblies <= SETTINGS.points
 
 
-def _mean(averages: Averages, measure: Measure, rows: Combinations, points: int) -> Array:
-    return averages.mean(measure, rows, int(averages.assemblies) if _counts(averages, rows) else points, CLAIM_STREAM)
+def _mean(averages: Averages, measure: Measure, rows: Combinations, points: int, stream: int = CLAIM_STREAM) -> Array:
+    return averages.mean(measure, rows, int(averages.assemblies) if _counts(averages, rows) else points, stream)
 
 
 def _loss(averages: Averages, rows: Combinations, quantities: Array) -> tuple[float | None, list[str]]:
@@ -110,7 +110,7 @@ def _loss(averages: Averages, rows: Combinations, quantities: Array) -> tuple[fl
         return None, []
 
     def total(measure: Measure) -> float:
-        return float(quantities @ _mean(averages, measure, rows, SETTINGS.loss_points))
+        return float(quantities @ _mean(averages, measure, rows, SETTINGS.loss_points, SMOOTH_STREAM))
 
     with np.errstate(invalid="ignore"):
         if np.isfinite(squares := total(lambda _, sizes: squared_deviation(study, sizes))):

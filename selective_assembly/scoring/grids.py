@@ -7,7 +7,7 @@ import numpy as np
 from scipy.fft import irfft
 
 from selective_assembly.arrays import Array
-from selective_assembly.scoring.spectra import Grid, slip_axis, transforms_of
+from selective_assembly.scoring.spectra import Grid, blur_of, slip_axis, transforms_of
 from selective_assembly.scoring.sums import BinnedSum, Term
 
 
@@ -16,9 +16,9 @@ class GridSettings:
     """How fine a grid must be, and how fine it may be."""
 
     tolerance: float = 5e-4  # of a share, in the trial; half of what the docs promise
-    blur: float = 0.003  # the variance that the first grid adds, as a part of the narrowest combination's
-    refinements: tuple[int, ...] = (1, 2, 4, 8)  # the first grid's step is divided by these in turn
-    trial_refinement: int = 64  # the grid that they are tried against
+    blur: float = 0.01  # the variance that the first grid adds, as a part of the narrowest combination's
+    refinements: tuple[int, ...] = (1, 2, 4, 8, 16)  # the first grid's step is divided by these in turn
+    trial_refinement: int = 96  # the grid that they are tried against
     max_points: int = 2**19
     max_transformed: int = 2**27  # points in all bins' transforms: a few seconds
     max_table_work: int = 2**35  # points times combinations: about a second
@@ -38,8 +38,7 @@ def choose_grid(binned: BinnedSum, combinations: int) -> Grid | None:
     terms = [replace(term, variances=0 * term.variances) if term.slips else term for term in binned.terms]
     narrowest = BinnedSum([term.only(_narrowest_bin(term)) for term in terms], -math.inf, math.inf)
     variance = sum(term.copies * (term.values[0].var() + term.variances[0]) for term in narrowest.terms)
-    # Sharing a part between two points adds a sixth of the step's square, and reading the limit off a twelfth.
-    first = math.sqrt(SETTINGS.blur * variance / (sum(term.copies for term in terms) / 6 + 1 / 12))
+    first = math.sqrt(SETTINGS.blur * variance / blur_of(terms))
     finest = (binned.span[1] - binned.span[0] + 2 * binned.error_reach) / _most_points(binned, combinations)
     trial_step = max(first, finest) / SETTINGS.trial_refinement
     blurred = any(term.variances.any() for term in terms)
@@ -51,7 +50,7 @@ def choose_grid(binned: BinnedSum, combinations: int) -> Grid | None:
             return Grid(lattice, lattice)
         if not variance:
             return None
-        reference = reference or _cumulative(narrowest, Grid(lattice or trial_step))
+        reference = reference or _cumulative(narrowest, Grid(lattice or trial_step, lattice))
         if (
             np.abs(np.interp(reference[0], *_cumulative(narrowest, Grid(step))) - reference[1]).max()
             <= SETTINGS.tolerance
@@ -78,7 +77,7 @@ def _cumulative(binned: BinnedSum, grid: Grid) -> tuple[Array, Array]:
     product = np.prod([transforms_of(term, grid.step, size)[0][0] for term in binned.terms], axis=0)
     shift = -int(np.argmin(positions))
     ends = np.append(positions.min() - grid.step, np.roll(positions, shift)) + grid.step / 2
-    return ends, np.append(0.0, np.cumsum(np.roll(irfft(product, size), shift)))
+    return ends, np.append(0.0, np.cumsum(np.roll(irfft(product * grid.sharpening(binned), size), shift)))
 
 
 def _lattice(binned: BinnedSum, least: float) -> float | None:

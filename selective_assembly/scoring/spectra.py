@@ -38,6 +38,12 @@ class Grid:
         below = int(binned.error_reach / self.step)
         return np.roll(np.arange(self.size(binned)) - below, -below) * self.step
 
+    def sharpening(self, binned: BinnedSum) -> Array:
+        """For each frequency, the factor that undoes the grid's blur to the first order."""
+        size = self.size(binned)
+        blur = 0.0 if self.step == self.lattice else blur_of(binned.terms)
+        return np.asarray(1 + blur * (1 - np.cos(2 * np.pi * np.arange(size // 2 + 1) / size)))
+
     def inside(self, binned: BinnedSum) -> Array:
         """How much of each point's cell is within the limits."""
         lower, upper = np.array([binned.lower, binned.upper]) - binned.span[0]
@@ -48,6 +54,11 @@ class Grid:
         positions = self.positions(binned)
         above_lower, above_upper = (np.clip((positions - end) / self.step + 0.5, 0, 1) for end in (lower, upper))
         return np.asarray(above_lower - above_upper)
+
+
+def blur_of(terms: Sequence[Term]) -> float:
+    """The variance that a grid adds, in steps squared: a sixth for each part, and a twelfth for reading a limit off."""
+    return sum(term.copies for term in terms) / 6 + 1 / 12
 
 
 class Spectra:
@@ -62,7 +73,7 @@ class Spectra:
         frequencies = np.arange(size // 2 + 1)
         # Negative frequencies mirror the positive ones.
         doubled = np.where(2 * frequencies % size, 2.0, 1.0)
-        weights = (doubled * fft(inside)[:, frequencies].conj() / size).ravel()
+        weights = (doubled * grid.sharpening(binned) * fft(inside)[:, frequencies].conj() / size).ravel()
         allowance = (1e-12 if grid.step == grid.lattice else _NEGLIGIBLE) / len(binned.terms)
         envelope, kept = np.abs(weights), np.arange(len(weights))
         found = {}

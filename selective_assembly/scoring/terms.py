@@ -128,6 +128,3 @@ def _as_logarithm(formula: Formula, readings: Assemblies) -> Terms | None:
         case _:
             return None
     return _mix_known([(weight, _as_logarithm(inner, readings)) for weight, inner in weighted])
-
-
-_as_sum = as_sum
