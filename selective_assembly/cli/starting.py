@@ -36,7 +36,7 @@ def inspect(
 def init(
     job: Job,
     options: FileOptions,
-    study: Annotated[str | None, Argument(metavar="[STUDY]", help=f"One of {', '.join(built_in_studies())}.")] = None,
+    study: Annotated[str | None, Argument(metavar="STUDY", help=f"One of {', '.join(built_in_studies())}.")] = None,
     sources: Annotated[
         list[str] | None,
         Option("--from", metavar="[COMPONENT=]FILE", help="Draft a study from a parts file instead. Repeatable."),

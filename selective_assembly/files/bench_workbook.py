@@ -37,7 +37,7 @@ def _fill(page: Any, sheet: Sheet) -> None:
         page.column_dimensions[get_column_letter(number)].width = min(longest, _WIDEST) + 3
     page.freeze_panes = "A2"
     page.print_title_rows = "1:1"
-    headings = [_cell(page, name, None) for name in columns]
+    headings = [_text_cell(page, name) for name in columns]
     for heading in headings:
         heading.font = Font(bold=True)
     page.append(headings)
@@ -48,13 +48,22 @@ def _fill(page: Any, sheet: Sheet) -> None:
 
 def _cell(page: Any, value: Any, decimals: int | None) -> Any:
     if isinstance(value, str):
-        cell = WriteOnlyCell(page, _ESCAPE_LIKE.sub("_x005F_", visible(value)))
-        cell.data_type = "s"  # else openpyxl takes "=..." for a formula and "#N/A" for an error
-        if looks_like_formula(value):
-            cell.quotePrefix = True  # so that it is still text after an edit
-        return cell
+        # openpyxl appends plain text much faster than a cell.
+        return _text_cell(page, value) if looks_like_formula(value) or value.startswith("#") else _escaped(value)
     if decimals is None or not isinstance(value, float):
         return value
     cell = WriteOnlyCell(page, value)
     cell.number_format = f"{0:.{decimals}f}"
     return cell
+
+
+def _text_cell(page: Any, text: str) -> Any:
+    cell = WriteOnlyCell(page, _escaped(text))
+    cell.data_type = "s"  # else openpyxl takes "=..." for a formula and "#N/A" for an error
+    if looks_like_formula(text):
+        cell.quotePrefix = True  # so that it is still text after an edit
+    return cell
+
+
+def _escaped(text: str) -> str:
+    return _ESCAPE_LIKE.sub("_x005F_", visible(text))

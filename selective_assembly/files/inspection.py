@@ -17,7 +17,7 @@ from selective_assembly.files.readings import NoReadingsError, Readings, Series,
 from selective_assembly.files.request import Request
 from selective_assembly.files.sources import is_group
 
-_IDS_SHOWN = 5
+_IDS_SHOWN = 3
 
 
 @dataclass(frozen=True)

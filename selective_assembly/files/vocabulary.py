@@ -49,6 +49,8 @@ BAD_STATUSES = (
     *("quarantine", "ausschuss", "gesperrt", "nio", "falsch"),
 )
 
+SYMBOLS = ("n", "N", "s", "S", "R", "Ø", "ø", "x̄", "μ", "µ")  # of statistics, where an id should be
+
 # "minus" is a lower deviation that may be written without its sign.
 Kind: TypeAlias = Literal["nominal", "upper", "lower", "minus", "tolerance", "unit", "statistic"]
 
@@ -72,7 +74,8 @@ _KINDS: dict[Kind, str] = {
         r"(?:mean|average|avg|ave|median|min(?:imum|imal)?|max(?:imum|imal)?|largest|smallest|range|spread|"
         r"(?:grand|sub)?totals?|sum|count|variance|mittel|durchschnitt|spannweite|summe|gesamt|anzahl|varianz|"
         r"streuung|kleinst|grösst|höchst|moyenne|media|promedio)(?:value|wert)?|"
-        r"(?:std?|standard)(?:d?ev(?:iation)?|abw(?:eichung)?)?[sp]?|stabw[ns]?|sd|[cp][pmg]k?|cp[ul]|x(?:bar|quer|̄)|"
+        r"(?:std?|standard)(?:d?ev(?:iation)?|abw(?:eichung)?)[sp]?|std|sd|"
+        r"[cp][pmg]k?|cp[ul]|x(?:bar|quer|̄)|"
         r"(?:mean|average)?(?:[+±]|minus)?[346]?(?:sigma|\u03c3)|(?:[+±]|minus)?[36]s|[ul]cl|[ou]eg|maxmin|"
         r"(?:upper|lower)(?:control|warning)limit|outt?(?:of)?tol(?:erance)?|oot|dev(?:iation)?|abw(?:eichung)?|"
         r"(?:number|no|count)(?:of)?(?:samples|parts|ok|ng|measurements|readings)|samples(?:ize|(?:in|outof)tol)|"
@@ -86,7 +89,7 @@ _PATTERNS = {kind: re.compile(pattern) for kind, pattern in _KINDS.items()}
 def kind_of(label: str) -> Kind | None:
     """What a row or column with this label holds, if it is not a part."""
     signed = re.sub(r"^\(?-\)?|(?<=/)-|\(?-\)?$", "minus", lower(label).replace("(+)", "+"))
-    for spelling in (fold(signed), without_unit(signed)):
+    for spelling in (fold(signed), without_unit(signed), fold(signed.partition("(")[0])):
         word = spelling.replace("(", "").replace(")", "")
         for kind, pattern in _PATTERNS.items():
             if pattern.fullmatch(word):

@@ -46,10 +46,11 @@ def test_an_optical_gauges_export():
         f"Serial,bore,pin\nSetting ring,12,12\n{PARTS}",
         "Program,bore,pin\nPump,12.1,12\nPump,12.2,12\nSetting ring,12,12\n",
         ",bore,pin\n,12.1,12\n,12.2,12\nSetting ring,12,12\n",
+        f"Serial,bore,pin\n{PARTS}Setting ring 2,12,12\n",
     ],
 )
 def test_an_unknown_label_gets_a_warning(text):
-    assert "The label 'Setting ring' (row" in read(text).notes[0]
+    assert "The label 'Setting ring" in read(text).notes[0]
 
 
 @pytest.mark.parametrize(
@@ -227,3 +228,50 @@ def test_a_nominal_that_disagrees_gets_a_warning():
     assert "is 12 in a.csv, but 12.1 in b.csv" in read_quietly(bore_study(), files).notes[-1]
     assert "is 12.05 in the study, but 12 in a.csv" in read_quietly(bore_study(nominal=12.05), files[0]).notes[-1]
     assert len(read_quietly(bore_study(nominal=12), files[0]).notes) == 1
+
+
+@pytest.mark.parametrize(
+    "end",
+    [
+        "n,2,2\ns,0.01,0.01\nØ,12.01,12\n3 Sigma,0.03,0.03\nRange (max-min),0.017,0.007\n",
+        "Gauge,CMM,CMM\nJudgement,OK,OK\n",
+        ",Mean,Mean\n,12.01,12\n",
+    ],
+    ids=["symbols", "words", "label over its figures"],
+)
+def test_other_rows_that_are_no_parts(end):
+    lot = read(f"Serial,bore,pin\n{PARTS}{end}")
+    assert (by_id(lot), by_id(lot, "pin")) == (BORES, PINS)
+
+
+def test_short_ids_that_are_spelt_like_labels_are_kept():
+    assert read("id,bore,pin\n3S,1,1\n4S,2,2\n6S,3,3\n").parts["bore"].ids == ["3S", "4S", "6S"]
+    assert read("id,bore,pin\nQ,1,1\nR,2,2\nS,3,3\n").parts["bore"].ids == ["Q", "R", "S"]
+
+
+def test_a_statistic_under_one_of_two_tables_side_by_side():
+    lot = read("Serial,bore,,Serial,pin\nH1,10.1,,S1,9.1\nH2,10.2,,Mean,9.1\nH3,10.3,,,\n")
+    assert readings(lot) == {"bore": [10.1, 10.2, 10.3], "pin": [9.1]}
+
+
+def test_a_statistic_in_a_long_tables_column_of_ids():
+    assert by_id(read("Serial,Feature,Actual\nA1,bore,10.1\nMean,bore,10.1\n", bore_study())) == {"A1": 10.1}
+
+
+@pytest.mark.parametrize("start", ["Axis,Nominal,Measured\nCIR1\n", "CIR1\nAxis,Nominal,Measured\n"])
+def test_features_on_rows_of_their_own(start):
+    text = f"{start}X,0,0.01\nD,10,10.01\nCIR2\nAxis,Nominal,Measured\nX,0,0.02\nD,8,8.01\n"
+    assert [[*read_bore(text, [feature, "D"]).values()] for feature in ("CIR1", "CIR2")] == [[10.01], [8.01]]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("name,value\nA,0.001\nB,-0.004\n", {}),
+        ("time,value\n08:00,0.001\n08:01,-0.004\n", {}),
+        ("Serial,Feature,bore\nA1,round,0.001\nA2,oval,-0.004\n", {}),
+        ("Feature,value\nleft,0.001\nright,-0.004\n", {"dimension_column": ""}),
+    ],
+)
+def test_parts_are_not_taken_for_characteristics(text, options):
+    assert list(read_bore(text, **options).values()) == [0.001, -0.004]

@@ -9,7 +9,7 @@ from selective_assembly.files.readings import Readings
 from selective_assembly.files.request import Request
 from selective_assembly.files.sheets import ESCAPED_COLUMN
 from selective_assembly.files.tables.header import serial_in
-from selective_assembly.files.tables.labels import SAMPLE_ROWS, Labels, add_telling_column, find_labels
+from selective_assembly.files.tables.labels import SAMPLE_ROWS, Labels, find_labels, with_headings
 from selective_assembly.files.tables.remarks import find_remarks
 from selective_assembly.files.tables.roles import (
     choose_column,
@@ -21,6 +21,7 @@ from selective_assembly.files.tables.roles import (
 )
 from selective_assembly.files.tables.series import SeriesMaker, ValueColumn
 from selective_assembly.files.tables.table import Table
+from selective_assembly.files.tables.telling import add_telling_column
 from selective_assembly.files.vocabulary import LIKELY_IDS, NAMING, ROLES, ROW_NUMBERS, SERIALS, is_among, kind_of
 
 
@@ -33,7 +34,13 @@ def read_down(table: Table, request: Request, heading: Mapping[str, str]) -> Rea
     values = [index for index in role_columns(table, request, "value") if _may_hold_values(table, request, index)]
     is_long = _is_long(table, request, asked, values)
     if is_long:
-        labels, columns, hint = _long(table, request, choose_column(table, "value", values, notes), heading)
+        column = choose_column(table, "value", values, notes)
+        if not any(name.isdecimal() for name in request.columns.values()):  # a new column would shift positions
+            headed = with_headings(table, column)
+            shift, table = len(headed.header) - len(table.header), headed
+            remarks = replace(remarks, parts=table, labelled=[] if shift else remarks.labelled)
+            column += shift
+        labels, columns, hint = _long(table, request, column, heading)
     else:
         labels, columns, hint = _wide(table, request, asked)
     series = list(SeriesMaker(remarks, request, labels, columns, hint).series())
@@ -72,8 +79,14 @@ def _long(
         likely = named(table, LIKELY_IDS if labels.names else LIKELY_IDS + ROW_NUMBERS)
         found = [index for index in likely if index not in taken and _tells_rows_apart(table, labels, index)][:1]
     ids = choose_column(table, "id", found, notes) if found else None
-    hint = add_telling_column(table, labels, values, ids, named(table, [ESCAPED_COLUMN]))
+    hint = _told_apart(table, request, labels, values, ids, named(table, [ESCAPED_COLUMN]))
     return labels, [ValueColumn(values, (), ids, notes)], hint
+
+
+def _told_apart(
+    table: Table, request: Request, labels: Labels, values: int, ids: int | None, taken: Sequence[int]
+) -> str:
+    return "" if request.columns.get("dimension") == "" else add_telling_column(table, labels, values, ids, taken)
 
 
 def _is_no_id(table: Table, labels: Labels, column: int, heading: Mapping[str, str]) -> bool:
@@ -98,12 +111,15 @@ def _wide(table: Table, request: Request, asked: Sequence[int]) -> tuple[Labels,
     others = [
         index
         for index, name in enumerate(table.header)
-        if name and index not in asked and index not in not_readings and not kind_of(name) and table.has_numbers(index)
+        if name and index not in asked and index not in not_readings and _may_be_read(name) and table.has_numbers(index)
     ]
     readings = asked or [index for index in others if not is_among(table.header[index], LIKELY_IDS)]
     if not readings:
         return Labels(), [], ""
-    labels, ids = find_labels(table, request, readings, is_long=False), wide_ids(table, request, readings)
+    ids = wide_ids(table, request, readings)
+    first_ids = ids[readings[0]][0]
+    has_ids = first_ids is not None and bool(named(table, NAMING)) and _are_part_ids(table, first_ids)
+    labels = find_labels(table, request, readings, is_long=False, has_ids=has_ids)
     columns = []
     for index in sorted({*readings, *others} - {column for column, _ in ids.values() if column not in readings}):
         names = tuple(filter(None, (upper.get(index), table.header[index])))
@@ -112,9 +128,19 @@ def _wide(table: Table, request: Request, asked: Sequence[int]) -> tuple[Labels,
         columns.append(
             ValueColumn(index, names, id_column, [*notes, *_rivals(table, index)] if index in asked else notes)
         )
-    first_ids = ids[readings[0]][0]
-    hint = "" if first_ids is None else add_telling_column(table, labels, readings[0], first_ids, readings)
+    hint = "" if first_ids is None else _told_apart(table, request, labels, readings[0], first_ids, readings)
     return labels, columns, hint
+
+
+def _are_part_ids(table: Table, column: int) -> bool:
+    """Plain numbers under "ID" or "No" may count a part's features."""
+    texts = table.texts(column)
+    return is_unique(texts) and (is_among(table.header[column], SERIALS) or not "".join(texts).isdecimal())
+
+
+def _may_be_read(name: str) -> bool:
+    """A part's "Max" or "Mean" is a reading; its "Nominal" is not."""
+    return kind_of(name) in (None, "statistic")
 
 
 def _upper_names(table: Table, request: Request) -> dict[int, str]:

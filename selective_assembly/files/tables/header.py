@@ -89,10 +89,15 @@ def _starts_with_data(first: Row, request: Request) -> bool:
 
 
 def _score(row: Row, below: Sequence[Row], request: Request) -> Score:
-    is_data = any(map(_is_fraction, row))
+    fractions = [cell for cell in row if _is_fraction(cell)]
+    is_data = bool(fractions) and not (len(fractions) < len(row) and is_among(row[0], ROLES["id"]))
     given = tuple(request.columns.values())
     values = (request.columns["value"],) if "value" in request.columns else ROLES["value"]
-    worded = [column for column, cell in enumerate(row) if isinstance(cell, str) and cell and not _is_fraction(cell)]
+    worded = [
+        column
+        for column, cell in enumerate(row)
+        if isinstance(cell, str) and cell and not (is_data and _is_fraction(cell))
+    ]
     asked = [column for column in worded if request.component_of(row[column]) or is_among(row[column], values)]
     # A reading may be called 5, but a 5 among other numbers is one itself.
     telling = [column for column in asked if not _is_number(row[column]) or (not is_data and len(asked) < len(row))]

@@ -1,28 +1,24 @@
 """Find the columns that say what each row is a reading of, and group the rows by them."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
-from statistics import median
 
 import numpy as np
 
 from selective_assembly.arrays import Array
-from selective_assembly.errors import InputError, quote
+from selective_assembly.errors import InputError
 from selective_assembly.files.names import fold, text_of
 from selective_assembly.files.numbers import as_number
 from selective_assembly.files.request import Request
 from selective_assembly.files.tables.roles import named, role_columns
 from selective_assembly.files.tables.table import HEAD_ROWS, Table
-from selective_assembly.files.vocabulary import AXES, NAMING, ROLES, STATUSES, is_among, kind_of
+from selective_assembly.files.vocabulary import AXES, NAMING, ROLES, SERIALS, is_among
 from selective_assembly.limits import MAX_NAMES
 
 SAMPLE_ROWS = 5000  # in which a column shows whether it names readings
-# Groups of readings are of different things if their middles lie this many of their own ranges apart ...
-_RANGES_APART = 5
-# ... and, unless each part is in every group, also differ by this share of their size.
-_SHARE_APART = 0.2
+HEADING = "feature heading"  # the name of the column that is made of headings
 
 
 @dataclass
@@ -35,8 +31,13 @@ class Labels:
         return [*([] if self.owner is None else [self.owner]), *self.names]
 
 
-def find_labels(table: Table, request: Request, values: Collection[int], *, is_long: bool) -> Labels:
-    """A column called "part" or "name" can be anything, so it counts only if it holds the study's names."""
+def find_labels(
+    table: Table, request: Request, values: Collection[int], *, is_long: bool, has_ids: bool = False
+) -> Labels:
+    """A column called "part" or "name" can be anything, so it counts only if it holds the study's names.
+
+    Nor does a wide table's "feature" count without them, if each row ``has_ids`` of its own.
+    """
     given_ids = named(table, [request.columns["id"]]) if request.columns.get("id") else []
     free = [index for index in range(len(table.header)) if index not in values and index not in given_ids]
     components = tuple(request.names)
@@ -44,19 +45,19 @@ def find_labels(table: Table, request: Request, values: Collection[int], *, is_l
     holding = [index for index in owners if any(is_among(cell, components) for cell in table.distinct(index))]
     certain = owners if "component" in request.columns else named(table, ["component", "komponente"])
     owner = next((index for index in [*holding, *certain] if index in free), None)
+    if request.columns.get("dimension") == "":
+        return Labels(owner)
     likely = role_columns(table, request, "dimension")
-    sure = {*named(table, NAMING), *(likely if "dimension" in request.columns else ())}
+    sure = [index for index in named(table, (HEADING, *NAMING)) if is_long or not (has_ids or table.has_numbers(index))]
+    sure += likely if "dimension" in request.columns else []
     likely += named(table, ROLES["component"])
-    names = [
-        index
-        for index in free
-        if index != owner
-        and (
-            (index in sure and (is_long or not table.has_numbers(index)))
-            or _holds_asked_names(table, request, index, is_likely=is_long and index in likely, is_long=is_long)
+
+    def is_name(index: int) -> bool:
+        return index in sure or _holds_asked_names(
+            table, request, index, is_likely=is_long and index in likely, is_long=is_long
         )
-    ]
-    return Labels(owner, names)
+
+    return Labels(owner, [index for index in free if index != owner and is_name(index)])
 
 
 def _holds_asked_names(table: Table, request: Request, column: int, *, is_likely: bool, is_long: bool) -> bool:
@@ -72,7 +73,7 @@ def group_rows(table: Table, labels: Labels, request: Request) -> list[tuple[lis
     """Each combination of labels, in the order of the file, and the positions of its rows."""
     count = len(table.rows)
     if not labels.columns or not count:
-        return [([], np.arange(count))] * bool(count)
+        return [([], np.arange(count))] * (not labels.columns)
     coded = [_coded(_carried_down(table, labels, column), table.distinct(column), request) for column in labels.columns]
     codes = coded[0][1]
     for texts, more in coded[1:]:
@@ -110,69 +111,22 @@ def _coded(cells: Sequence[object], distinct: Collection[object], request: Reque
     return texts, np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
 
 
-def add_telling_column(table: Table, labels: Labels, values: int, ids: int | None, taken: Collection[int]) -> str:
-    """Make a label of any other column that shows rows of one name to be readings of different things.
-
-    That keeps a position from being averaged with a diameter, or a part's features from being counted as parts, under
-    headings that are not known. If the column only tells an id's similar readings apart, the result is the --where
-    that keeps one of them.
-    """
-    used = {values, ids, *labels.columns, *taken}
-    spare = [
-        index
-        for index in dict.fromkeys([*named(table, ROLES["dimension"]), *range(len(table.header))])
-        if index not in used and not is_among(table.header[index], STATUSES) and not kind_of(table.header[index])
-    ]
-    if not spare:
-        return ""
-    rows = _largest_group(table, labels, values)
-    parts = [text_of(table.columns[ids][row]) for row in rows] if ids is not None else []
-    if len(rows) < 2 or 4 * len(set(parts)) > 3 * len(parts):
-        return ""
-    hint = ""
-    for column in spare:
-        cells = [text_of(table.columns[column][row]) for row in rows]
-        groups: dict[str, list[float]] = defaultdict(list)
-        for cell, value in zip(cells, rows.values(), strict=True):
-            groups[cell].append(value)
-        pairs = len(set(zip(parts, cells, strict=False)))
-        if len(groups) < 2 or "" in groups or (parts and pairs < 1.5 * len(set(parts))):
-            continue
-        is_worded = any(as_number(cell) is None for cell in groups)
-        is_named = is_among(table.header[column], ROLES["dimension"]) or _nominals_differ(table, list(rows))
-        is_grid = 2 * len(groups) <= len(rows) or len(set(parts)) == 1
-        if (
-            is_worded
-            and (is_grid or (is_named and not parts))
-            and (
-                (bool(parts) and any(kind_of(cell) for cell in groups))
-                or _far_apart(list(groups.values()), bool(parts))
-            )
-        ):
-            labels.names = sorted([*labels.names, column])
-            return ""
-        if parts and is_grid and pairs == len(rows):
-            hint = hint or quote(f"{table.header[column]}={cells[0]}")
-    return hint
-
-
-def _largest_group(table: Table, labels: Labels, values: int) -> dict[int, float]:
-    """The readings, by position, of the name that has most among the first rows."""
-    groups: dict[tuple[object, ...], list[int]] = defaultdict(list)
-    for row in range(min(len(table.rows), SAMPLE_ROWS)):
-        groups[tuple(table.columns[column][row] for column in labels.columns)].append(row)
-    rows = max(groups.values(), key=len, default=[])
-    return {row: value for row in rows if (value := as_number(table.columns[values][row])) is not None}
-
-
-def _nominals_differ(table: Table, rows: Sequence[int]) -> bool:
-    nominals = (cells for name, cells in zip(table.header, table.columns, strict=True) if kind_of(name) == "nominal")
-    return any(len({as_number(cells[row]) for row in rows} - {None}) > 1 for cells in nominals)
-
-
-def _far_apart(groups: Sequence[Sequence[float]], same_parts: bool) -> bool:
-    middles = [median(group) for group in groups]
-    span = max(middles) - min(middles)
-    if span <= _RANGES_APART * median(max(group) - min(group) for group in groups):
-        return False
-    return span > _SHARE_APART * max(map(abs, middles)) or (same_parts and min(map(len, groups)) > 1)
+def with_headings(table: Table, values: int) -> Table:
+    """Where a long table's first feature stands on a row of its own, above its readings, move them all to a column."""
+    title = list(filter(None, map(text_of, table.above[-1]))) if table.above else []
+    blank = [position for position, cell in enumerate(table.columns[values][:MAX_NAMES]) if cell == ""]
+    filled = {position: list(filter(None, map(text_of, table.row(position)))) for position in blank}
+    headings = {position: texts[0] for position, texts in filled.items() if len(texts) == 1}
+    # In two columns, a name alone is more likely a missing reading.
+    has_room = len(table.header) > 2 or named(table, AXES)
+    if not (headings and has_room and (0 in headings or len(title) == 1)) or named(table, ("component", *SERIALS)):
+        return table
+    cells = list(
+        accumulate(
+            (headings.get(row, "") for row in range(len(table.rows))),
+            lambda last, text: text or last,
+            initial="".join(title[:1]),
+        )
+    )
+    headed = replace(table, header=[HEADING, *table.header], columns=[cells[1:], *table.columns])
+    return headed.keep(~np.isin(np.arange(len(table.rows)), list(headings)))

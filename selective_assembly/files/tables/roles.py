@@ -13,7 +13,7 @@ from selective_assembly.files.sheets import ESCAPED_COLUMN
 from selective_assembly.files.tables.table import HEAD_ROWS, Table, is_empty
 from selective_assembly.files.vocabulary import COUNTERS, LIKELY_IDS, ROLES, ROW_NUMBERS, is_among
 
-_CODE = re.compile(r"(?=.*[0-9])(?=.*[A-Za-z])[\w#./-]+")  # such as S7 or P-001
+_CODE = re.compile(r"(?![0-9]{1,4}[./-]\w{1,3}[./-][0-9]{2})(?=.*[0-9])(?=.*[A-Za-z])[\w#./-]+")  # S7, but no date
 
 
 def role_columns(table: Table, request: Request, role: str) -> list[int]:

@@ -114,14 +114,16 @@ class SeriesMaker:
     def _stating_columns(self) -> dict[int, Kind]:
         """Columns of nominals, limits or units, which can be about only one column of readings."""
         kinds = {index: kind_of(name) for index, name in enumerate(self.table.header)}
-        return {index: kind for index, kind in kinds.items() if kind and kind != "statistic" and len(self.columns) == 1}
+        is_one = sum(not kinds[column.index] for column in self.columns) <= 1
+        return {index: kind for index, kind in kinds.items() if kind and kind != "statistic" and is_one}
 
     def _stated(self, column: ValueColumn, positions: Array) -> Stated:
-        cells = [(kind, row[column.index]) for kind, row in self.remarks.labelled if column.index < len(row)]
+        rows = [] if self.labels.columns else self.remarks.labelled  # which could be about any of the names
+        cells = [(kind, row[column.index]) for kind, row in rows if column.index < len(row)]
         unit = unit_in(self.table.header[column.index])
         if len(positions):
-            first = self.table.row(positions[0]) if self._stating_columns else []
-            cells += [(kind, first[index]) for index, kind in self._stating_columns.items()]
+            stating = {} if kind_of(self.table.header[column.index]) else self._stating_columns
+            cells += [(kind, self.table.columns[index][positions[0]]) for index, kind in stating.items()]
             unit = unit or split_unit(str(self.table.columns[column.index][positions[0]]))[1] or None
         return stated_in(cells, self.request.decimal, unit)
 

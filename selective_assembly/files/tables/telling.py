@@ -1,0 +1,106 @@
+"""Find a column, under a heading that is not known, that tells rows of one name apart.
+
+It keeps a position from being averaged with a diameter, and a part's features from being counted as parts.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from statistics import median
+
+from selective_assembly.errors import quote
+from selective_assembly.files.names import text_of
+from selective_assembly.files.numbers import as_number
+from selective_assembly.files.tables.labels import SAMPLE_ROWS, Labels
+from selective_assembly.files.tables.roles import named
+from selective_assembly.files.tables.table import Table
+from selective_assembly.files.vocabulary import ROLES, STATUSES, is_among, kind_of
+
+
+@dataclass(frozen=True)
+class Apartness:
+    """When groups of readings are taken to be of different things."""
+
+    ranges: float = 5  # their middles lie this many of their own ranges apart, and either
+    share: float = 0.2  # differ by this share of their size, with ids to show that the parts are the same ones,
+    share_without_ids: float = 0.6  # or by this share, which grades of one size never do
+
+
+_APART = Apartness()
+
+
+def add_telling_column(table: Table, labels: Labels, values: int, ids: int | None, taken: Collection[int]) -> str:
+    """Add to ``labels`` any column whose texts go with readings of different things.
+
+    If a column only tells an id's similar readings apart, the result is the --where that keeps one of them.
+    """
+    used = {values, ids, *labels.columns, *taken}
+    likely_first = dict.fromkeys([*named(table, ROLES["dimension"]), *range(len(table.header))])
+    spare = [index for index in likely_first if index not in used and _may_tell(table.header[index])]
+    sizes = _largest_group(table, labels, values) if spare else {}
+    parts = [] if ids is None else [text_of(table.columns[ids][row]) for row in sizes]
+    if len(sizes) < 2 or 4 * len(set(parts)) > 3 * len(parts):  # a few parts were measured again, at most
+        return ""
+    advice = ""
+    for column in spare:
+        cells = [text_of(table.columns[column][row]) for row in sizes]
+        groups: dict[str, list[float]] = defaultdict(list)
+        for cell, size in zip(cells, sizes.values(), strict=True):
+            groups[cell].append(size)
+        pairs = len(set(zip(parts, cells, strict=False)))
+        if len(groups) < 2 or "" in groups or 2 * pairs < 3 * len(set(parts)):
+            continue
+        is_grid = 2 * len(groups) <= len(sizes) or len(set(parts)) == 1
+        if _are_names(groups) and _tells_things(
+            table, column, groups, list(sizes), has_ids=bool(parts), is_grid=is_grid
+        ):
+            labels.names = sorted([*labels.names, column])
+            return ""
+        if is_grid and pairs == len(sizes):
+            advice = advice or quote(f"{table.header[column]}={cells[0]}")
+    return advice
+
+
+def _may_tell(name: str) -> bool:
+    return not is_among(name, STATUSES) and not kind_of(name)
+
+
+def _are_names(texts: Collection[str]) -> bool:
+    """Not numbers, dates or times."""
+    return any(re.search(r"[^\W\d]", text) and as_number(text) is None for text in texts)
+
+
+def _tells_things(
+    table: Table, column: int, groups: dict[str, list[float]], rows: Sequence[int], *, has_ids: bool, is_grid: bool
+) -> bool:
+    if has_ids:  # "Nominal" and "Actual" rows of each part count too
+        return is_grid and (any(map(kind_of, groups)) or _far_apart(groups, _APART.share, same_parts=True))
+    are_words = (
+        len({re.sub(r"\d", "", text) for text in groups}) > 1 and max(map(len, groups)) > 1
+    )  # not A, B or C1, C2
+    if _nominals_differ(table, rows) or (are_words and is_among(table.header[column], ROLES["dimension"])):
+        return _far_apart(groups, _APART.share, same_parts=False)
+    return is_grid and _far_apart(groups, _APART.share_without_ids, same_parts=False)
+
+
+def _largest_group(table: Table, labels: Labels, values: int) -> dict[int, float]:
+    """The readings, by position, of the name that has most among the first rows."""
+    groups: dict[tuple[object, ...], list[int]] = defaultdict(list)
+    for row in range(min(len(table.rows), SAMPLE_ROWS)):
+        groups[tuple(table.columns[column][row] for column in labels.columns)].append(row)
+    rows = max(groups.values(), key=len, default=[])
+    return {row: size for row in rows if (size := as_number(table.columns[values][row])) is not None}
+
+
+def _nominals_differ(table: Table, rows: Sequence[int]) -> bool:
+    nominals = (cells for name, cells in zip(table.header, table.columns, strict=True) if kind_of(name) == "nominal")
+    return any(len({as_number(cells[row]) for row in rows} - {None}) > 1 for cells in nominals)
+
+
+def _far_apart(groups: dict[str, list[float]], share: float, *, same_parts: bool) -> bool:
+    middles = [median(sizes) for sizes in groups.values()]
+    span = max(middles) - min(middles)
+    if span <= _APART.ranges * median(max(sizes) - min(sizes) for sizes in groups.values()):
+        return False
+    return span > share * max(map(abs, middles)) or (same_parts and min(map(len, groups.values())) > 1)
