@@ -9,7 +9,8 @@ from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.cli.job import Job, progress_bar
 from selective_assembly.cli.lot_options import LotOptions
 from selective_assembly.cli.options import Bins, Mating, Objective, StudyOptions, TimeLimit, parse_bins
-from selective_assembly.errors import check_seconds, located
+from selective_assembly.cli.timing import Timer
+from selective_assembly.errors import located
 
 if TYPE_CHECKING:
     from selective_assembly.model.lot import Lot
@@ -34,17 +35,15 @@ def plan(
     time_limit: TimeLimit = 60.0,
 ) -> None:
     """Find the bins' edges and which bins go together."""
-    check_seconds(time_limit)
-    first_due = Deadline.after(time_limit)  # before the imports, which take a second of it
+    timer = Timer(time_limit)
 
     from selective_assembly.binning.sweep import bin_counts, plan_bins
-    from selective_assembly.design.review import search_seconds
 
     study, counts = given.load(), parse_bins(bins)
-    tries = len(bin_counts(study, counts))
-    deadline = Deadline(first_due.moment + (tries - 1) * time_limit)
+    searches = len(bin_counts(study, counts))
     job.reserve(_PLAN_FILES, [given.study, *source.paths])
     lot = source.load(study, job.seed)
+    allowed = timer.allowance(sum(lot.counts.values()), writing=bool(job.out), searches=searches)
     with progress_bar("Planning") as progress:
         found = plan_bins(
             study,
@@ -56,7 +55,7 @@ def plan(
             objective=objective,
             split=split,
             seed=job.seed,
-            time_limit=search_seconds(deadline) / tries,
+            time_limit=allowed.search_seconds,
             n_jobs=job.jobs or 1,
             progress=progress,
         )
@@ -64,7 +63,7 @@ def plan(
         f"bins {bins}, {found.binning} edges, algorithm {found.algorithm}, {mating} mating, objective {objective}"
     )
     inputs = source.inputs(given.study) | {"Settings": settings + ", split" * split}
-    _finish_plan(study, lot, found, job, inputs, deadline)
+    _finish_plan(study, lot, found, job, inputs, allowed.review)
 
 
 def apply(

@@ -12,7 +12,7 @@ from scipy.stats import norm
 import selective_assembly as sa
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.design.outcomes import unsorted_outcomes
-from selective_assembly.design.review import review_result, search_seconds
+from selective_assembly.design.review import review_result
 from selective_assembly.design.side_figures import side_seconds
 from selective_assembly.design.statistics import capabilities, distributions
 from tests.design.cases import FAMILIES, ON_LIMIT, random_case
@@ -197,13 +197,10 @@ def test_after_the_deadline_nothing_is_searched_for():
     assert review_result(case.study, case.lot, picks, deadline=PASSED, ways=True).ways is None
 
 
-@pytest.mark.parametrize(
-    ("left", "search", "side"), [(0, 0.05, None), (0.04, 0.05, None), (1, 0.8, 1), (10, 8, 2.5), (60, 56, 2.5)]
-)
-def test_how_the_time_is_shared(monkeypatch, left, search, side):
+@pytest.mark.parametrize(("left", "seconds"), [(0, None), (0.04, None), (0.06, 0.06), (60, 2.5)])
+def test_the_time_for_a_side_figure(monkeypatch, left, seconds):
     monkeypatch.setattr(Deadline, "left", left)
-    lot = normal_lot(study_of("a - b", "ab", lower=0), 5000, 1)
-    assert (search_seconds(Deadline()), side_seconds(Deadline(), lot)) == pytest.approx((search, side))
+    assert side_seconds(Deadline(), normal_lot(study_of("a - b", "ab", lower=0), 5000, 1)) == pytest.approx(seconds)
 
 
 def plain(value):
