@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import maximum_flow
 
 from selective_assembly.arrays import Array
 from selective_assembly.assignment.deadline import Deadline
-from selective_assembly.assignment.packing import Packed, Packing, Relaxation
+from selective_assembly.assignment.packing import Packed, Packing, Relaxation, least
 from selective_assembly.matching.effort import Effort, gap_share
 from selective_assembly.matching.listing import good_tuples
 from selective_assembly.matching.supply import Rows, Supply
@@ -20,7 +20,8 @@ from selective_assembly.matching.supply import Rows, Supply
 @dataclass(frozen=True)
 class Settings:
     fixed: float = 0.15  # the share of what is left that each step of a dive settles
-    finish: int = 300  # columns; so few go to the integer programme at once, and end a dive
+    offered: int = 8  # columns for each kind, at most, in the relaxation of such a step
+    finish: int = 120  # columns; so few go to the integer programme at once, and end a dive
     integer: int = 12_000  # columns; HiGHS overruns its time limit on more
     integer_a_second: int = 2_000  # and it takes a while to look at the clock
     proof: float = 0.1  # the share of the time limit that the integer programme gets for even the smallest gap
@@ -113,23 +114,25 @@ class Tuples:
         """Settle the columns that the relaxation uses most, relax what is left, and so on."""
         taken: list[int] = []
         left, capacities = np.arange(len(self)), self.capacities.copy()
-        packed = relaxation.packed
+        offered, packed = left, relaxation.packed
         while len(packed.columns) and len(taken) < self.supply.wanted:
             # With no time to relax again, all that fits is taken.
             quota = math.inf if deadline.passed else len(taken) + max(SETTINGS.fixed * packed.amounts.sum(), 1)
             for index in np.argsort(-packed.amounts, kind="stable"):
-                column, whole = left[packed.columns[index]], int(packed.amounts[index] + 1e-6)
+                column, whole = offered[packed.columns[index]], int(packed.amounts[index] + 1e-6)
                 for _ in range(whole or int(len(taken) < quota)):
                     if (capacities[self.columns[column]] >= self._needs[column]).all():
                         np.subtract.at(capacities, self.columns[column], 1)
                         taken.append(column)
-            used = left[packed.columns]
+            used = offered[packed.columns]
             left = left[(capacities[self.columns[left]] >= self._needs[left]).all(axis=1)]
             if not len(left) or deadline.passed:
                 break
-            start = np.union1d([0], np.flatnonzero(np.isin(left, used)))
-            packing, costs = Packing(self.columns[left], capacities.copy(), start=start), -np.ones(len(left))
-            found = packing.integer(costs, np.arange(len(left)), deadline)[0] if len(left) <= SETTINGS.finish else None
+            promising = left[least(relaxation.reduced[left].round(6), SETTINGS.offered * np.count_nonzero(capacities))]
+            offered = np.union1d(promising, used[np.isin(used, left)])
+            packing, costs = Packing(self.columns[offered], capacities.copy()), -np.ones(len(offered))
+            few = len(offered) <= SETTINGS.finish
+            found = packing.integer(costs, np.arange(len(offered)), deadline)[0] if few else None
             packed = found or packing.relax(costs, deadline, tied=True).packed
         return self._rows(Packed(np.array(taken, dtype=int), np.ones(len(taken), dtype=int)))
 
