@@ -18,6 +18,8 @@ from selective_assembly.model.formula import evaluate
 class Settings:
     block: int = 120  # rows in one linear assignment
     patience: int = 150  # steps without a gain in the count
+    steps_a_row: int = 10  # or so many for each row, if that is fewer
+    rounds: int = 3  # but at least so many for each cut
     worthwhile: int = 2000  # rows; a gain of less than one in so many is not worth a wait
     polishing_steps: int = 60
     polished: int = 4_000  # the costliest rows, to which those steps keep
@@ -42,7 +44,7 @@ class Exchange:
     def most(self, bound: int) -> Rows:
         """The good rows, once there are ``bound`` of them or the gains die away."""
         good, size = self.supply.good(self.rows).copy(), SETTINGS.block
-        patience = max(SETTINGS.patience, 10 * len(self.supply.counts), 2 * len(self.cuts))
+        patience = max(min(SETTINGS.patience, SETTINGS.steps_a_row * len(good)), SETTINGS.rounds * len(self.cuts))
         count, worthwhile = int(good.sum()), len(self.rows) // SETTINGS.worthwhile + 1
         mark, idle, step = count, 0, 0
         while count < bound and idle < patience and not self.deadline.passed:
@@ -70,11 +72,15 @@ class Exchange:
         if len(self.rows) == 1 and not any(map(len, self.spare)):
             return self.rows
         ranked, worst = np.arange(len(self.rows)), SETTINGS.block // 4
+        # Where one block holds every part, a round of cuts that changes no value would only be repeated.
+        whole, before = max(self.supply.counts) <= SETTINGS.block, None
         for step in range(SETTINGS.polishing_steps):
             if step % len(self.cuts) == 0:
                 values, violation = self.supply.evaluate(goal.formulas, self.rows[ranked]), np.zeros(len(ranked))
-                if goal.score(violation, values) <= goal.floor:
+                state = np.sort(values).tolist() if whole else step
+                if state == before or goal.score(violation, values) <= goal.floor:
                     break
+                before = state
                 goal.refocus(values, self.generator)
                 ranked = ranked[np.argsort(goal.costs(violation, values))[::-1][: SETTINGS.polished]]
             if self.deadline.passed:

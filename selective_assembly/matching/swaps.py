@@ -24,6 +24,7 @@ class Settings:
     chance: float = 0.15  # of a forced swap being any that is allowed, and not the least harmful; this breaks cycles
     worthwhile: float = 0.01  # the share of the way to the goal's floor that renews the patience
     near: float = 3e-4  # a score so near the floor is worth only a quarter of the patience
+    few_swaps: int = 400  # a lot that has fewer is soon exhausted, and gets so much less patience
     # The work of a step, for a patience that does not depend on the clock.
     step_seconds: float = 1e-4  # for each tally, and once more
     swap_seconds: float = 1.5e-8  # likewise
@@ -51,6 +52,7 @@ class Swaps:
 
     def improve(self, rows: Rows, patience: float) -> Rows:
         """The best rows seen, once they reach the goal's floor or ``patience`` seconds' worth of work gains little."""
+        patience *= min(rows.size * max(self.supply.counts) / SETTINGS.few_swaps, 1)
         with np.errstate(all="ignore"):
             self._start(rows)
             best = rows

@@ -128,7 +128,8 @@ class Tuples:
             left = left[(capacities[self.columns[left]] >= self._needs[left]).all(axis=1)]
             if not len(left) or deadline.passed:
                 break
-            promising = left[least(relaxation.reduced[left].round(6), SETTINGS.offered * np.count_nonzero(capacities))]
+            room = SETTINGS.offered * int(np.count_nonzero(capacities))
+            promising = left[least(relaxation.reduced[left].round(6), room)]
             offered = np.union1d(promising, used[np.isin(used, left)])
             packing, costs = Packing(self.columns[offered], capacities.copy()), -np.ones(len(offered))
             few = len(offered) <= SETTINGS.finish
