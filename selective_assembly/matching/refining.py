@@ -30,6 +30,8 @@ class Settings:
     proof: float = 1 / 16  # for settling either on listed tuples
     tightening: float = 0.1  # the share of the way to its bound by which a single aim is tightened at a time
     tightenings: int = 20
+    # Shares of the way back from its bound at which a start is tried, until one keeps its characteristic's limits.
+    retreats: tuple[float, ...] = (0.0, 0.03, 0.15, 0.5)
     # The most tuples on which that is tried.
     tuples: int = 60_000
     pairs: int = 1_500_000  # whose windows need only a maximum flow
@@ -119,13 +121,21 @@ def _tightened(supply: Supply, aim: Aim, rows: Rows, floor: float, effort: Effor
 
 def _starts(supply: Supply, aim: Aim, rows: Rows, floor: float, effort: Effort) -> list[Rows]:
     """Matchings that are built for one aim alone. They may be too short, or break other limits."""
-    if effort.deadline.passed:
-        return []
-    if len(aim.sides) < 2:
-        level = floor if math.isfinite(floor) else aim.loss(supply.evaluate([aim.formula], rows)[0])
-        supply = up_to(supply, aim, aim.sides[0] if aim.sides else 1, level + NEGLIGIBLE * aim.scatter / 2)
-    rearrangement = Rearrangement(supply, single_parts(supply), aim.index, effort.generator, effort.deadline)
-    return [rows_of_runs(supply), rearrangement.fit(supply.wanted, rearrangement.middle)]
+    loss, starts = aim.loss(supply.evaluate([aim.formula], rows)[0]), []
+    floor = floor if math.isfinite(floor) else loss
+    for retreat in SETTINGS.retreats if len(aim.sides) < 2 else [None]:
+        if effort.deadline.passed:
+            break
+        narrowed = supply
+        if retreat is not None:
+            level = floor + retreat * (loss - floor) + NEGLIGIBLE * aim.scatter / 2
+            narrowed = up_to(supply, aim, aim.sides[0] if aim.sides else 1, level)
+        rearrangement = Rearrangement(narrowed, single_parts(supply), aim.index, effort.generator, effort.deadline)
+        fitted = rearrangement.fit(supply.wanted, rearrangement.middle)
+        starts = [rows_of_runs(narrowed), fitted]
+        if supply.acceptance.guarded[aim.index].holds(supply.assemblies(fitted)).all():
+            break
+    return starts
 
 
 def _fitted_to_target(supply: Supply, effort: Effort) -> Rows | None:

@@ -20,7 +20,7 @@ _INVERSES: dict[str, tuple[float, float, Callable[[Array], Array]]] = {
     "degrees": (-math.inf, math.inf, np.radians),
     "radians": (-math.inf, math.inf, np.degrees),
     "sqrt": (0.0, math.inf, np.square),
-    "exp": (0.0, math.inf, np.log),
+    "exp": (0.0, _LARGEST, np.log),
     "acos": (0.0, math.pi, np.cos),
     "asin": (-math.pi / 2, math.pi / 2, np.sin),
     "atan": (-math.pi / 2, math.pi / 2, np.tan),

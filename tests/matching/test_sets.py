@@ -134,6 +134,23 @@ def test_aims_are_weighed_by_their_scatter_and_not_by_their_units():
     assert picked(1e-3) == picked(1e3) == [{"a": "2"}]
 
 
+@pytest.mark.parametrize(
+    ("aim", "chosen"), [("high", [8, 9.5]), ("low", [1, 4]), ("equal", [7, 8]), ("least-total", [1, 4])]
+)
+def test_single_parts_are_chosen_by_the_aim_within_the_limits(aim, chosen):
+    picks, parts = match_pile("a", 1, np.array([9.5, 1, 11, 7, 4, 11.1, 8]), 2, aim=aim, upper=10)
+    assert (sorted(parts.ravel()), picks.aims[0].optimal) == (chosen, True)
+
+
+def test_an_aim_that_presses_on_a_limit_in_a_large_lot():
+    study, (first, second) = (
+        study_of("a - b", "ab", aim="high", upper=0.3),
+        np.random.default_rng(1).normal(size=(2, 4000)),
+    )
+    picks = sa.match_parts(study, sa.Lot.from_arrays(study, {"a": first, "b": second}), count=2000, time_limit=4)
+    assert 0.28 < picks.aims[0].value <= picks.aims[0].greatest <= 0.3
+
+
 def test_a_count_that_cannot_be_made_gives_what_can_and_says_so():
     picks, _ = match_pile("sum(a)", 5, cells(12, 1), 3, aim="equal")
     assert (picks.assemblies, picks.bound, picks.count) == (2, 2, 3)
