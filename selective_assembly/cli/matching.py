@@ -5,12 +5,12 @@ from typing import Annotated
 
 from typer import Option
 
-from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.cli.job import Job, progress_bar
 from selective_assembly.cli.lot_options import LotOptions
 from selective_assembly.cli.options import StudyOptions
 from selective_assembly.cli.selecting import match_by_size
-from selective_assembly.errors import check_count, check_seconds
+from selective_assembly.cli.timing import Timer
+from selective_assembly.errors import check_count
 
 _MATCH_FILES = ("picks.csv", "pile.csv", "leftovers.csv", "rejects.csv", "picks.xlsx", "report.html")
 
@@ -20,15 +20,14 @@ def match(
     source: LotOptions,
     job: Job,
     count: Annotated[int | None, Option(metavar="N", help="Make N assemblies and no more.")] = None,
-    time_limit: Annotated[float, Option(metavar="SECONDS", help="For the search and its advice together.")] = 30.0,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For the whole command.")] = 30.0,
 ) -> None:
     """Match parts one by one, by their ids: pairs, sets from one pile, or shims."""
-    check_seconds(time_limit)
+    timer = Timer(time_limit)
     if count is not None:
         check_count("--count", count, 1)
-    deadline = Deadline.after(time_limit)
 
-    from selective_assembly.design.review import review_result, search_seconds
+    from selective_assembly.design.review import review_result
     from selective_assembly.files.bench_sheets import picks_sheets
     from selective_assembly.files.pile_sheet import pile_sheet
     from selective_assembly.files.sheets import to_csv
@@ -38,13 +37,14 @@ def match(
 
     study = given.load()
     if study.catalogues:
-        match_by_size(study, given.study, source, job, count, time_limit)
+        match_by_size(study, given.study, source, job, count, timer)
         return
     job.reserve(_MATCH_FILES, [given.study, *source.paths])
     lot = source.load(study, job.seed)
+    allowed = timer.allowance(sum(lot.counts.values()), writing=bool(job.out))
     with progress_bar("Matching"):
-        picks = match_parts(study, lot, count=count, seed=job.seed, time_limit=search_seconds(deadline))
-        review = review_result(study, lot, picks, deadline=deadline, seed=job.seed, ways=bool(job.out))
+        picks = match_parts(study, lot, count=count, seed=job.seed, time_limit=allowed.search_seconds)
+        review = review_result(study, lot, picks, deadline=allowed.review, seed=job.seed, ways=bool(job.out))
         summary = summarise_picks(study, lot, picks, review, page=bool(job.out))
     summary = job.with_inputs(summary, source.inputs(given.study) | ({"Count": count} if count else {}), lot.notes)
     keys = ("assemblies", "possible", "count", "bound", "optimal", "false_accepts")

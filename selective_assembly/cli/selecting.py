@@ -8,6 +8,7 @@ from typer import Option
 from selective_assembly.cli.job import Job, progress_bar
 from selective_assembly.cli.lot_options import LotOptions
 from selective_assembly.cli.options import StudyOptions, parse_bins
+from selective_assembly.cli.timing import Timer
 from selective_assembly.errors import InputError, listing, located, quote
 
 if TYPE_CHECKING:
@@ -75,25 +76,22 @@ def stock(
     )
 
 
-def match_by_size(
-    study: "Study", name: str, source: LotOptions, job: Job, count: int | None, time_limit: float
-) -> None:
+def match_by_size(study: "Study", name: str, source: LotOptions, job: Job, count: int | None, timer: Timer) -> None:
     """The command ``match``, for a study with catalogues. ``name`` is the study as it was given."""
-    from selective_assembly.assignment.deadline import Deadline
-    from selective_assembly.design.review import review_result, search_seconds
+    from selective_assembly.design.review import review_result
     from selective_assembly.files.catalogue_sheets import catalogue_sheets
     from selective_assembly.matching.catalogue.picks import CataloguePicks
     from selective_assembly.matching.picks import match_parts
     from selective_assembly.reporting.bench_files import bench_files
     from selective_assembly.reporting.catalogue_summary import summarise_catalogue_picks
 
-    deadline = Deadline.after(time_limit)
     job.reserve(_MATCH_FILES, [name, *source.paths])
     lot = source.load(study, job.seed)
+    allowed = timer.allowance(sum(lot.counts.values()), writing=bool(job.out))
     with located(name), progress_bar("Matching"):
-        picks = match_parts(study, lot, count=count, seed=job.seed, time_limit=search_seconds(deadline))
+        picks = match_parts(study, lot, count=count, seed=job.seed, time_limit=allowed.search_seconds)
         assert isinstance(picks, CataloguePicks)
-        review = review_result(study, lot, picks, deadline=deadline, seed=job.seed)
+        review = review_result(study, lot, picks, deadline=allowed.review, seed=job.seed)
     summary = summarise_catalogue_picks(study, lot, picks, review, page=bool(job.out))
     summary = job.with_inputs(summary, source.inputs(name) | ({"Count": count} if count else {}), lot.notes)
     keys = ("assemblies", "possible", "count", "bound", "optimal", "proven", "false_accepts", "moves", "shortage")

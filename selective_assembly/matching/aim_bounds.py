@@ -12,6 +12,7 @@ from selective_assembly.arrays import Array
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.matching.bound import reach, upper_bound
 from selective_assembly.matching.goals import NEGLIGIBLE, Aim
+from selective_assembly.matching.pairs import monotone_pairs
 from selective_assembly.matching.supply import Rows, Supply
 from selective_assembly.scoring.terms import Terms, as_sum
 
@@ -49,7 +50,11 @@ def _least_level(supply: Supply, aim: Aim, side: int, known: float, step: float 
     stride = step or NEGLIGIBLE * aim.scatter / 4
 
     def ruled_out(strides: int) -> bool:
-        return not deadline.passed and upper_bound(up_to(supply, aim, side, known - strides * stride)) < supply.wanted
+        if deadline.passed:
+            return False
+        narrowed = up_to(supply, aim, side, known - strides * stride)
+        pairs = monotone_pairs(narrowed)
+        return (upper_bound(narrowed) if pairs is None else len(pairs)) < supply.wanted
 
     furthest = math.ceil(_FURTHEST * aim.scatter / stride)
     anywhere = _least_anywhere(supply, aim, side)

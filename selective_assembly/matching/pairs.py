@@ -64,14 +64,19 @@ def cheapest_pairs(supply: Supply, goal: Goal) -> Rows:
 
 def most_pairs(supply: Supply, deadline: Deadline) -> tuple[Rows, bool]:
     """Good pairs of a large lot, and whether they are proven the most."""
-    for place in (1, 0):
-        if _proven_monotone(supply, place):
-            return _by_intervals(supply, place), True
-    if (rows := _by_graph(supply, deadline)) is not None:
+    if (rows := monotone_pairs(supply)) is not None or (rows := _by_graph(supply, deadline)) is not None:
         return rows, True
     # Still the most if the formula is monotone, as a callable may be without our knowing.
     candidates = (_by_intervals(supply, place) for place in (1, 0))
     return max((rows[supply.good(rows)] for rows in candidates), key=len), False
+
+
+def monotone_pairs(supply: Supply) -> Rows | None:
+    """The most good pairs; None unless these are pairs, and every formula is proven monotone in one of the two."""
+    for place in (1, 0) if supply.places == (0, 1) else ():
+        if _proven_monotone(supply, place):
+            return _by_intervals(supply, place)
+    return None
 
 
 def _proven_monotone(supply: Supply, place: int) -> bool:

@@ -209,7 +209,9 @@ def _aim_results(supply: Supply, values: list[Array], floors: list[float]) -> tu
         loss = aim.loss(reached)
         optimal = bool(loss - floor <= NEGLIGIBLE * aim.scatter)
         unit = -1 if characteristic.aim == "high" else 1 if aim.sides else len(reached)  # from a loss to a value
-        bound = float(unit * (loss if optimal else floor)) if math.isfinite(floor) else None
+        bound = float(unit * (loss if optimal else floor)) + 0.0 if math.isfinite(floor) else None
         ends = float(reached.min()), float(reached.max())
-        results.append(AimResult(characteristic.name, str(characteristic.aim), unit * loss, *ends, bound, optimal))
+        results.append(
+            AimResult(characteristic.name, str(characteristic.aim), unit * loss + 0.0, *ends, bound, optimal)
+        )
     return tuple(results)

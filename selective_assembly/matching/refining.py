@@ -12,7 +12,7 @@ from selective_assembly.matching.exchange import Exchange
 from selective_assembly.matching.first_rows import SLICE
 from selective_assembly.matching.goals import NEGLIGIBLE, Aim, Aims, Goal, Goodness, Nearness
 from selective_assembly.matching.levels import Levels
-from selective_assembly.matching.pairs import cheapest_pairs, is_dense
+from selective_assembly.matching.pairs import cheapest_pairs, is_dense, monotone_pairs
 from selective_assembly.matching.rearrangement import Rearrangement, single_parts
 from selective_assembly.matching.runs import rows_of_runs
 from selective_assembly.matching.supply import Rows, Supply
@@ -130,6 +130,8 @@ def _starts(supply: Supply, aim: Aim, rows: Rows, floor: float, effort: Effort) 
         if retreat is not None:
             level = floor + retreat * (loss - floor) + NEGLIGIBLE * aim.scatter / 2
             narrowed = up_to(supply, aim, aim.sides[0] if aim.sides else 1, level)
+        if aim.sides and retreat == 0 and (pairs := monotone_pairs(narrowed)) is not None and len(pairs) >= len(rows):
+            return [pairs[: len(rows)]]
         rearrangement = Rearrangement(narrowed, single_parts(supply), aim.index, effort.generator, effort.deadline)
         fitted = rearrangement.fit(supply.wanted, rearrangement.middle)
         starts = [rows_of_runs(narrowed), fitted]

@@ -13,6 +13,7 @@ from selective_assembly.scoring.acceptance import Acceptance
 Rows: TypeAlias = Array  # assembly by place: each part's index among its component's
 
 _FAR = 1e6  # an undefined value lies so many standard deviations out
+_WIDEST = 10.0  # a normal distribution has 0.74
 
 
 class Supply:
@@ -92,10 +93,15 @@ class Supply:
         return Supply(self.acceptance.within(characteristic, lower, upper), self.values, self.wanted)
 
     def scatter(self, formula: Formula) -> float:
-        """A formula's standard deviation in unsorted assembly; 1 if it has none."""
+        """A formula's standard deviation in unsorted assembly; 1 if it has none.
+
+        It is held to a multiple of the quartiles' distance, or a few values near a pole would swamp it.
+        """
         values = evaluate(formula, self.acceptance.typical)
         defined = values[np.abs(values) < 1e150]
-        return float(defined.std()) if defined.size and np.ptp(defined) else 1.0
+        if not defined.size or not np.ptp(defined):
+            return 1.0
+        return float(min(defined.std(), _WIDEST * np.ptp(np.quantile(defined, [0.25, 0.75])) or np.inf))
 
     @cached_property
     def deviations(self) -> list[float]:

@@ -70,7 +70,7 @@ class Tuples:
             return rows, len(rows)
         tuples = self.where(self._distinct(np.zeros(len(self))))
         packing = Packing(tuples.columns, self.capacities)
-        relaxation = packing.relax(-np.ones(len(tuples)), deadline, tied=True)
+        relaxation = packing.relax(-np.ones(len(tuples)), deadline.portion(1 / 2), tied=True)
         bound = _whole(-relaxation.bound, wanted)
         if max(len(known) + 1, needed) <= bound:
             known = max(known, tuples._dive(relaxation, deadline)[:wanted], key=len)

@@ -147,8 +147,8 @@ def test_an_aim_that_presses_on_a_limit_in_a_large_lot():
         study_of("a - b", "ab", aim="high", upper=0.3),
         np.random.default_rng(1).normal(size=(2, 4000)),
     )
-    picks = sa.match_parts(study, sa.Lot.from_arrays(study, {"a": first, "b": second}), count=2000, time_limit=4)
-    assert 0.28 < picks.aims[0].value <= picks.aims[0].greatest <= 0.3
+    picks = sa.match_parts(study, sa.Lot.from_arrays(study, {"a": first, "b": second}), count=2000)
+    assert 0.29 < picks.aims[0].value == picks.aims[0].bound <= picks.aims[0].greatest <= 0.3
 
 
 def test_a_count_that_cannot_be_made_gives_what_can_and_says_so():
