@@ -44,7 +44,8 @@ def match(
     allowed = timer.allowance(sum(lot.counts.values()), writing=bool(job.out))
     with progress_bar("Matching"):
         picks = match_parts(study, lot, count=count, seed=job.seed, time_limit=allowed.search_seconds)
-        review = review_result(study, lot, picks, deadline=allowed.review, seed=job.seed, ways=bool(job.out))
+        ways = bool(job.out) and not picks.aims  # bins follow no aim, so they are no rival
+        review = review_result(study, lot, picks, deadline=allowed.review, seed=job.seed, ways=ways)
         summary = summarise_picks(study, lot, picks, review, page=bool(job.out))
     summary = job.with_inputs(summary, source.inputs(given.study) | ({"Count": count} if count else {}), lot.notes)
     keys = ("assemblies", "possible", "count", "bound", "optimal", "false_accepts")

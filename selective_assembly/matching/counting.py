@@ -23,6 +23,7 @@ from selective_assembly.matching.tuples import Tuples
 class Settings:
     tuples_a_second: int = 50_000  # that may be listed, for each second of the time limit
     most_tuples: int = 2_000_000
+    many_rows: int = 200  # with more, the relaxation of all tuples takes seconds, so quick gains are taken first
     try_seconds: float = 0.1  # the work of one try at a few more rows, by swaps or by packing again
     forgetting: float = 0.3  # the weight of a method's last try in its record of gains
     least_gain: float = 0.05  # is added to each, so that no method is given up
@@ -50,6 +51,8 @@ def most_rows(supply: Supply, effort: Effort) -> tuple[Rows, int]:
     if supply.has_sets and _idle_tries(rows, bound, effort):
         swaps = Swaps(supply, Goodness(), effort)
         rows = _by_swaps(swaps, max(rows, _all_at_once(swaps, bound), key=len), bound, extra=bound)
+    if len(rows) > SETTINGS.many_rows:
+        rows = _persist(supply, rows, bound, effort.portion(1 / 4))
     if len(rows) < bound:
         rows, bound = _by_tuples(supply, rows, bound, effort)
     return _persist(supply, rows, bound, effort), bound
