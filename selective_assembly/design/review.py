@@ -9,16 +9,13 @@ from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.defaults import DEFAULT_SEED
 from selective_assembly.design.centring import Advice, centring_advice
 from selective_assembly.design.outcomes import Outcomes, planned_outcomes, unsorted_outcomes
-from selective_assembly.design.side_figures import SHORTEST_SECONDS, side_seconds
+from selective_assembly.design.side_figures import side_seconds
 from selective_assembly.design.statistics import Distribution, Statistics, capabilities, distributions, per_million
 from selective_assembly.design.ways import Ways, compare_ways
 from selective_assembly.matching.picks import Picks
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.plan import Plan
 from selective_assembly.model.study import Study
-
-_KEPT_BACK = 0.2  # of a time limit, for the review
-_MOST_KEPT_BACK = 4.0  # seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +41,6 @@ class Review:
     def document(self) -> dict[str, Any]:
         """The keys that a command adds to its JSON."""
         return {"centring": [asdict(advice) for advice in self.centring], "statistics": asdict(self.statistics)}
-
-
-def search_seconds(deadline: Deadline) -> float:
-    """The time limit for the main search, which leaves some of ``deadline`` to the review."""
-    left = deadline.left
-    return max(left - min(_KEPT_BACK * left, _MOST_KEPT_BACK), SHORTEST_SECONDS)
 
 
 def review_result(

@@ -8,7 +8,7 @@ from selective_assembly.matching.picks import match_parts
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.study import Study
 
-SHORTEST_SECONDS = 0.05  # in less, a search returns nothing worth showing
+_SHORTEST_SECONDS = 0.05  # in less, a search returns nothing worth showing
 _FIGURE_SECONDS = 2.0  # a first answer needs far less, and a proof is not worth more
 _SECONDS_A_PART = 5e-5  # on top of that, since a large lot takes longer to reach a first answer
 
@@ -16,7 +16,7 @@ _SECONDS_A_PART = 5e-5  # on top of that, since a large lot takes longer to reac
 def side_seconds(deadline: Deadline, lot: Lot) -> float | None:
     """The time limit for one side figure, or None if it is too late to start one."""
     seconds = min(deadline.left, _FIGURE_SECONDS + _SECONDS_A_PART * sum(lot.counts.values()))
-    return seconds if seconds >= SHORTEST_SECONDS else None
+    return seconds if seconds >= _SHORTEST_SECONDS else None
 
 
 def matched_good(

@@ -13,6 +13,7 @@ from selective_assembly.reporting import lot_sections
 from selective_assembly.reporting.lot_plots import plot_bins, plot_sweep
 from selective_assembly.reporting.review_sections import review_sections
 from selective_assembly.reporting.summary import Column, Picture, Section, Summary, Table, counted, fixed, percent
+from selective_assembly.scoring.shares import FUTILE_SHARE
 
 _MATINGS = {
     "random": "Draw parts at random from the bins of a row.",
@@ -37,7 +38,7 @@ def summarise_plan(study: Study, lot: Lot, plan: Plan, review: Review) -> Summar
         f"{study.name}: {'bin plan' if plan.afresh_assemblies is None else 'a saved plan on this lot'}",
         f"{plan.assemblies:,.1f} good assemblies expected of {plan.possible:,} possible "
         f"({percent(plan.assemblies, plan.possible)}), with {counted(plan.bins, 'bin')}.",
-        [*_findings(plan), *lot_sections.context_lines(study, lot, plan.assemblies), *plan.notes],
+        [*_findings(plan), *lot_sections.context_lines(study, lot, max(plan.assemblies, plan.unsorted)), *plan.notes],
         [
             _edges(study, lot, plan),
             _rows(study, plan),
@@ -123,6 +124,11 @@ def _rows(study: Study, plan: Plan) -> Section:
             lines.append(f"An assembly takes {component.per_assembly} of {component.name} from one bin.")
     if unused := [words for component in study.components if (words := _unused_bins(component, plan))]:
         lines.append(f"These bins are in no row, so keep their parts for a later lot: {'; '.join(unused)}.")
+    if futile := [str(number) for number, row in enumerate(rows, 1) if row.good < FUTILE_SHARE * row.quantity]:
+        lines.append(
+            f"Under 1 % of row {', '.join(futile)} would be good. It is built because the objective is "
+            f"{plan.objective}, which uses the parts up; the objective yield would leave it out."
+        )
     columns = [
         *lot_sections.rows_columns(study, plan.edges, [row.bins for row in rows]),
         Column("quantity", [row.quantity for row in rows], ","),

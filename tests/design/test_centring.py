@@ -136,6 +136,9 @@ def test_a_target_without_limits_is_judged_by_nearness():
     lot = lot_of(study, a=STEPS + 7.5, b=2 * STEPS + 5)
     (advice,) = sa.centring_advice(study, lot, sa.plan_bins(study, lot, 2, objective="loss", algorithm="hs"))
     assert (advice.shifts["b"], advice.assemblies) == (1.5, 40)
+    study = study_of("a", "a", target=10)
+    (advice,) = sa.centring_advice(study, lot_of(study, a=9.98766 + STEPS / 100))
+    assert advice.shifts == {"a": 0.01234}  # to 0.5 % of a standard error
     study = study_of("abs(a - b)", "ab", target=1)
     assert sa.centring_advice(study, lot_of(study, a=STEPS, b=STEPS)) == []
 
@@ -186,5 +189,6 @@ def test_a_shift_moves_a_whole_set_and_only_dimensions_that_matter():
     assert shifts_of(study, a=STEPS, b_x=STEPS, b_y=np.full(40, 3.0)) == (2, {"b.y": -0.5})
 
 
-def test_a_pole_is_no_root():
-    assert shifts_of(study_of("1 / a", "a", target=0, tolerance=0.01), a=1 + STEPS / 100)[1] == {}
+@pytest.mark.parametrize("formula", ["1 / a", "atan2(a, -1)"])
+def test_a_pole_or_a_jump_is_no_root(formula):
+    assert shifts_of(study_of(formula, "a", target=0, tolerance=0.01), a=1 + STEPS / 100)[1] == {}

@@ -124,6 +124,8 @@ def test_a_plan_says_what_it_builds_and_what_it_leaves():
     assert sections["Which bins go together"].lines[-1].endswith("a later lot: a 2; b 2.")
     assert sections["Surplus and rejects"].table.rows[0] == ("a", "4", "2", "2", "0")
     assert sections["Before and after sorting"].table.rows[1] == ("y", "sorted", "0.05", "0.11", "250,000")
+    _, sections = summary_of(study, lot, sa.plan_bins(study, lot, 2, objective="loss"))
+    assert sections["Which bins go together"].lines[-1].startswith("Under 1 % of row 2 would be good.")
 
 
 @pytest.mark.parametrize(("gain", "said"), [(1.011, True), (1.009, False)])
