@@ -8,7 +8,7 @@ import numpy as np
 
 from selective_assembly.assignment.deadline import Deadline
 
-_UNLIMITED = 32.0  # the seconds that searches plan for where there is no limit
+_USUAL = 32.0  # seconds, for which the searches are tuned; they also plan for so many where there is no limit
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,12 @@ class Effort:
 
     @classmethod
     def of(cls, time_limit: float, seed: int) -> Self:
-        """``seconds`` is a power of 2, since a limit is often what another clock has left."""
-        seconds = 2.0 ** math.ceil(math.log2(time_limit)) if time_limit < 1e9 else _UNLIMITED
-        return cls(Deadline.after(time_limit), seconds, np.random.default_rng(seed))
+        """``seconds`` is the limit rounded up to a power of 2, since a limit is often what another clock has left.
+
+        Under a short limit it is more, or the searches would give up with most of their little time unused.
+        """
+        seconds = 2.0 ** math.ceil(math.log2(time_limit)) if time_limit < 1e9 else _USUAL
+        return cls(Deadline.after(time_limit), max(seconds, math.sqrt(seconds * _USUAL)), np.random.default_rng(seed))
 
     def portion(self, fraction: float) -> Self:
         """For a step that must leave time for those after it."""

@@ -37,6 +37,7 @@ class Settings:
     pairs: int = 1_500_000  # whose windows need only a maximum flow
     total_tuples: int = 12_000  # for the least total
     distance_tuples: int = 1_500  # the least distance is far harder to prove
+    tuples_a_second: int = 4_000  # that HiGHS sets up before it looks at the clock
 
 
 SETTINGS = Settings()
@@ -169,6 +170,7 @@ def _settle_aims(supply: Supply, goal: Aims, rows: Rows, floor: float, effort: E
 
 def _cheapest(supply: Supply, goal: Goal, rows: Rows, most: int, effort: Effort) -> tuple[Rows, float]:
     """By an integer programme, if there are at most so many tuples. Also how far the rows' costs could yet fall."""
+    most = min(most, int(SETTINGS.tuples_a_second * (effort.deadline.left + 1)))
     tuples = None if _score(supply, goal, rows) <= goal.floor else Tuples.of(supply, 10 * most, effort)
     if tuples is None or not 0 < len(tuples) <= most:
         return rows, math.inf

@@ -51,6 +51,7 @@ class Call:
     arguments: tuple["Formula", ...]
 
     def apply(self, values: list[Any]) -> Any:
+        """The result, from the arguments' values."""
         if self.name == "std":
             mean = sum(values) / len(values)
             return np.sqrt(sum((value - mean) ** 2 for value in values) / len(values))
@@ -72,6 +73,7 @@ class PythonCall:
     arguments: tuple["Formula", ...]
 
     def apply(self, values: list[Any]) -> Any:
+        """The result, from the arguments' values."""
         remaining = iter(np.broadcast_arrays(*values))
 
         def take(count: int) -> Array:

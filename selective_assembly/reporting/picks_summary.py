@@ -26,7 +26,7 @@ _WORDING = {
 def summarise_picks(study: Study, lot: Lot, picks: Picks, review: Review, *, page: bool = True) -> Summary:
     """The answer, what is proven of it, the build sheet and the advice. Without ``page``, it is for a terminal."""
     lines = [_count_line(picks), *_aim_lines(study, picks)]
-    if picks.false_accepts is not None:
+    if picks.false_accepts is not None and any(characteristic.limits for characteristic in study.characteristics):
         lines.append(f"False accepts: {picks.false_accepts:,.1f} of them are expected to be truly out of spec.")
     lines += unnamed_lines(lot)
     leftovers = {name: len(parts) for name, parts in picks.leftovers.items()}
@@ -62,10 +62,9 @@ def _count_line(picks: Picks) -> str:
         return f"That is all that were asked for. The lot has parts for {picks.possible:,}."
     if picks.optimal:
         return f"{'The count is proven' if picks.aims else 'Proven'} optimal: no matching makes more."
-    return (
-        f"{'The count is the best' if picks.aims else 'Best'} found: no matching makes more than {picks.bound:,}. "
-        "A longer --time-limit searches further."
-    )
+    line = f"{'The count is the best' if picks.aims else 'Best'} found: no matching makes more than {picks.bound:,}."
+    # With a gauge, the gap may be a margin's.
+    return line if picks.false_accepts is not None else f"{line} A longer --time-limit searches further."
 
 
 def _aim_lines(study: Study, picks: Picks) -> Iterator[str]:

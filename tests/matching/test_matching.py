@@ -43,21 +43,21 @@ def awkward_lot(study, seed, sizes):
     readings = {}
     for name in study.names:
         size = generator.integers(*sizes)
-        own = (
+        drawn = (
             generator.gamma(2, 0.6, size) - 1 if seed % 3 == 1 else generator.normal(generator.normal(0, 0.4), 1, size)
         )
-        readings[name] = own.round(1) if seed % 3 == 2 else own
+        readings[name] = drawn.round(1) if seed % 3 == 2 else drawn
     return sa.Lot.from_arrays(study, readings), list(readings.values())
 
 
 def check_picks(study, lot, picks, good):
     """Every pick is good, and every part is in exactly one place."""
     for name in study.names:
-        picked = [each for place, parts in picks.parts.items() if place.split("[")[0] == name for each in parts.ids]
+        picked = [part for place, parts in picks.parts.items() if place.split("[")[0] == name for part in parts.ids]
         assert sorted(picked + picks.leftovers[name].ids) == sorted(lot.parts[name].ids)
     by_id = {name: dict(zip(parts.ids, parts.readings, strict=True)) for name, parts in lot.parts.items()}
     readings = [
-        np.array([by_id[place.split("[")[0]][each] for each in parts.ids]) for place, parts in picks.parts.items()
+        np.array([by_id[place.split("[")[0]][part] for part in parts.ids]) for place, parts in picks.parts.items()
     ]
     assert good(*readings).sum() == picks.assemblies <= picks.bound <= picks.possible
 
@@ -97,7 +97,9 @@ def test_small_lots_of_three_equal_an_integer_programme(seed):
     assert picks.assemblies == picks.bound == most
     check_picks(study, lot, picks, lambda *parts: holds(function(*parts), limits))
     # The bound that large lots rely on holds too.
-    assert upper_bound(Supply(Acceptance.for_lot(study, lot), [each.ascending for each in lot.parts.values()])) >= most
+    assert (
+        upper_bound(Supply(Acceptance.for_lot(study, lot), [parts.ascending for parts in lot.parts.values()])) >= most
+    )
 
 
 def test_forty_parts_of_three_components_are_proven():
@@ -113,7 +115,7 @@ def test_among_equals_the_nearest_to_the_target(seed):
     plans = [
         a + b[list(first)] - c[list(second)] for first in permutations(range(4)) for second in permutations(range(4))
     ]
-    count, distance = min((-(abs(each) <= 1).sum(), (each[abs(each) <= 1] ** 2).sum()) for each in plans)
+    count, distance = min((-(abs(plan) <= 1).sum(), (plan[abs(plan) <= 1] ** 2).sum()) for plan in plans)
     picks = sa.match_parts(study, lot)
     assert (picks.assemblies, (picks.values["y"] ** 2).sum()) == (-count, pytest.approx(distance))
 
@@ -132,6 +134,13 @@ def test_a_tight_limit_on_another_lot(size):
     picks = sa.match_parts(study, lot)
     assert picks.assemblies >= 0.995 * picks.bound
     check_picks(study, lot, picks, lambda *parts: abs(angle(*parts) - 7.0124) <= 0.1)
+
+
+def test_a_count_from_a_lot_large_enough_to_be_sliced():
+    study = sa.load_study("clutch").with_tolerance(0.1)
+    picks = sa.match_parts(study, sa.simulate_lot(study, 30_000), count=16_001)
+    assert picks.assemblies == picks.bound == 16_001
+    assert (abs(angle(*(parts.readings for parts in picks.parts.values())) - 7.0124) <= 0.1).all()
 
 
 def test_several_parts_of_one_component_are_distinct():
@@ -164,6 +173,6 @@ def test_the_sizes_that_are_asked_for_use_the_leftovers_up():
     picks = sa.match_parts(study, lot)
     assert (picks.shortage.component, picks.shortage.assemblies) == ("c", 60 - picks.assemblies)
     for end in ("lower", "upper"):
-        more = [getattr(each, end) for each in picks.shortage.sizes for _ in range(each.parts)]
+        more = [getattr(size, end) for size in picks.shortage.sizes for _ in range(size.parts)]
         rest = sa.Lot.from_arrays(study, {name: picks.leftovers[name].readings for name in "ab"} | {"c": more})
         assert sa.match_parts(study, rest).assemblies == picks.shortage.assemblies
