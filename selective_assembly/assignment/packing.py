@@ -19,6 +19,7 @@ _SLACK = 1e-3  # of a step, for the solver's tolerances
 _MAX_ROUNDS = 200  # of column generation, which takes a few dozen at most
 _BATCH = 4  # columns that join in a round, for each resource
 _TIED_BATCH = 16
+_SIMPLEX_RESOURCES = 50  # with more, the interior-point method is up to ten times as fast
 
 
 @dataclass(frozen=True)
@@ -111,10 +112,11 @@ class Packing:
         costs = costs / scale
         batch = (_TIED_BATCH if tied else _BATCH) * len(self.capacities)
         active = np.union1d(self.active, least(costs, batch))
+        method = "highs-ipm" if tied or len(self.capacities) > _SIMPLEX_RESOURCES else "highs"
         packed = Packed(active[:0], np.empty(0))
         bound, reduced = self._most * min(costs.min(), 0.0), costs
         for _ in range(_MAX_ROUNDS):
-            if (solved := self._linear(costs, active, deadline, "highs-ipm" if tied else "highs")) is None:
+            if (solved := self._linear(costs, active, deadline, method)) is None:
                 break
             packed, prices, priced = solved
             latest = costs - sum(prices[place] for place in self.uses.T)

@@ -73,7 +73,7 @@ class Planner:
         """After ``plan``: the good assemblies of a split plan that is quick to find."""
         solution = solve_split(self._searched, deadline, self._one_to_one, ESTIMATE)
         if self.objective.counts_good and not self.objective.sampled:
-            return self.objective.sign * solution.cost
+            return self.objective.sign * math.fsum(solution.quantities * self._searched.figures(solution.rows).values)
         return self._finished(solution, split=True).assemblies
 
     def _split_plan(self) -> Plan:

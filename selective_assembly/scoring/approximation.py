@@ -42,7 +42,8 @@ class _Approximation(Costs):
 
     @property
     def work_for_a_row(self) -> float:
-        return (2 + len(self._acceptance.study.places) / 10) * len(self._acceptance.study.characteristics)
+        study = self._acceptance.study
+        return ((1 if self._flatten else 4) + len(study.places) / 10) * len(study.characteristics)
 
     def measure(self, rows: Combinations) -> Array:
         return self._values(list(rows.T))

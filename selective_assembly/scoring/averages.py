@@ -11,7 +11,7 @@ from selective_assembly.arrays import Array, Assemblies, Combinations
 from selective_assembly.errors import check_choice
 from selective_assembly.model.bins import Bins
 from selective_assembly.scoring.gauge import Gauge
-from selective_assembly.scoring.sobol import kronecker_points, sobol_points
+from selective_assembly.scoring.points import kronecker_points, sobol_points
 
 MATINGS = ("random", "rank")
 CLAIM_STREAM = 1  # of Sobol points, for what a plan claims; no search uses it

@@ -1,5 +1,6 @@
 """What a plan claims. Its rows are counted, convolved, or sampled on points that no search has seen."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,7 +75,7 @@ def score_plan(
             Row(dict(zip(study.names, (row + 1).tolist(), strict=True)), int(quantity), float(expected))
             for row, quantity, expected in zip(rows, quantities, good, strict=True)
         ],
-        assemblies=float(good.sum()),
+        assemblies=math.fsum(good),
         possible=possible_assemblies(study, lot),
         unsorted=_unsorted(averages, acceptance),
         counted=method == "counted",

@@ -25,7 +25,7 @@ class ShareSettings:
     listed_at_once: int = 2**22  # but no combination of more, which must fit the memory
     few_tuples: int = 200_000  # a combination with no more distinct tuples is too lumpy for a grid
     most_tuples: int = 2**33  # where no grid will do, combinations up to this size are counted by halves
-    product_work: float = 0.08  # of one complex product, in look-ups
+    product_work: float = 0.15  # of one complex product, in look-ups
     counting_work: float = 2000.0  # of one combination by halves, likewise
 
 
@@ -102,8 +102,8 @@ class ConvolvedShares:
     def _joined(self, chances_of: Callable[[_Chances], Array]) -> Array:
         # An assembly fails at most one of a characteristic's sums.
         shares = (np.clip(sum(map(chances_of, sums)) - (len(sums) - 1), 0, 1) for sums in self._characteristics)
-        joined: Array = reduce(np.multiply, shares)
-        return joined
+        # Rounded, so that a table and a single combination agree to the last digit.
+        return np.asarray(np.round(reduce(np.multiply, shares), 12))
 
 
 def can_list(averages: Averages, combinations: int, listed: int = SETTINGS.listed) -> bool:

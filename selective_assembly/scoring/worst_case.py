@@ -12,7 +12,7 @@ from selective_assembly.errors import quote
 from selective_assembly.model.bins import Bins
 from selective_assembly.model.formula import evaluate, rounding_error, variables
 from selective_assembly.model.study import Characteristic, Study
-from selective_assembly.scoring.sobol import sobol_points
+from selective_assembly.scoring.points import kronecker_points
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class WorstCase:
     def probes(self) -> Array:
         """Fractions of each reading's range: inner points, then corners."""
         count = int(self._offsets[-1])
-        inner = sobol_points(count, _SETTINGS.inner_points)
+        inner = kronecker_points(count, _SETTINGS.inner_points)
         if count > _SETTINGS.most_cornered:
             return np.hstack([inner, inner.round(), np.eye(count), 1 - np.eye(count)])
         return np.hstack([inner, np.indices((2,) * count).reshape(count, -1)])

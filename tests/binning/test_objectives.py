@@ -3,7 +3,9 @@ import pytest
 from scipy.stats import norm
 
 import selective_assembly as sa
-from tests.support import clutch, normal_lot, study_of
+from selective_assembly.assignment.rules import Mean
+from selective_assembly.scoring.objectives import OBJECTIVES, Objective
+from tests.support import clutch, contents, every_candidate, mean_over_tuples, normal_lot, study_of
 
 # Widths and counts from Aderiani's SelectiveAssemblyGA (doi:10.1115/1.4039767).
 TWO = (2, 3), ([12, 67, 260, 370, 256, 35], [5, 111, 448, 331, 98, 7])
@@ -64,3 +66,27 @@ def test_optimal_edges_are_no_worse_than_equal_widths():
         for each in ("equal-count", "equal-width", "optimal")
     )
     assert counts < widths <= optimal
+
+
+def test_a_new_objective_is_one_class(monkeypatch):
+    monkeypatch.setitem(OBJECTIVES, "distance", None)  # so that it is forgotten afterwards
+
+    class Distance(Objective):
+        name = "distance"
+        rule = Mean()
+
+        def measure(self, rows):
+            return self.mean(lambda _, sizes: np.abs(self.acceptance.values(sizes)[0]), rows)
+
+    study = study_of("a + b - c", "abc", target=0, tolerance=1)
+    lot = normal_lot(study, 24, 1)
+    plan = sa.plan_bins(study, lot, 3, objective="distance", algorithm="exact")
+    bins = [contents(plan.edges[name], lot.parts[name].readings) for name in "abc"]
+
+    def distance(rows):
+        held = ([bins[component][number] for component, number in enumerate(row)] for row in rows)
+        return np.mean([mean_over_tuples(lambda a, b, c: abs(a + b - c), row) for row in held])
+
+    least = min(distance(candidate.reshape(3, 3).T) for candidate in every_candidate(3, 3))
+    assert (plan.objective, plan.optimal, plan.value) == ("distance", True, pytest.approx(least))
+    assert sa.BinCombinationProblem(study, lot, 3, objective="distance").pareto_front()[0, 0] == pytest.approx(least)
