@@ -28,11 +28,12 @@ def plot_cost_against_yield(design: Design, ax: "Axes | None" = None) -> "Axes":
         yields = [100 * option.assemblies / design.size for option in options]
         return yields, [option.cost_per_good or 0 for option in options]
 
-    costed = [option for option in design.options if option.cost_per_good is not None]
-    ax.plot(*points(costed), ".", color=GREY, markersize=4, label="other options")
     by_processes: dict[tuple[str, ...], list[Option]] = {}
-    for option in costed:
-        by_processes.setdefault(tuple(option.processes.values()), []).append(option)
+    for option in design.options:
+        if option.cost_per_good is not None:
+            by_processes.setdefault(tuple(option.processes.values()), []).append(option)
+    if others := [option for options in list(by_processes.values())[_NAMED:] for option in options]:
+        ax.plot(*points(others), ".", color=GREY, markersize=4, label="other options")
     for index, (processes, options) in enumerate(list(by_processes.items())[:_NAMED]):
         ax.plot(*points(sorted(options, key=attrgetter("bins"))), label=label(" ".join(processes)), **series(index))
     if design.baseline and design.baseline.cost_per_good is not None:

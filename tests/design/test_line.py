@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from scipy import stats
 
 import selective_assembly as sa
 from selective_assembly.design import costing
 from selective_assembly.design.simulation import make_parts
+from selective_assembly.reporting import plot_cost_against_yield
 from tests.support import study_of
 
 
@@ -73,6 +75,14 @@ def test_every_figure_of_every_option(small_runs, seed, off_centre):
         assert [row["a"] for row in option.rows] == sorted({row["a"] for row in option.rows})
         assert design.saving(option) == pytest.approx(1 - option.cost_per_good / design.baseline.cost_per_good)
     assert (design.baseline.bins, design.baseline.edges["b"]) == (1, [9.9, 10.1])
+    drawn = [
+        tuple(point)
+        for line in plot_cost_against_yield(design, Figure().add_subplot()).lines
+        for point in line.get_xydata()
+    ]
+    assert sorted(drawn) == sorted(
+        (100 * option.assemblies / 60, option.cost_per_good) for option in [*design.options, design.baseline]
+    )
 
 
 def test_a_line_of_normal_parts_against_the_closed_form():

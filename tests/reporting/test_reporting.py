@@ -71,4 +71,4 @@ def test_tables_escape_their_text():
 
 def test_a_wide_table_is_cut_between_columns():
     table = Table([Column(name, ["x" * 10]) for name in "abcde"])
-    assert ["".join(each.name for each in piece.columns) for piece in table.pieces(36)] == ["abc", "ade"]
+    assert ["".join(column.name for column in piece.columns) for piece in table.pieces(36)] == ["abc", "ade"]
