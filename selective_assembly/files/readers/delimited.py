@@ -14,7 +14,7 @@ from selective_assembly.files.readings import NoReadingsError, Readings
 from selective_assembly.files.request import Request
 from selective_assembly.files.sources import File
 from selective_assembly.files.tables import table_readings
-from selective_assembly.files.tables.header import find_header
+from selective_assembly.files.tables.header import Header, find_header
 from selective_assembly.files.tables.table import HEAD_ROWS, NumberedRow, Table, check_size, gather, is_empty
 from selective_assembly.limits import MAX_COLUMNS
 
@@ -50,7 +50,7 @@ def _table(text: str, request: Request, notes: list[str]) -> Table:
             candidates.append((find_header(head, request), delimiter))
     if not candidates:
         raise NoReadingsError("it is empty. Give a file with a header row and readings.")
-    header, delimiter = max(candidates, key=lambda candidate: candidate[0].score)
+    header, delimiter = max(candidates, key=lambda candidate: _merit(*candidate))
     names, skipped = header.accepted(notes), header.last_row
     body = text[sum(map(len, lines[:skipped])) :]
     check_size(1, len(names))
@@ -62,6 +62,11 @@ def _table(text: str, request: Request, notes: list[str]) -> Table:
             names, _rows(body, skipped, delimiter), delimiter
         )
     return replace(table, above=header.above)
+
+
+def _merit(header: Header, delimiter: str) -> tuple[int, ...]:
+    """Spaces stand inside cells too, and cut more names from any header, so they count only if nothing else does."""
+    return header.score.holds_readings, delimiter != " " and header.score.width > 1, *header.score[1:]
 
 
 def _possible_delimiters(start: str, request: Request) -> list[str]:
