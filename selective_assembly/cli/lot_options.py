@@ -62,11 +62,11 @@ class FileOptions:
 
     def request(self, component: str | None = None, components: Collection[str] = ()) -> "Request":
         """For reading without a study, as one of ``components`` if the file was given for one."""
-        from selective_assembly.files.request import Request
+        from selective_assembly.files.request import Request, name_for
 
         given = self.keywords(components)
         named = {name: given.pop(name) for name in _BY_COMPONENT}
-        named = {name: text.get(component) if isinstance(text, dict) else text for name, text in named.items()}
+        named = {name: name_for(component, option) for name, option in named.items()}
         columns = {role: text for role in _ROLES if (text := named[f"{role}_column"]) is not None}
         return replace(Request.checked(**given), sheet=named["sheet"], columns=columns)
 

@@ -80,9 +80,9 @@ def _draft(job: Job, texts: list[str], options: FileOptions) -> None:
 
     study_path, sources = _unused(job, "study.toml"), list(map(split_source, texts))
     named = [component for component, _ in sources if component]
-    draft = draft_study(
-        [(component, path, _inspected([path], options.request(component, named))) for component, path in sources]
-    )
+    found = [(component, path, _inspected([path], options.request(component, named))) for component, path in sources]
+    draft = draft_study(found)
+    options = replace(options, no_header=options.no_header or all(inspection.lacks_header for *_, inspection in found))
     parts = [word for path in draft.parts for word in ("--parts", path)]
     summary = Summary(
         f"A study drafted from {', '.join(path for _, path in sources)}",

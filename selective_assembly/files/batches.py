@@ -103,14 +103,16 @@ def cells_named(name: str, series: Series, readings: Readings) -> Sequence[Any] 
 
 
 def id_of_whole_file(
-    chosen: Sequence[Series], readings: Readings, request: Request, name: str | None
+    chosen: Sequence[Series], readings: Readings, request: Request, name: str, *, is_one_of_many: bool
 ) -> tuple[str, str] | None:
     """The id of a file's only part, and where it is from: the titles, or else the file's ``name``."""
     if any(series.ids is not None or len(series.cells) > 1 for series in chosen):
         return None
     if serial := serial_in(readings.heading, request.columns.get("id")):
         return serial[1], f"{quote(serial[0])} in the titles"
-    return None if name is None else (name, "the files' names")
+    # The rows of one part's characteristics have different numbers, so those cannot serve as its id.
+    is_report = readings.named_by_row and all(series.names and not series.owners for series in chosen)
+    return (name, "the files' names" if is_one_of_many else "the file's name") if is_one_of_many or is_report else None
 
 
 def measure(

@@ -29,7 +29,7 @@ class NameIndex:
 
     def matching(self, names: Sequence[str], among: set[Series] | None = None) -> list[Series]:
         """Those that answer best to all the names. A last name "#2" takes the second of them."""
-        candidates = min((self._by_name.get(fold(name), {}) for name in names), key=len)
+        candidates = min((self._by_name.get(fold(name), {}) for name in names), key=len, default={})
         ranks = {
             entry: rank for entry in candidates if (among is None or entry in among) and (rank := _rank(names, entry))
         }

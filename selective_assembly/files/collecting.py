@@ -81,7 +81,7 @@ class Collector:
         with located(source):
             choices = self._choose(errand, readings, notes)
             chosen = [choice.series for choice in choices]
-            whole = id_of_whole_file(chosen, readings, request, name if errand.is_one_of_many else None)
+            whole = id_of_whole_file(chosen, readings, request, name, is_one_of_many=errand.is_one_of_many)
             kept = [self.filter.apply(series, readings, notes) for series in chosen]
             numbers = numbers_for(kept, readings, request, notes)
             for choice, series in zip(choices, kept, strict=True):
@@ -99,15 +99,19 @@ class Collector:
         account.formats[readings.format] = None
         self.notes += [(source, note) for note in notes]
 
+    def is_shared(self, errand: Errand) -> bool:
+        """Whether the rest of its files may be for other components, which are read with other options."""
+        return errand.request.only is None and len(errand.components) < len(self.study.components)
+
     def _choose(self, errand: Errand, readings: Readings, notes: list[str]) -> list[Choice]:
         choices = Chooser(readings, self.study, errand.request.only, notes).choose(errand.components)
-        if errand.request.only is None and len(errand.components) < len(self.study.components):
-            return choices  # the rest of the file may be the other components'
+        if self.is_shared(errand):
+            return choices
         notes += unclaimed(readings, {choice.series for choice in choices})
         # A long file with no rows is a lot that was used up; any other file without readings is a mistake.
         if not choices and (readings.series or not readings.named_by_row):
             raise NoReadingsError(_not_found(_dimensions(errand.components), readings, notes))
-        if not choices and not readings.is_ours:
+        if not any(len(choice.series.cells) for choice in choices) and not readings.is_ours:
             notes.append("It has no rows of readings.")
         return choices
 

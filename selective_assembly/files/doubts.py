@@ -19,6 +19,7 @@ from selective_assembly.model.study import Study
 
 _SUSPICIOUSLY_EQUAL = 5  # readings
 _SAME_NOMINAL = 1e-6  # as a share of it, since gauges round what the drawing says
+_MOST_STATUSES = 4  # that are offered to keep
 _SAID_SINGLY = 2  # files with one same warning
 
 
@@ -49,11 +50,10 @@ def _marked_bad(label: str, column: str, series: Series, batch: Batch, readings:
         text for text in texts if isinstance(text, str) and not text[-1:].isdigit() and is_among(text, BAD_STATUSES)
     ]:
         places = series.places[np.array([cell in bad for cell in cells])]
-        good = [quote(f"{column}={text_of(text)}") for text in texts if text not in bad] or [quote(f"{column}=OK")]
-        yield (
-            f"Parts of {label} are marked {listing(bad, 3)} under {quote(column)}: {batch.tally(places)}. "
-            f"They are used. To keep only others, give --where {' --where '.join(good[:3])}."
-        )
+        good = [f"--where {quote(f'{column}={text_of(text)}')}" for text in texts if text not in bad]
+        advice = f" To keep only the others, give {' '.join(good)}." if 0 < len(good) <= _MOST_STATUSES else ""
+        marks = f"{listing(bad, 3)} under {quote(column)}"
+        yield f"Parts of {label} are marked {marks}: {batch.tally(places)}. They are used.{advice or ' See --where.'}"
 
 
 def unclaimed(readings: Readings, chosen: Collection[Series]) -> Iterator[str]:

@@ -4,7 +4,7 @@ import keyword
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -44,7 +44,7 @@ def draft_study(sources: Sequence[tuple[str | None, str, Inspection]]) -> Draft:
         kinds = {given: inspection.readings} if given else _kinds(inspection, path)
         for name, readings in kinds.items():
             if given not in components:
-                name = given or _identifier(name, components)
+                name = given or _identifier(name, components, "part")
                 components[name] = readings
         parts.append(f"{given or name}={path}" if given or (len(kinds) == 1 < len(sources)) else path)
     title = as_toml([f"Parts in {', '.join(Path(path).name for _, path, _ in sources)}"])
@@ -74,35 +74,46 @@ def _component(name: str, readings: Sequence[Reading], labels: list[str]) -> Ite
     """Its tables. The first dimension's name in formulas is added to ``labels``."""
     if len(readings) == 1:
         labels.append(name)
-        yield _table(f"components.{_key(name)}", readings[0], name)
+        yield _table(f"components.{_key(name)}", readings[0], _column(readings[0], name, ""))
         return
-    most = max(len(reading.values) for reading in readings)
     dimensions: dict[str, Reading] = {}
     for reading in readings:
         words = " ".join(word for word in reading.column if word != reading.owner) or reading.name
-        dimensions[_identifier(words.removeprefix(f"{name}."), dimensions)] = reading
-    # Sizes come before form tolerances, so that the limit on dimensions spares them.
-    usable = [key for key, reading in dimensions.items() if 2 * len(reading.values) > most]
-    usable = sorted(usable, key=lambda key: not dimensions[key].stated.nominal)[:MAX_DIMENSIONS]
-    labels.append(f"{name}.{usable[0]}")
-    yield f"[components.{_key(name)}]\nsort_by = {as_toml(usable[:1])}  # the dimension that bins are cut by\n"
+        dimensions[_identifier(words.removeprefix(f"{name}."), dimensions, "size")] = reading
+    faults = _faults(dimensions)
+    first = min(dimensions, key=lambda key: (key in faults, not dimensions[key].stated.nominal))
+    labels.append(f"{name}.{first}")
+    yield f"[components.{_key(name)}]\nsort_by = {as_toml([first])}  # the dimension that bins are cut by\n"
     for key, reading in dimensions.items():
-        table = _table(f"components.{_key(name)}.dimensions.{_key(key)}", reading, key)
-        if key in usable:
-            yield table
-        elif 2 * len(reading.values) > most:
-            yield _commented(table, f"A component has at most {MAX_DIMENSIONS} dimensions.")
-        else:
-            yield _commented(table, "Most parts lack this reading.")
+        table = _table(f"components.{_key(name)}.dimensions.{_key(key)}", reading, _column(reading, name, key))
+        yield _commented(table, faults[key]) if key in faults and key != first else table
 
 
-def _table(header: str, reading: Reading, name: str) -> str:
+def _faults(dimensions: dict[str, Reading]) -> dict[str, str]:
+    """Why some readings cannot be dimensions as they are."""
+    most = max(reading.parts for reading in dimensions.values())
+    faults = {key: "Most parts lack this reading." for key, reading in dimensions.items() if 2 * reading.parts <= most}
+    repeated = [key for key, reading in dimensions.items() if len(reading.values) > reading.parts]
+    if len(repeated) < len(dimensions):  # or else the parts were measured again
+        faults |= dict.fromkeys(repeated, "An id has several of these readings.")
+    # Sizes come before form tolerances, so that the limit spares them.
+    usable = sorted(
+        (key for key in dimensions if key not in faults), key=lambda key: not dimensions[key].stated.nominal
+    )
+    return faults | dict.fromkeys(usable[MAX_DIMENSIONS:], f"A component has at most {MAX_DIMENSIONS} dimensions.")
+
+
+def _column(reading: Reading, component: str, key: str) -> list[str]:
+    """Its line, which is not needed where a long file has the study's own names."""
+    is_ours = reading.owner == component and reading.column[-1:] == (key or component,)
+    return [] if is_ours else [f"column = {as_toml(reading.column)}"]
+
+
+def _table(header: str, reading: Reading, column: list[str]) -> str:
     values, stated = reading.values, reading.stated
     unit = f" {visible(stated.unit)}" if stated.unit else ""
     lines = [f"[{header}]", f"# {len(values):,} read, from {values.min():.10g} to {values.max():.10g}{unit}"]
-    # A long file may go by the study's own names, which then stay its only way to the rows.
-    if reading.column not in ((reading.owner,), (reading.owner, name)) or reading.column[0] != header.split(".")[1]:
-        lines.append(f"column = {as_toml(reading.column)}")
+    lines += column
     nominal, least, most = stated.nominal, stated.lower, stated.upper
     if least is not None and most is not None and least < most:
         nominal = add(least, most) / 2 if nominal is None else nominal
@@ -135,15 +146,15 @@ def _key(name: str) -> str:
     return name if name.isascii() else as_toml([name])
 
 
-def _identifier(text: str, taken: dict[str, list[Reading]] | dict[str, Reading]) -> str:
-    """A name that can stand in a formula."""
+def _identifier(text: str, taken: Collection[str], noun: str) -> str:
+    """A name that can stand in a formula. ``noun`` goes before one that cannot, such as 4711."""
     text = lower(text)
     if unit := unit_in(text):
         text = text[: text.rindex(unit)].removesuffix(" in ")
     letters = "".join(letter if f"a{letter}".isidentifier() else " " for letter in unicodedata.normalize("NFKC", text))
-    stem = "_".join(letters.replace("_", " ").split())[:_LONGEST_NAME].rstrip("_") or "part"
+    stem = "_".join(letters.replace("_", " ").split())[:_LONGEST_NAME].rstrip("_") or noun
     if not stem.isidentifier() or keyword.iskeyword(stem) or stem == "pi":
-        stem = f"n_{stem}"
+        stem = f"{noun}_{stem}"
     return next(
         name for number in range(1, len(taken) + 2) if (name := stem + f"_{number}" * (number > 1)) not in taken
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from selective_assembly.arrays import Array
-from selective_assembly.errors import InputError, located
+from selective_assembly.errors import InputError, listing, located
 from selective_assembly.files.batches import Batch, Filter, id_of_whole_file, measure, numbers_for, source_name
 from selective_assembly.files.choosing import NameIndex
 from selective_assembly.files.doubts import summarised
@@ -16,6 +16,7 @@ from selective_assembly.files.numbers import Numbers, as_number
 from selective_assembly.files.readings import NoReadingsError, Readings, Series, Stated
 from selective_assembly.files.request import Request
 from selective_assembly.files.sources import is_group
+from selective_assembly.files.tables.header import NO_HEADER
 
 _IDS_SHOWN = 3
 
@@ -28,6 +29,7 @@ class Reading:
     owner: str  # what the file calls its kind of part, if anything
     stated: Stated
     values: Array
+    parts: int  # fewer than the values, where an id has several
     id_source: str
 
     @property
@@ -43,6 +45,7 @@ class Inspection:
     first_ids: list[str]
     readings: list[Reading]
     is_one_kind: bool  # the readings of an owner are of the same parts, as a gauge writes them
+    lacks_header: bool  # a study then needs --no-header
     notes: list[str]
 
 
@@ -52,12 +55,7 @@ def inspect_files(paths: Sequence[str], request: Request) -> Inspection:
     walk = Walk(replace(request, pooled=tally.is_one_of_many))
     passed = [note for path in paths for note in walk.through(path, tally.add)]
     tally.filter.check(list(tally.fields))
-    readings = [
-        Reading(
-            column, owner, batches[0].stated, np.concatenate([batch.values for batch in batches]), batches[0].id_source
-        )
-        for (owner, column), batches in tally.batches.items()
-    ]
+    readings = [_joined(column, owner, batches) for (owner, column), batches in tally.batches.items()]
     return Inspection(
         format="; ".join(tally.formats),
         files=tally.files,
@@ -65,8 +63,20 @@ def inspect_files(paths: Sequence[str], request: Request) -> Inspection:
         first_ids=[key for _, key in list(tally.ids)[:_IDS_SHOWN]],
         readings=[reading for reading in readings if len(reading.values)],
         is_one_kind=tally.is_one_kind,
-        notes=[*passed, *summarised(tally.notes)],
+        lacks_header=any(note == NO_HEADER for _, note in tally.notes),
+        notes=[*passed, *summarised(tally.notes), *_repeats(readings)],
     )
+
+
+def _repeats(readings: Sequence[Reading]) -> list[str]:
+    names = [reading.name for reading in readings if reading.parts < len(reading.values)]
+    return [f"Some ids have several readings of {listing(names, 5)}; see --duplicates and --where."] if names else []
+
+
+def _joined(column: tuple[str, ...], owner: str, batches: Sequence[Batch]) -> Reading:
+    values = np.concatenate([batch.values for batch in batches])
+    parts = sum(len(set(batch.keys.tolist())) for batch in batches)
+    return Reading(column, owner, batches[0].stated, values, parts, batches[0].id_source)
 
 
 @dataclass
@@ -90,7 +100,7 @@ class _Tally:
         if not readings.series:
             raise NoReadingsError(f"{source}: it has no column of numbers. Give a file with readings.")
         index = NameIndex(readings.series)
-        whole = id_of_whole_file(readings.series, readings, self.request, name if self.is_one_of_many else None)
+        whole = id_of_whole_file(readings.series, readings, self.request, name, is_one_of_many=self.is_one_of_many)
         kept = [self.filter.apply(series, readings, notes) for series in readings.series]
         numbers = numbers_for(kept, readings, self.request, notes)
         unnamed: dict[str, list[Array]] = defaultdict(list)

@@ -7,13 +7,14 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
 
-from selective_assembly.errors import InputError, check_choice
+from selective_assembly.errors import InputError, check_choice, listing
 from selective_assembly.files.batches import Filter
 from selective_assembly.files.collecting import Account, Collector, Errand
 from selective_assembly.files.doubts import disagreements, shared_sources, summarised
 from selective_assembly.files.folders import Walk
 from selective_assembly.files.pooling import DUPLICATES, pool
-from selective_assembly.files.request import Request, column_names
+from selective_assembly.files.readings import NoReadingsError
+from selective_assembly.files.request import ByComponent, Request, requests_for
 from selective_assembly.files.sources import is_group
 from selective_assembly.model.component import Component
 from selective_assembly.model.lot import Lot
@@ -21,7 +22,8 @@ from selective_assembly.model.study import Study
 from selective_assembly.text import PathLike
 
 Sources: TypeAlias = PathLike | Mapping[str, PathLike] | Iterable[PathLike | tuple[str, PathLike]]
-ByComponent: TypeAlias = str | Mapping[str, str] | None
+
+_PATHS_NAMED = 3  # more of one component's share one line of the lot's sources
 
 
 def read_lot(
@@ -73,20 +75,11 @@ def read_lot(
     sources = list(_sources(study, parts))
     if not sources:
         raise InputError("No parts file was given. Give at least one.")
-    request = replace(
-        Request.checked(encoding, decimal, missing, header, where),
-        names={component.name: _names(component) for component in study.components},
-        pooled=len(sources) > 1 or is_group(sources[0][1]),
-    )
-    options = {
-        "sheet": sheet,
-        "component": component_column,
-        "id": id_column,
-        "dimension": dimension_column,
-        "value": value_column,
-    }
+    is_pooled = len(sources) > 1 or is_group(sources[0][1])
+    request = replace(Request.checked(encoding, decimal, missing, header, where), pooled=is_pooled)
+    columns = {"component": component_column, "id": id_column, "dimension": dimension_column, "value": value_column}
     collector = Collector(study, Filter(request.where), prefix_ids)
-    accounts, passed = _collect(collector, sources, _requests(study, request, options))
+    accounts, passed = _collect(collector, sources, requests_for(study, request, sheet, columns))
     unmet = collector.check(", ".join(dict.fromkeys(path for _, path in sources)))
     batches = collector.batches
     notes = [*passed, *summarised(collector.notes), *unmet, *disagreements(study, batches)]
@@ -114,58 +107,35 @@ def _sources(study: Study, parts: Sources) -> Iterator[tuple[str | None, str]]:
             yield None, os.fspath(source)
 
 
-def _names(component: Component) -> list[str]:
-    """What a file may call the component's readings."""
-    names = (
-        name
-        for dimension in component.dimensions
-        for name in (*column_names(dimension), dimension.label, dimension.key)
-    )
-    return list(filter(None, names))
-
-
-def _requests(
-    study: Study, shared: Request, options: Mapping[str, ByComponent]
-) -> list[tuple[Request, list[Component]]]:
-    """A request for each set of components that have the same options."""
-    for option in options.values():
-        for name in option if isinstance(option, Mapping) else ():
-            study.index(name)
-    groups: dict[tuple[tuple[str, str], ...], list[Component]] = {}
-    for component in study.components:
-        given = {
-            role: option.get(component.name) if isinstance(option, Mapping) else option
-            for role, option in options.items()
-        }
-        groups.setdefault(tuple((role, str(name)) for role, name in given.items() if name is not None), []).append(
-            component
-        )
-    return [
-        (
-            replace(
-                shared, sheet=dict(given).get("sheet"), columns={role: name for role, name in given if role != "sheet"}
-            ),
-            components,
-        )
-        for given, components in groups.items()
-    ]
-
-
 def _collect(
     collector: Collector, sources: list[tuple[str | None, str]], requests: list[tuple[Request, list[Component]]]
 ) -> tuple[list[Account], list[str]]:
-    """What each path gave, and warnings of the files that were passed over."""
-    accounts: dict[str | None, list[Account]] = {}
-    passed = []
+    """What the paths gave, and warnings of the files that were passed over."""
+    accounts, passed = [], []
     for only in dict.fromkeys(name for name, _ in sources):
         paths = [path for name, path in sources if name == only]
-        accounts[only] = list(map(Account, paths))
+        together = Account(f"{paths[0]} and {len(paths) - 1:,} more") if len(paths) > _PATHS_NAMED else None
+        singly = [together or Account(path) for path in paths]
+        accounts += [together] if together else singly
         is_one_of_many = len(paths) > 1 or is_group(paths[0]) or (only is not None and None in dict(sources))
         for request, components in requests:
             if chosen := [component for component in components if only in (None, component.name)]:
                 walk = Walk(replace(request, only=only))
-                for path, account in zip(paths, accounts[only], strict=True):
-                    passed += walk.through(
-                        path, partial(collector.add, Errand(walk.request, chosen, account, is_one_of_many))
-                    )
-    return [account for group in accounts.values() for account in group], passed
+                errands = [Errand(walk.request, chosen, account, is_one_of_many) for account in singly]
+                passed += _run(collector, walk, list(zip(paths, errands, strict=True)))
+    return accounts, passed
+
+
+def _run(collector: Collector, walk: Walk, errands: list[tuple[str, Errand]]) -> list[str]:
+    """A file that lacks a column named for some components may be the others', if another file has it."""
+    passed, refusals = [], []
+    for path, errand in errands:
+        try:
+            passed += walk.through(path, partial(collector.add, errand))
+        except NoReadingsError as error:
+            refusals.append(error)
+            if not collector.is_shared(errand) or len(refusals) == len(errands):
+                raise
+            names = listing(component.name for component in errand.components)
+            passed.append(f"Nothing of {names} was read from {error}")
+    return passed

@@ -8,11 +8,13 @@ import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.errors import InputError, listing, quote
+from selective_assembly.files.apartness import far_apart
 from selective_assembly.files.batches import Batch
 from selective_assembly.model.component import Component
 from selective_assembly.model.lot import Parts
 
 DUPLICATES = ("first", "last", "mean")
+_IDS_COMPARED = 1000
 
 
 @dataclass
@@ -82,6 +84,16 @@ def _one_each(label: str, batches: Sequence[Batch], duplicates: str | None, note
     for position, key in enumerate(keys):
         by_id.setdefault(key, []).append(position)
     repeated = [key for key, positions in by_id.items() if len(positions) > 1]
+    if (
+        duplicates in (None, "mean")
+        and len(batches) == 1
+        and _are_of_two_things([values[by_id[key]] for key in repeated[:_IDS_COMPARED]])
+    ):
+        raise InputError(
+            f"{batches[0].source}: the id {quote(repeated[0])} has readings of {label} as different as "
+            f"{' and '.join(f'{size:g}' for size in values[by_id[repeated[0]][:2]])}, so they are not of one size. Add "
+            "a column that names them, or keep one of each part's with --duplicates first or last."
+        )
     if repeated and duplicates is None:
         raise _met_twice(label, repeated, by_id[repeated[0]], batches)
     if repeated:
@@ -97,6 +109,11 @@ def _one_each(label: str, batches: Sequence[Batch], duplicates: str | None, note
     else:
         chosen = values[[same[-1 if duplicates == "last" else 0] for same in by_id.values()]]
     return np.array(list(by_id), dtype=object), chosen
+
+
+def _are_of_two_things(repeats: Sequence[Array]) -> bool:
+    """Whether the parts' first readings are far from their second ones."""
+    return len(repeats) > 1 and far_apart([[sizes[turn] for sizes in repeats] for turn in (0, 1)], same_parts=False)
 
 
 def _met_twice(label: str, repeated: list[str], positions: list[int], batches: Sequence[Batch]) -> InputError:

@@ -98,7 +98,9 @@ class Entries:
 
     @cached_property
     def _field_marks(self) -> Array:
-        return np.append(np.flatnonzero(self.codes == _NEXT_FIELD), len(self.codes))
+        is_mark = self.codes == _NEXT_FIELD
+        check_size(int(np.count_nonzero(is_mark)), 1)
+        return np.append(np.flatnonzero(is_mark), len(self.codes))
 
 
 def cut(text: str) -> Entries:

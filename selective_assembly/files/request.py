@@ -1,14 +1,17 @@
 """What a reader is asked for."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeAlias
 
 from selective_assembly.errors import check_choice
 from selective_assembly.files.names import fold, without_unit
 from selective_assembly.files.numbers import DECIMALS
-from selective_assembly.model.component import Dimension
+from selective_assembly.model.component import Component, Dimension
+from selective_assembly.model.study import Study
+
+ByComponent: TypeAlias = str | Mapping[str, str] | None
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,33 @@ class Request:
         if not isinstance(cell, str):
             return None
         return self._components.get(fold(cell)) or self._components.get(without_unit(cell))
+
+
+def requests_for(
+    study: Study, shared: Request, sheet: ByComponent, columns: Mapping[str, ByComponent]
+) -> list[tuple[Request, list[Component]]]:
+    """A request for each set of components that have the same sheet and columns."""
+    for option in (sheet, *columns.values()):
+        for name in option if isinstance(option, Mapping) else ():
+            study.index(name)
+    shared = replace(shared, names={component.name: _names(component) for component in study.components})
+    groups: dict[tuple[str | None, ...], tuple[Request, list[Component]]] = {}
+    for component in study.components:
+        given = {role: name_for(component.name, option) for role, option in columns.items()}
+        named = {role: name for role, name in given.items() if name is not None}
+        request = replace(shared, sheet=name_for(component.name, sheet), columns=named)
+        groups.setdefault((request.sheet, *given.values()), (request, []))[1].append(component)
+    return list(groups.values())
+
+
+def name_for(component: str | None, option: ByComponent) -> str | None:
+    name = option.get(component or "") if isinstance(option, Mapping) else option
+    return None if name is None else str(name)
+
+
+def _names(component: Component) -> list[str]:
+    names = ((*column_names(dimension), dimension.label, dimension.key) for dimension in component.dimensions)
+    return [name for group in names for name in group if name]
 
 
 def column_names(dimension: Dimension) -> tuple[str, ...]:

@@ -49,7 +49,8 @@ def test_inspect_lists_names_that_select_its_readings(run, name):
 
 
 def test_inspect_goes_on_past_a_cell_that_is_no_number(run):
-    result = run(f"inspect {write('parts', 'id,bore' + chr(10) + 'A1,12.01' + chr(10) + 'A2,n/a')}")
+    write("parts", "id,bore\nA1,12.01\nA2,n/a\n")
+    result = run("inspect parts")
     assert re.search(r'"bore" +1 +12.01 +12.01', result.stdout)
     assert "--missing 'n/a'" in result.stderr
 
@@ -64,8 +65,15 @@ def test_a_draft_needs_only_its_characteristic(run, name):
     assert "exists" in run("init --from parts", 2).stderr
 
 
+def test_a_draft_of_a_file_with_no_header_says_so(run):
+    write("parts", "1,red,2150\n2,blue,2050\n")
+    assert "--parts parts --no-header" in run("init --from parts").stdout
+
+
 def test_a_draft_has_the_files_nominals_and_tolerances(run):
-    run(f"init --from sleeve={write('a', QDAS)} --from pin={write('b', 'Tag,OD' + chr(10) + 'P1,11.99')}")
+    write("a", QDAS)
+    write("b", "Tag,OD\nP1,11.99\n")
+    run("init --from sleeve=a --from pin=b")
     assert tomllib.loads(Path("study.toml").read_text(encoding="utf-8"))["components"] == {
         "sleeve": {
             "sort_by": "bore",
@@ -80,7 +88,8 @@ def test_a_draft_has_the_files_nominals_and_tolerances(run):
 
 @pytest.mark.parametrize("study", ["piston", "hole-shaft"])
 def test_a_draft_of_our_own_parts_has_the_studys_names(run, study):
-    run(f"simulate {study} --size 5 --out ."), run("init --from parts.csv")
+    run(f"simulate {study} --size 5 --out .")
+    run("init --from parts.csv")
     drafted = tomllib.loads(Path("study.toml").read_text(encoding="utf-8"))["components"]
     expected = {
         component.name: [dimension.key for dimension in component.dimensions]
@@ -111,7 +120,8 @@ def test_an_offered_remedy_leads_to_the_right_lot(folder, text, given, remedy):
 
 
 def test_options_for_one_component_and_no_header(run):
-    write("study.toml", STUDY), write("a.csv", "B1,12.01\n"), write("b.csv", "12.0,x,P1\n")
+    write("study.toml", STUDY), write("a.csv", "B1,12.01\n")
+    write("b.csv", "12.0,x,P1\n")
     options = "--no-header --id-column 1 --id-column pin=3 --value-column bore=2 --value-column pin=1"
     printed = run(f"match study.toml --parts bore=a.csv --parts pin=b.csv {options} --out out").stdout
     assert [(row["bore"], row["pin"]) for row in read_rows("out/picks.csv")] == [("B1", "P1")]
@@ -125,5 +135,6 @@ def test_an_option_given_twice_says_which_value_it_used(run):
 
 
 def test_results_are_never_written_over_a_folders_parts(run):
-    write("study.toml", STUDY), write("lot/leftovers.csv", "bore,pin\n12.01,12\n")
+    write("study.toml", STUDY)
+    write("lot/leftovers.csv", "bore,pin\n12.01,12\n")
     assert "is an input" in run("match study.toml --parts lot --out lot", 2).stderr

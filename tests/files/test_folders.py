@@ -53,7 +53,8 @@ def test_one_folder_may_hold_every_component():
 
 
 def test_a_bad_reading_in_a_folder_is_not_passed_over():
-    write("cmm/1.csv", TABLE.format(size=12)), write("cmm/2.csv", TABLE.format(size="12.O"))
+    write("cmm/1.csv", TABLE.format(size=12))
+    write("cmm/2.csv", TABLE.format(size="12.O"))
     with pytest.raises(sa.InputError, match=r"2\.csv: row 3"):
         read_quietly(bore_study(), "cmm")
     with pytest.raises(sa.InputError, match="Did you mean 'flatness'"):

@@ -141,6 +141,10 @@ def test_random_qdas_files_give_back_what_was_written(seed):
     assert pairs(TWO + "\n".join(lines)) == expected
 
 
+def test_a_qdas_characteristic_needs_no_description():
+    assert read_bore("K0100 2\n1.1\x0f2.1\x0f\n1.2\x0f2.2\x0f\n", "2") == {"1": 2.1, "2": 2.2}
+
+
 def test_qdas_part_types():
     text = "K0100 2\nK1001/1 bore\nK2002/1 D\n10.02\n10.5\nK1001/2 pin\nK2002/2 D\n9.98\n9.9\n"
     assert readings(read(text)) == READINGS
@@ -159,7 +163,8 @@ def test_qdas_where_and_places():
 @pytest.mark.parametrize("given", ["lot/a.DFD", "lot/a.dfx", "lot", ["lot/a.dfx", "lot/a.DFD"]])
 def test_a_description_and_its_values_are_read_once(given):
     start = QDAS.index("1.2011E")
-    write("lot/a.DFD", QDAS[:start]), write("lot/a.dfx", QDAS[start:])
+    write("lot/a.DFD", QDAS[:start])
+    write("lot/a.dfx", QDAS[start:])
     lot = read_quietly(bore_study("Bore"), given)
     assert (by_id(lot), lot.notes) == (
         {"A1": 12.011, "A3": 12.013},

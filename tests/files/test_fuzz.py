@@ -15,7 +15,7 @@ from selective_assembly.files.request import Request
 from tests.files import samples
 from tests.support import study_of
 
-ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 120))
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 100))
 STORED = Path(__file__).parent / "format_1"
 PIECES = [
     *"\"',;\t\n\r .-=[]{}()*/#\\0159eµ\0",

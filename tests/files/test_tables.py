@@ -3,7 +3,7 @@
 import pytest
 
 import selective_assembly as sa
-from tests.files.samples import REPORT, bore_study, by_id, read, read_bore, read_quietly, readings, write
+from tests.files.samples import REPORT, STUDY, bore_study, by_id, read, read_bore, read_quietly, readings, write
 from tests.support import study_of
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -153,6 +153,14 @@ def test_one_parts_characteristics_are_never_parts(text):
         read_bore(text)
 
 
+@pytest.mark.parametrize("duplicates", [None, "mean"])
+def test_a_position_is_never_averaged_with_a_diameter(duplicates):
+    text = "Serial,Measured\nS1,0.004\nS1,12.011\nS2,0.005\nS2,12.003\n"
+    with pytest.raises(sa.InputError, match=r"as different as 0\.004 and 12\.011.*--duplicates first or last"):
+        read_bore(text, duplicates=duplicates)
+    assert read_bore(text, duplicates="last") == DIAMETERS
+
+
 def test_letter_case_tells_one_letter_names_apart():
     assert read_bore("Serial,Dimension,Value\nA1,D,32.01\nA1,d,15.01\n", "d") == {"A1": 15.01}
 
@@ -191,14 +199,39 @@ def test_columns_that_are_not_named_like_parts_are_never_parts():
         read_bore("Feature,Wanted,Found,Off\nBore,12,12.011,0.011\n", "Bore")
 
 
+def test_a_column_that_is_named_unlike_the_other_parts_gets_a_warning():
+    assert "The column 'Q1' is named unlike" in read("Feature,S1,S2,Q1\nbore,1,2,1.2\npin,1,2,1.2\n").notes[0]
+    assert "left out: 'Master'" in read("Feature,S1,S2,Master\nbore,1,2,1.2\npin,1,2,1.2\n").notes[0]
+
+
+def test_the_dimensions_in_a_report_of_one_part_are_joined():
+    study = study_of("p.x - p.y", {"p": {"sort_by": "x", "dimensions": {"x": {}, "y": {}}}}, lower=0)
+    parts = read("Feature,Actual\nx,1.5\ny,2.5\n", study).parts["p"]
+    assert (parts.ids, parts.values.tolist()) == (["parts"], [[1.5], [2.5]])
+
+
+def test_a_unit_in_a_title_or_a_name_is_compared():
+    files = {"bore": write("a.csv", "Units: mm\nbore\n12.7\n"), "pin": write("b.csv", "Feature,Value\npin (in),0.5\n")}
+    assert "'mm' for bore in a.csv; 'in' for pin in b.csv" in read_quietly(STUDY, files).notes[-1]
+
+
+def test_an_option_for_one_component_leaves_the_others_file_alone():
+    files = [write("a.csv", "id,bore\nB1,12.1\n"), write("b.csv", "id,Mark,pin\n1,7,12.0\n")]
+    lot = read_quietly(STUDY, files, id_column={"pin": "Mark"})
+    assert (by_id(lot), by_id(lot, "pin")) == ({"B1": 12.1}, {"7": 12.0})
+    with pytest.raises(sa.InputError, match="no column 'Mrk'"):
+        read_quietly(STUDY, files[1], id_column={"pin": "Mrk"})
+
+
 def test_a_file_with_no_header():
     text = "7,03/05/21,101,2150,red,\n8,03/05/21,,2050,blue,retest?\n"
     expected = {"7": 2150, "8": 2050}
     assert read_bore(text, "4", header=False, id_column="1") == expected
     assert read_bore(text, id_column="1", value_column="4") == expected
     assert read_bore("10,02\n10,5\n", header=False, decimal="comma") == {"1": 10.02, "2": 10.5}
-    with pytest.raises(sa.InputError, match="--no-header"):
-        read_bore(text)
+    for column in (None, "7"):
+        with pytest.raises(sa.InputError, match="--no-header"):
+            read_bore(text, column)
 
 
 def test_where_keeps_rows_before_they_are_read():

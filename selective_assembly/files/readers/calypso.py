@@ -20,6 +20,8 @@ _Row = dict[str, str]
 
 _START = re.compile(r'"?planid"? *([\t;,]) *"?partnb\b', re.IGNORECASE)
 _UNTOLERANCED = 990  # Calypso writes about 999 for no tolerance
+# Characteristics of different features or groups may share a name.
+_TELLING = ("featureid", "idsymbol", "groupname", "nominal")
 _ROLES = {"component": "planid", "dimension": "id", "value": "actual"}
 
 
@@ -48,10 +50,7 @@ def read(file: File, request: Request) -> Readings:
         columns[role] = fold(name)
     groups: dict[tuple[str, ...], dict[int, _Row]] = defaultdict(dict)
     for number, row in rows.items():
-        # Characteristics in different groups, or of different features, may share a name.
-        key = tuple(
-            row.get(name, "") for name in (columns["component"], "id", columns["dimension"], "featureid", "idsymbol")
-        )
+        key = tuple(row.get(name, "") for name in (columns["component"], "id", columns["dimension"], *_TELLING))
         groups[key][number] = row
     series = [_series(group, columns) for group in groups.values()]
     files = [file.path, *filter(None, (header_path, feature_path))]
@@ -111,7 +110,7 @@ def _series(rows: dict[int, _Row], columns: dict[str, str]) -> Series:
     # The plan's unit is that of its lengths.
     unit = first.get("unit") or (None if "angle" in first.get("idsymbol", "").lower() else first.get("lengthunit"))
     return Series(
-        names=named("id", columns["dimension"]),
+        names=named("id", columns["dimension"]) or (f"row {next(iter(rows))}",),
         cells=[cell.replace(",", ".") for cell in cells("value")],
         numbers=np.arange(1, len(rows) + 1),
         places=np.array(list(rows)),

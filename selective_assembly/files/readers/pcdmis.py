@@ -16,11 +16,12 @@ from selective_assembly.files.tables.header import heading_of, serial_in
 from selective_assembly.files.tables.table import check_size
 
 _COLUMN = r"(?:NOMINAL|NENNW(?:ERT)?|[+-]TOL|MEAS|MESS|DEV(?:ANG)?|ABW|OUTTOL|AUSTOL|MAX|MIN|BONUS)"
-_NAMES = re.compile(rf"[ \t]*(?:AX|AXIS|ACH)(?=.*\bME[AS]S\b)(?:[ \t,;]+{_COLUMN})+[ \t,;]*", re.IGNORECASE)
+_NAMES = re.compile(rf"[ \t]*(?:AX|ACH|AXIS(?=.*\+TOL))(?=.*\bME[AS]S\b)(?:[ \t,;]+{_COLUMN})+[ \t,;]*", re.IGNORECASE)
 _TITLE = re.compile(r"\s*(?:DIM\s+|(?:MM|IN)\s+)?(?P<name>[^=]+?)\s*(?:(?:=|\s-\s)(?P<rest>.*))?")
 _SETTINGS = re.compile(r"\s*(?:GRAPH|TEXT|MULT|OUTPUT|FIT TO DATUMS)\b")
 _AXIS = re.compile(r"[A-Za-z][A-Za-z0-9]{0,2}")
 _UNIT = re.compile(r"UNITS=(\w+)|^\s*(MM|IN)\s")
+_LONGEST_TITLE = 500
 _ANGLES = ("A", "PA")
 
 
@@ -35,7 +36,7 @@ class _Axis:
 
 def recognises(file: File) -> bool:
     lines = [line for line in file.start.splitlines() if line.strip()]
-    return "ME" in file.start.upper() and any(map(_NAMES.fullmatch, lines[1:])) and not _NAMES.fullmatch(lines[0])
+    return any(map(_NAMES.fullmatch, lines[1:])) and not _NAMES.fullmatch(lines[0])
 
 
 def read(file: File, request: Request) -> Readings:
@@ -58,7 +59,7 @@ def read(file: File, request: Request) -> Readings:
             found.lines.append(number)
             found.reports.append(len(serials) - 1)
         elif line.strip(" \t,;") and not _SETTINGS.match(line):
-            title = line.strip(" \t,;")
+            title = line.strip(" \t,;")[:_LONGEST_TITLE]
             titles.append(re.split(r"[\t,;]|(?<![\s:=])\s{2,}+(?![:=])", title))
             if serial := serial_in(heading_of(titles[-1:]), request.columns.get("id") or None):
                 if seen:  # a further report, added to the same file

@@ -24,7 +24,7 @@ _NOMINAL, _LOWER, _UPPER, _BELOW, _ABOVE = 2101, 2110, 2111, 2112, 2113
 _COUNTING_KINDS = ("1", "5", "6")  # of defects, not sizes; their other fields come two places later
 _FIELD_KEYS = (VALUE, _ATTRIBUTE, 4, 5, _BATCH, 7, 8, 10, 11, 12)  # in the order that follows a value
 _KEY = re.compile(r"K([0-9]{4})", re.IGNORECASE)
-_DESCRIPTION = re.compile(r"K0100\b|K[12][0-9]{3}(?:/[0-9]+)? ")
+_DESCRIPTION = re.compile(r"K010[01]\b|K[12][0-9]{3}(?:/[0-9]+)? ")
 _VALUES = re.compile(r"K0001\b|[-+.,0-9Ee]*[\x0f\x14]")
 # Some gauges part the characteristics with 0x14 too. Each then ends at its time.
 _TIME_THEN_VALUE = re.compile(r"(:[0-9]{1,2})\x14(?=[-+.,0-9Ee]+\x14[0-9]*\x14[0-9./-]+[/ ][0-9]{1,2}:)")
@@ -85,6 +85,9 @@ class _Document:
         self._texts: dict[tuple[int, int], Array] = {}  # of the entries of a key and an index
         self._shift_keyless_lines()
         self.values = entries.by_index(VALUE)
+        for index, values in self.values.items():  # a characteristic needs no description
+            if index and index not in self.type_of and (entries.ends[values] > entries.starts[values]).any():
+                self.type_of[index] = self.type_of.get(index - 1, 1)
 
     def _describe(self) -> None:
         entries, part_type = self.entries, 1

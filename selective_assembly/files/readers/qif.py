@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any, NamedTuple, Self
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 import numpy as np
@@ -30,6 +30,7 @@ _DESCRIBED = re.compile(
 _ANGULAR = re.compile(r"Angle\w*|AngularCoordinate|UserDefinedAngular")
 _OTHER_UNITS = re.compile(r"UserDefined(?!Linear|Angular)\w*")
 _FIELDS = ("SerialNumber", "InspectionStatus", "Status")
+_DESIGNATORS = ("CharacteristicDesignator/Designator", "KeyCharacteristic/Designator")  # balloon numbers
 _CHUNK = 2**16
 _DEEPEST = 3  # levels below an element in which anything that is read stands
 
@@ -44,6 +45,18 @@ class _Measurement:
     status: str
     component: str
 
+    @classmethod
+    def of(cls, kind: str, leaves: _Leaves) -> Self:
+        return cls(
+            kind=kind,
+            item=_first(leaves, "CharacteristicItemId"),
+            features=tuple(leaves.get("FeatureActualIds/Id") or leaves.get("FeatureMeasurementIds/Id", [])),
+            value=_first(leaves, "Value"),
+            unit=_first(leaves, "Value@linearUnit", "Value@angularUnit"),
+            status=_first(leaves, "Status/CharacteristicStatusEnum"),
+            component=_first(leaves, "ActualComponentId"),
+        )
+
 
 @dataclass
 class _Result:
@@ -54,12 +67,21 @@ class _Result:
     status: str
 
 
+class _Key(NamedTuple):
+    """What makes a series. A point profile is measured twice on each part, which makes two."""
+
+    item: str
+    features: tuple[str, ...]
+    occurrence: int
+
+
 @dataclass
 class _Document:
     described: dict[str, _Leaves] = field(default_factory=dict)  # by id
     results: list[_Result] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)  # the file's, by element, as {"LinearUnit": "mm"}
     factors: dict[str, float] = field(default_factory=dict)  # to SI, by a unit's name
+    pending: list[_Measurement] = field(default_factory=list)  # of the result that is being read
     external: int = 0  # measurements whose characteristics are in other documents
 
     def get(self, entity: str, *paths: str) -> str:
@@ -80,7 +102,7 @@ def read(file: File, request: Request) -> Readings:
     notes: list[str] = []
     declared = _ENCODING.match(file.start)
     document = _parse(file.text(request.encoding or (declared[1] if declared else None), notes).lstrip())
-    series = list(_series(document, with_ids=request.columns.get("id") != ""))
+    series = _all_series(document, with_ids=request.columns.get("id") != "")
     if document.external:
         elsewhere = (
             f"{document.external:,} of its readings are named only in another QIF document (xId), which is not opened"
@@ -97,21 +119,21 @@ def _parse(text: str) -> _Document:
     starts = range(0, len(text), _CHUNK)
     refuse_doctype(text[start : start + _CHUNK] for start in starts)
     check_size(text.count("<") // 2, 1)
-    document, parser = _Document(), XMLPullParser(["end"])  # type: ignore[var-annotated]
-    pending: list[_Measurement] = []
+    document = _Document()
+    parser: Any = XMLPullParser(["end"])
     try:
         for start in starts:
             parser.feed(text[start : start + _CHUNK])
-            for _, element in parser.read_events():  # type: ignore[misc]
-                if isinstance(element, Element) and len(element):
-                    _take(document, element, pending)
+            for _, element in parser.read_events():
+                if len(element):
+                    _take(document, element)
         parser.close()
     except (ParseError, UnicodeError) as error:
         raise InputError(f"it is not well-formed XML ({error}). Export it again; it may have been cut short.") from None
     return document
 
 
-def _take(document: _Document, element: Element, pending: list[_Measurement]) -> None:
+def _take(document: _Document, element: Element) -> None:
     """Keep what is needed of a finished element. One with an id is then emptied, so that no large tree builds up."""
     tag, entity = element.tag.rpartition("}")[2], element.get("id")
     if entity is None:
@@ -120,25 +142,15 @@ def _take(document: _Document, element: Element, pending: list[_Measurement]) ->
         return
     if found := _MEASUREMENT.fullmatch(tag):
         leaves = _leaves(element)
-        document.external += "CharacteristicItemId@xId" in leaves
-        if "CharacteristicItemId@xId" not in leaves and "Value" in leaves:
-            features = leaves.get("FeatureActualIds/Id") or leaves.get("FeatureMeasurementIds/Id", [])
-            pending.append(
-                _Measurement(
-                    kind=found[1],
-                    item=_first(leaves, "CharacteristicItemId"),
-                    features=tuple(features),
-                    value=_first(leaves, "Value"),
-                    unit=_first(leaves, "Value@linearUnit", "Value@angularUnit"),
-                    status=_first(leaves, "Status/CharacteristicStatusEnum"),
-                    component=_first(leaves, "ActualComponentId"),
-                )
-            )
+        if "CharacteristicItemId@xId" in leaves:
+            document.external += 1
+        else:
+            document.pending.append(_Measurement.of(found[1], leaves))
     elif tag == "MeasurementResults":
         leaves = _leaves(element, 2)
         status = _first(leaves, "InspectionStatus/InspectionStatusEnum")
-        document.results.append(_Result(pending.copy(), _first(leaves, "ActualComponentIds/Id"), status))
-        pending.clear()
+        document.results.append(_Result(document.pending, _first(leaves, "ActualComponentIds/Id"), status))
+        document.pending = []
     elif _DESCRIBED.fullmatch(tag):
         is_measured = tag.endswith(("FeatureActual", "FeatureMeasurement"))
         leaves = _leaves(element, 1 if is_measured else _DEEPEST)
@@ -173,50 +185,53 @@ def _first(leaves: _Leaves, *paths: str) -> str:
     return next((texts[0] for path in paths if (texts := leaves.get(path)) and texts[0]), "")
 
 
-def _series(document: _Document, *, with_ids: bool) -> Iterator[Series]:
-    """One for each item and measured feature. A point profile is measured twice on a part, which makes two."""
-    groups: dict[tuple[str, tuple[str, ...], int], list[tuple[int, _Measurement]]] = defaultdict(list)
+def _all_series(document: _Document, *, with_ids: bool) -> list[Series]:
+    groups: dict[_Key, list[tuple[int, _Measurement]]] = defaultdict(list)
     for number, result in enumerate(document.results, 1):
-        seen = Counter[tuple[str, tuple[str, ...], str]]()
+        seen = Counter[tuple[object, ...]]()
         for measurement in result.measurements:
-            features = tuple(document.get(feature, "FeatureItemId") for feature in measurement.features)
-            features = tuple(document.get(feature, "FeatureName") or feature for feature in features)
-            seen[measurement.item, features, measurement.component] += 1
-            groups[measurement.item, features, seen[measurement.item, features, measurement.component]].append(
-                (number, measurement)
-            )
-    titles = {key: _item_name(document, key[0], group[0][1].kind) for key, group in groups.items()}
-    namesakes = Counter(title for key, title in titles.items() if key[2] == 1)
-    for key, group in groups.items():
-        (item, features, _), title = key, titles[key]
-        results = [document.results[number - 1] for number, _ in group]
-        measurements = [measurement for _, measurement in group]
-        fields = {
-            "SerialNumber": [
-                document.get(measurement.component or result.component, "SerialNumber")
-                for measurement, result in zip(measurements, results, strict=True)
-            ],
-            "InspectionStatus": [result.status for result in results],
-            "Status": [measurement.status for measurement in measurements],
-        }
-        unit = _unit(document, measurements[0])
-        numbers = np.array([number for number, _ in group])
-        foreign = {measurement.unit for measurement in measurements} - {"", unit}
-        designator = document.get(item, "CharacteristicDesignator/Designator", "KeyCharacteristic/Designator")
-        yield Series(
-            names=tuple(dict.fromkeys(filter(None, (*(features if namesakes[title] > 1 else ()), title)))),
-            cells=[_value(document, measurement, unit) for measurement in measurements],
-            numbers=numbers,
-            places=numbers,
-            place_form="result {}",
-            ids=np.array(fields["SerialNumber"], dtype=object) if with_ids and any(fields["SerialNumber"]) else None,
-            id_source="SerialNumber",
-            aliases=tuple(filter(None, (*features, designator, measurements[0].kind))),
-            stated=_stated(document, item, unit),
-            field=partial(_field, fields),
-            notes=(f"Readings of {quote(title)} in {listing(sorted(foreign))} were converted to {unit}.",)
-            * bool(foreign),
-        )
+            items = (document.get(feature, "FeatureItemId") for feature in measurement.features)
+            what = measurement.item, tuple(document.get(item, "FeatureName") or item for item in items)
+            seen[*what, measurement.component] += 1
+            groups[_Key(*what, seen[*what, measurement.component])].append((number, measurement))
+    groups = {key: group for key, group in groups.items() if any(measurement.value for _, measurement in group)}
+    titles = {key: _item_name(document, key.item, group[0][1].kind) for key, group in groups.items()}
+    namesakes = Counter(title for key, title in titles.items() if key.occurrence == 1)
+    # An item is named with its feature only where it covers several.
+    names = {key: (*key.features, title) if namesakes[title] > 1 else (title,) for key, title in titles.items()}
+    return [_series(document, key, names[key], group, with_ids=with_ids) for key, group in groups.items()]
+
+
+def _series(
+    document: _Document, key: _Key, names: tuple[str, ...], group: list[tuple[int, _Measurement]], *, with_ids: bool
+) -> Series:
+    numbers, measurements = np.array([number for number, _ in group]), [measurement for _, measurement in group]
+    results = [document.results[number - 1] for number, _ in group]
+    parts = (
+        measurement.component or result.component for measurement, result in zip(measurements, results, strict=True)
+    )
+    serials = [document.get(part, "SerialNumber") for part in parts]
+    statuses = [result.status for result in results], [measurement.status for measurement in measurements]
+    unit = _unit(document, measurements[0])
+    foreign = sorted({measurement.unit for measurement in measurements} - {"", unit})
+    listed = (
+        document.get(item, "FeatureName") for item in document.described.get(key.item, {}).get("FeatureItemIds/Id", [])
+    )
+    return Series(
+        names=tuple(dict.fromkeys(filter(None, names))),
+        cells=[_value(document, measurement, unit) for measurement in measurements],
+        numbers=numbers,
+        places=numbers,
+        place_form="result {}",
+        ids=np.array(serials, dtype=object) if with_ids and any(serials) else None,
+        id_source="SerialNumber",
+        aliases=(*(key.features or listed), document.get(key.item, *_DESIGNATORS), measurements[0].kind),
+        stated=_stated(document, key.item, unit),
+        field=partial(_field, dict(zip(_FIELDS, (serials, *statuses), strict=True))),
+        notes=(f"Readings of {quote(names[-1])} in {listing(foreign)} were converted to {unit}.",)
+        if foreign and unit
+        else (),
+    )
 
 
 def _field(fields: dict[str, list[str]], name: str) -> list[str] | None:
@@ -224,7 +239,7 @@ def _field(fields: dict[str, list[str]], name: str) -> list[str] | None:
 
 
 def _item_name(document: _Document, item: str, kind: str) -> str:
-    paths = ("Name", "CharacteristicDesignator/Designator", "KeyCharacteristic/Designator")
+    paths = ("Name", *_DESIGNATORS)
     return (
         document.get(item, *paths)
         or document.get(document.get(item, "CharacteristicNominalId"), *paths)

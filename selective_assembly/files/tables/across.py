@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from statistics import median
 from typing import Any
 
@@ -22,6 +23,7 @@ from selective_assembly.limits import MAX_NAMES
 
 # Without a study to say so, rows are characteristics if their sizes differ by this many times their own ranges.
 _RANGES_APART = 10
+_NUMBERING = (*ROW_NUMBERS, "id", "item", "balloon", "pos", "char no", "characteristic no")
 
 
 @dataclass(frozen=True)
@@ -49,16 +51,25 @@ def read_across(table: Table, request: Request) -> Readings | None:
     layout = _find_layout(table, request)
     if layout is None or not _is_across(table, request, layout):
         return None
-    unknown = [
-        name
-        for index, name in enumerate(table.header)
-        if name and table.has_numbers(index) and not kind_of(_stem(name) or name) and not kind_of(name)
-        if index not in layout.parts and index not in layout.labels + layout.numbering
-    ]
-    notes = [f"These columns are not named like the parts and were left out: {listing(unknown)}."] * bool(unknown)
     report = _Report(table, request, layout)
-    series = list(report.series())
-    return Readings("a column for each part", series, list(report.fields), notes=notes)
+    return Readings("a column for each part", list(report.series()), list(report.fields), notes=_doubts(table, layout))
+
+
+def _doubts(table: Table, layout: _Layout) -> list[str]:
+    known = {*layout.parts, *layout.labels, *layout.numbering}
+    others = [index for index, name in enumerate(table.header) if index not in known and not _is_remark(name)]
+    unknown = [table.header[index] or f"column {index + 1}" for index in others if table.has_numbers(index)]
+    notes = [f"These columns are not named like the parts and were left out: {listing(unknown)}."] if unknown else []
+    stems = Counter(map(_stem, layout.parts.values()))
+    if len(stems) == 2 and min(stems.values()) == 1 < max(stems.values()):
+        odd = listing(name for name in layout.parts.values() if stems[_stem(name)] == 1)
+        notes.append(f"The column {odd} is named unlike the rest. It is read as a part; if it is none, remove it.")
+    return notes
+
+
+def _is_remark(name: str) -> bool:
+    """Whether a column holds limits or statistics, as "Nominal", "Dev 2" and "% of tolerance" do."""
+    return bool(kind_of(name) or (len(_stem(name)) > 2 and kind_of(_stem(name))) or "%" in name)
 
 
 def _find_layout(table: Table, request: Request) -> _Layout | None:
@@ -68,11 +79,7 @@ def _find_layout(table: Table, request: Request) -> _Layout | None:
     before = [index for index in range(min(parts)) if not kind_of(table.header[index])]
     before = [index for index in before if not is_empty(table.columns[index][:HEAD_ROWS])]
     worded = [index for index in before if index in named(table, NAMING) or _is_worded(table, index)]
-    numbering = [
-        index
-        for index in before
-        if index not in worded and is_among(table.header[index], (*ROW_NUMBERS, "id", "item", "balloon", "pos"))
-    ]
+    numbering = [index for index in before if index not in worded and is_among(table.header[index], _NUMBERING)]
     if not worded:
         worded, numbering = numbering[:1], numbering[1:]
     return _Layout(parts, worded, numbering) if worded else None
@@ -92,11 +99,11 @@ def _parts_in_header(table: Table, request: Request) -> dict[int, str]:
     """Parts are named with digits or as A, B, C. Past a column of limits or statistics, they must be named alike."""
     if any(table.has_numbers(index) for index in named(table, ROLES["value"])):
         return {}
-    any_name = is_among(table.header[0], SERIALS) or table.header[1:3] == ["A", "B"] or "A" in table.header[1:-1]
+    any_name = is_among(table.header[0], SERIALS) or ("A", "B") in pairwise(table.header)
     parts: dict[int, str] = {}
     is_past = False
     for index, name in enumerate(table.header):
-        if kind_of(name) or (len(_stem(name)) > 2 and kind_of(_stem(name))) or "%" in name:
+        if _is_remark(name):
             is_past = bool(parts)
             continue
         is_alike = not is_past or _stem(name) == _stem(next(iter(parts.values())))
@@ -116,28 +123,29 @@ def _is_worded(table: Table, column: int) -> bool:
 def _is_across(table: Table, request: Request, layout: _Layout) -> bool:
     if any(request.component_of(name) for index, name in enumerate(table.header) if index not in layout.parts):
         return False
-    labels = list(zip(*map(table.texts, layout.labels), strict=True))
-    sizes = [
-        [size for index in layout.parts if (size := as_number(table.columns[index][position])) is not None]
-        for position in range(min(len(table.rows), HEAD_ROWS))
-    ]
+    labels = list(zip(*(table.texts(index)[:HEAD_ROWS] for index in layout.labels), strict=True))
+    rows = (table.row(position) for position in range(len(labels)))
+    sizes = [[size for index in layout.parts if (size := as_number(row[index])) is not None] for row in rows]
     has_headings = not all(sizes)
     if not has_headings and 2 * len(set(labels)) <= len(labels):
         return False  # names that repeat are those of a long table
     headers = [table.header[index] for index in layout.labels]
     if len(headers) > 1 and any(is_among(name, (*SERIALS, "component", "part")) for name in headers):
         return False  # each row is of one part
-    if any(request.component_of(text) for row in labels for text in row) or any(
-        is_among(name, NAMING) for name in headers
-    ):
+    if any(is_among(name, NAMING) for name in headers):
         return True
-    sizes = [row for row in sizes if len(row) > 1]
-    if any(map(request.component_of, layout.parts.values())) or request.names or len(sizes) < 2:
+    if request.names:
+        return any(request.component_of(text) for index in layout.labels for text in table.texts(index))
+    has_nominals = "nominal" in map(kind_of, table.header) and not any(is_among(name, ROLES["id"]) for name in headers)
+    return has_nominals or _rows_differ_in_kind(labels, [row for row in sizes if len(row) > 1])
+
+
+def _rows_differ_in_kind(labels: Sequence[tuple[str, ...]], sizes: Sequence[Sequence[float]]) -> bool:
+    """Parts are numbered alike and are of about one size. Characteristics are neither."""
+    if len(sizes) < 2 or len({_stem(" ".join(row)) for row in labels}) == 1 or any(kind_of(row[0]) for row in labels):
         return False
     middles = [median(row) for row in sizes]
-    span = max(middles) - min(middles)
-    is_numbered = len({_stem(" ".join(row)) for row in labels}) == 1 or any(kind_of(row[0]) for row in labels)
-    return not is_numbered and span > _RANGES_APART * max(max(row) - min(row) for row in sizes)
+    return max(middles) - min(middles) > _RANGES_APART * max(max(row) - min(row) for row in sizes)
 
 
 class _Report:
@@ -148,42 +156,41 @@ class _Report:
         self.ids = list(layout.parts.values())
         self.id_source = "the header"
         self.fields: dict[str, dict[int, Any]] = {}  # any row, by its name and then by part
-        self.rows: dict[tuple[tuple[str, ...], int], _Row] = {}
+        self.rows: dict[tuple[tuple[str, ...], int], _Row] = {}  # by names, and occurrence among those so named
+        self.kinds = {index: kind for index, name in enumerate(table.header) if (kind := kind_of(name))}
         self._read()
 
     def _read(self) -> None:
-        columns, labels = list(self.layout.parts), self.layout.labels
-        kinds = {index: kind for index, name in enumerate(self.table.header) if (kind := kind_of(name))}
+        table, labels = self.table, self.layout.labels
         id_names = (self.request.columns["id"],) if self.request.columns.get("id") else SERIALS
-        parts, heading, feature, seen = list(range(len(columns))), "", "", Counter[tuple[str, ...]]()
-        for position, number in enumerate(self.table.rows.tolist()):
-            row = self.table.row(position)
-            cells, texts = [row[index] for index in columns], [text_of(row[index]) for index in labels]
+        parts, heading, feature, seen = list(range(len(self.ids))), "", "", Counter[tuple[str, ...]]()
+        for position, number in enumerate(table.rows.tolist()):
+            row = table.row(position)
+            cells, texts = [row[index] for index in self.layout.parts], [text_of(row[index]) for index in labels]
             label = next(filter(None, texts), "")
             if is_empty(cells):
-                is_measurable = any(as_number(row[index]) is not None for index in kinds)
-                heading = heading if is_measurable else next(filter(None, map(text_of, row)), "")
-            elif texts == [self.table.header[index] for index in labels]:
+                is_unmeasured = any(as_number(row[index]) is not None for index in self.kinds)
+                heading = heading if is_unmeasured else next(filter(None, map(text_of, row)), "")
+            elif texts == [table.header[index] for index in labels]:
                 parts, seen = self._parts_named(list(map(text_of, cells))), Counter()
             elif is_among(label, id_names):
                 self.id_source = f"row {number}"
                 for part, cell in zip(parts, cells, strict=True):
                     self.ids[part] = text_of(cell)
-            else:
+            elif label:
                 self.fields.setdefault(label, {}).update(zip(parts, cells, strict=True))
-                feature = texts[0] or feature  # written once, beside its first axis
-                names = tuple(dict.fromkeys(filter(None, (heading, feature if label else "", *texts[1:]))))
+                feature = texts[0] or feature  # it may be written once, beside its first axis
+                names = tuple(dict.fromkeys(filter(None, (heading, feature, *texts[1:]))))
                 seen[names] += 1
-                if label and any(as_number(cell) is not None for cell in cells):
-                    stated = stated_in(
-                        [(kind, row[index]) for index, kind in kinds.items()], self.request.decimal, unit_in(label)
-                    )
-                    aliases = tuple(text_of(row[index]) for index in self.layout.numbering)
-                    found = self.rows.setdefault((names, seen[names]), _Row(aliases, stated, number))
-                    for part, cell in zip(parts, cells, strict=True):
-                        if self.ids[part] or not is_empty([cell]):
-                            found.parts.append(part)
-                            found.cells.append(cell)
+                if any(as_number(cell) is not None for cell in cells):
+                    found = self.rows.setdefault((names, seen[names]), self._start(row, label, number))
+                    found.parts += parts
+                    found.cells += cells
+
+    def _start(self, row: Sequence[Any], label: str, number: int) -> _Row:
+        stating = [(kind, row[index]) for index, kind in self.kinds.items()]
+        aliases = tuple(text_of(row[index]) for index in self.layout.numbering)
+        return _Row(aliases, stated_in(stating, self.request.decimal, unit_in(label)), number)
 
     def _parts_named(self, ids: Sequence[str]) -> list[int]:
         """The parts under a repeated header: the same ones again, or the next page's."""

@@ -12,6 +12,8 @@ from selective_assembly.files.request import Request
 from selective_assembly.files.tables.table import NumberedRow, Row, is_empty
 from selective_assembly.files.vocabulary import ROLES, SERIALS, is_among
 
+NO_HEADER = "Its first row is data, so the columns are named 1, 2, 3, as with --no-header."
+
 _ROLE_NAMES = tuple(name for names in ROLES.values() for name in names)
 _FRACTION = re.compile(r"\s*[+-]?[0-9]*[.,][0-9]+(?:[eE][+-]?[0-9]+)?\s*")
 _ROWS_BELOW = 12  # in which a name must have numbers under it
@@ -42,7 +44,7 @@ class Header:
                 "it, or give --no-header, which names the columns 1, 2, 3."
             )
         if self.is_assumed:
-            notes.append("Its first row is data, so the columns are named 1, 2, 3, as with --no-header.")
+            notes.append(NO_HEADER)
         return self.names
 
 
@@ -99,8 +101,14 @@ def _score(row: Row, below: Sequence[Row], request: Request) -> Score:
         if isinstance(cell, str) and cell and not (is_data and _is_fraction(cell))
     ]
     asked = [column for column in worded if request.component_of(row[column]) or is_among(row[column], values)]
-    # A reading may be called 5, but a 5 among other numbers is one itself.
-    telling = [column for column in asked if not _is_number(row[column]) or (not is_data and len(asked) < len(row))]
+    # A reading may be called 5, but only where something else shows that the 5 is not one itself.
+    has_role = bool(asked) and any(is_among(cell, _ROLE_NAMES) for cell in row)
+    telling = [
+        column
+        for column in asked
+        if not _is_number(row[column])
+        or (not is_data and (has_role or any(map(_is_fraction, _cells_under(below, column)))))
+    ]
     holds_readings = any(_mostly_numbers(_cells_under(below, column)) for column in telling)
     if not holds_readings and (is_data or (telling and any(map(_is_number, row)))):
         return Score()

@@ -89,7 +89,12 @@ class _Sieve:
         is_reading = any(map(self.request.component_of, cells))
         for column, cell in enumerate(cells):
             is_id = column in self.id_columns
-            if not cell or (is_reading and not is_id) or is_among(self.table.header[column], PEOPLE):
+            if (
+                not cell
+                or cell[-1].isdigit()
+                or (is_reading and not is_id)
+                or is_among(self.table.header[column], PEOPLE)
+            ):
                 continue
             kind = "statistic" if cell in SYMBOLS and (is_id or column == 0) else kind_of(cell)
             # SD and 3S are ids among others like them.

@@ -72,9 +72,12 @@ def beside(table: Table, column: int, candidates: Collection[int], readings: Col
     Candidates with no readings between them are one group. A group serves the readings that follow it, or those
     before it if the table starts with readings and ends with a candidate.
     """
+    if len(candidates) < 2:
+        return list(candidates)
     order = sorted({*candidates, *readings})
     groups = [list(run) for is_candidate, run in groupby(order, candidates.__contains__) if is_candidate]
-    if not any(min(readings) < group[0] < max(readings) for group in groups):
+    first, last = min(readings), max(readings)
+    if not any(first < group[0] < last for group in groups):
         return list(candidates)
     before, after = [group for group in groups if group[0] < column], [group for group in groups if group[0] > column]
     follows = order[0] not in candidates and order[-1] in candidates

@@ -68,7 +68,7 @@ class SeriesMaker:
                     id_source=id_source,
                     owners=tuple(filter(None, texts[:has_owner])),
                     aliases=() if column.names else (name,),
-                    stated=self._stated(column, positions),
+                    stated=self._stated(column, positions, [name, *texts]),
                     field=partial(self._field, column, positions),
                     notes=(*notes, *self._mixed_nominals(column, positions)),
                     told_apart_by=self.told_apart_by,
@@ -117,10 +117,10 @@ class SeriesMaker:
         is_one = sum(not kinds[column.index] for column in self.columns) <= 1
         return {index: kind for index, kind in kinds.items() if kind and kind != "statistic" and is_one}
 
-    def _stated(self, column: ValueColumn, positions: Array) -> Stated:
+    def _stated(self, column: ValueColumn, positions: Array, names: Sequence[str]) -> Stated:
         rows = [] if self.labels.columns else self.remarks.labelled  # which could be about any of the names
         cells = [(kind, row[column.index]) for kind, row in rows if column.index < len(row)]
-        unit = unit_in(self.table.header[column.index])
+        unit = next(filter(None, map(unit_in, names)), None)
         if len(positions):
             stating = {} if kind_of(self.table.header[column.index]) else self._stating_columns
             cells += [(kind, self.table.columns[index][positions[0]]) for index, kind in stating.items()]

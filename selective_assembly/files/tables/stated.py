@@ -6,7 +6,7 @@ from typing import Any
 from selective_assembly.files.names import text_of
 from selective_assembly.files.numbers import as_number
 from selective_assembly.files.readings import Stated
-from selective_assembly.files.vocabulary import Kind
+from selective_assembly.files.vocabulary import Kind, kind_of
 
 
 def stated_in(cells: Iterable[tuple[Kind, Any]], decimal: str | None, unit: str | None = None) -> Stated:
@@ -18,7 +18,8 @@ def stated_in(cells: Iterable[tuple[Kind, Any]], decimal: str | None, unit: str 
     numbers: dict[Kind, float] = {}
     for kind, cell in cells:
         if kind == "unit":
-            unit = text_of(cell).strip("()[]-") or unit
+            is_label = kind_of(text_of(cell).partition(":")[0]) == "unit"
+            unit = unit if is_label else text_of(cell).strip("()[]-") or unit
         elif (number := as_number(text_of(cell).removeprefix("±").removeprefix("+/-"), decimal)) is not None:
             numbers.setdefault(kind, number)
     nominal, lower, upper = numbers.get("nominal"), numbers.get("lower", numbers.get("minus")), numbers.get("upper")

@@ -6,28 +6,15 @@ It keeps a position from being averaged with a diameter, and a part's features f
 import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from statistics import median
 
 from selective_assembly.errors import quote
+from selective_assembly.files.apartness import APART, far_apart
 from selective_assembly.files.names import text_of
 from selective_assembly.files.numbers import as_number
 from selective_assembly.files.tables.labels import SAMPLE_ROWS, Labels
 from selective_assembly.files.tables.roles import named
 from selective_assembly.files.tables.table import Table
 from selective_assembly.files.vocabulary import ROLES, STATUSES, is_among, kind_of
-
-
-@dataclass(frozen=True)
-class Apartness:
-    """When groups of readings are taken to be of different things."""
-
-    ranges: float = 5  # their middles lie this many of their own ranges apart, and either
-    share: float = 0.2  # differ by this share of their size, with ids to show that the parts are the same ones,
-    share_without_ids: float = 0.6  # or by this share, which grades of one size never do
-
-
-_APART = Apartness()
 
 
 def add_telling_column(table: Table, labels: Labels, values: int, ids: int | None, taken: Collection[int]) -> str:
@@ -75,13 +62,13 @@ def _tells_things(
     table: Table, column: int, groups: dict[str, list[float]], rows: Sequence[int], *, has_ids: bool, is_grid: bool
 ) -> bool:
     if has_ids:  # "Nominal" and "Actual" rows of each part count too
-        return is_grid and (any(map(kind_of, groups)) or _far_apart(groups, _APART.share, same_parts=True))
+        return is_grid and (any(map(kind_of, groups)) or far_apart(groups.values(), same_parts=True))
     are_words = (
         len({re.sub(r"\d", "", text) for text in groups}) > 1 and max(map(len, groups)) > 1
     )  # not A, B or C1, C2
     if _nominals_differ(table, rows) or (are_words and is_among(table.header[column], ROLES["dimension"])):
-        return _far_apart(groups, _APART.share, same_parts=False)
-    return is_grid and _far_apart(groups, _APART.share_without_ids, same_parts=False)
+        return far_apart(groups.values(), same_parts=False)
+    return is_grid and far_apart(groups.values(), APART.share_without_ids, same_parts=False)
 
 
 def _largest_group(table: Table, labels: Labels, values: int) -> dict[int, float]:
@@ -96,11 +83,3 @@ def _largest_group(table: Table, labels: Labels, values: int) -> dict[int, float
 def _nominals_differ(table: Table, rows: Sequence[int]) -> bool:
     nominals = (cells for name, cells in zip(table.header, table.columns, strict=True) if kind_of(name) == "nominal")
     return any(len({as_number(cells[row]) for row in rows} - {None}) > 1 for cells in nominals)
-
-
-def _far_apart(groups: dict[str, list[float]], share: float, *, same_parts: bool) -> bool:
-    middles = [median(sizes) for sizes in groups.values()]
-    span = max(middles) - min(middles)
-    if span <= _APART.ranges * median(max(sizes) - min(sizes) for sizes in groups.values()):
-        return False
-    return span > share * max(map(abs, middles)) or (same_parts and min(map(len, groups.values())) > 1)
