@@ -1,6 +1,5 @@
 """The measurements of benchmark_speed.py beside its table of solvers. Each returns rows of its table."""
 
-import csv
 import os
 import subprocess
 import sys
@@ -52,7 +51,7 @@ def apart(quick: bool, function: Callable[..., Any], *arguments: Any) -> Any:
 
 def plan_stack(bins: int) -> tuple[float, float, float, float]:
     study, generator = sa.load_study("stack"), np.random.default_rng(1)
-    bands = np.array([each.sort_dimension.band for each in study.components])
+    bands = np.array([component.sort_dimension.band for component in study.components])
     readings = generator.normal(bands.mean(axis=1), np.ptp(bands, axis=1) / 6, (100 * bins, len(bands)))
     readings = np.sort(readings.clip(*bands.T).T)
     start = time.perf_counter()
@@ -62,7 +61,7 @@ def plan_stack(bins: int) -> tuple[float, float, float, float]:
 
     def simulated(order: Any) -> float:
         lengths = (generator.permuted(parts[components, order], axis=2).sum(axis=0) for _ in range(100))
-        return float(np.mean([(np.abs(each - 100) <= 0.02).sum() for each in lengths]))
+        return float(np.mean([(np.abs(length - 100) <= 0.02).sum() for length in lengths]))
 
     def rearranged() -> Any:
         order, means = generator.permuted(np.tile(np.arange(bins), (len(bands), 1)), axis=1), parts.mean(axis=2)
@@ -95,52 +94,6 @@ def growth(quick: bool) -> Rows:
     return [(f"Planning ten times the parts, up to {sizes[-1]:,}", f"{result}; {runs[-1, 0]:.1f} s at the last")]
 
 
-def match_lot(size: int) -> tuple[float, float, float]:
-    study, lot = STUDY.with_tolerance(0.25), other_lot(size, 1)
-    readings = np.concatenate([parts.readings for parts in lot.parts.values()])
-    seconds = seconds_of(lambda: sa.match_parts(study, lot), 2)
-    return seconds, seconds_of(readings.argsort, 5), peak_megabytes()
-
-
-def matching(quick: bool) -> Rows:
-    size = 100 if quick else 100_000
-    (small, sort, _), (large, _, memory) = (apart(quick, match_lot, each) for each in (size, 10 * size))
-    lots = [other_lot(300, 1)] if quick else [reference_lot(), *(other_lot(1000, seed) for seed in range(1, 6))]
-    limits = (0.25,) if quick else (0.1, 0.15, 0.25, 0.5, 0.75, 1.0)
-    picks = [sa.match_parts(STUDY.with_tolerance(limit), lot) for lot, limit in product(lots, limits)]
-    worst = max(1 - each.assemblies / each.bound for each in picks)
-    return [
-        (
-            f"Matching {len(lots)} lots at ±{limits[0]}° to {limits[-1]}°",
-            f"at most {100 * worst:.2f} % below the bound",
-        ),
-        (f"Matching {size:,} clutches", f"{small:.2f} s, {small / sort:.0f} times one argsort of their readings"),
-        (f"Matching {10 * size:,} clutches", f"{large / small:.1f} times as long, {memory:.0f} MB"),
-    ]
-
-
-def time_reading(path: Path, numbers: slice) -> float:
-    def plain() -> object:
-        with open(path, newline="") as file:
-            rows = csv.reader(file)
-            next(rows)
-            return [float(cell) for row in rows for cell in row[numbers]]
-
-    return float(np.median([seconds_of(lambda: sa.read_lot(STUDY, path)) / seconds_of(plain) for _ in range(7)]))
-
-
-def reading(quick: bool) -> Rows:
-    rows = 1000 if quick else 1_000_000
-    values = np.transpose([parts.readings for parts in other_lot(rows, 1).parts.values()])
-    with TemporaryDirectory() as folder:
-        long, wide = Path(folder, "long.csv"), Path(folder, "wide.csv")
-        np.savetxt(wide, values, "%.4f", ",", header=",".join(STUDY.names), comments="")
-        lines = (f"{STUDY.names[row % 4]},S{row:07},{values[row, row % 4]:.4f}\n" for row in range(rows))
-        long.write_text("component,id,value\n" + "".join(lines))
-        result = f"{time_reading(long, slice(2, 3)):.1f} times (long), {time_reading(wide, slice(4)):.1f} times (wide)"
-    return [(f"Reading {rows:,} rows, against csv.reader and float", result)]
-
-
 def middle_and_range(ratios: Any) -> str:
     """Of ratios timed in turn, so that a slow spell of the machine falls on both sides."""
     return f"{np.median(ratios):.2f} times as fast (median of {len(ratios)}; {min(ratios):.2f} to {max(ratios):.2f})"
@@ -149,7 +102,7 @@ def middle_and_range(ratios: Any) -> str:
 def evaluations(quick: bool) -> Rows:
     problem = sa.BinCombinationProblem(STUDY, reference_lot(), 3 if quick else 9)
     operators = {"sampling": BlockSampling(), "crossover": BlockCrossover(), "mutation": SwapMutation()}
-    searches = [GA(pop_size=20, eliminate_duplicates=each, **operators) for each in (True, False)]
+    searches = [GA(pop_size=20, eliminate_duplicates=distinct, **operators) for distinct in (True, False)]
 
     def rate(search: Any) -> float:
         start = time.process_time()
@@ -171,7 +124,7 @@ def search_once(combination: str, limit: float, bins: int) -> None:
 def grids(quick: bool) -> Rows:
     jobs = 1 if quick else 2
     grid = list(product(COMBINATIONS, LIMITS, BINS))[: 1 if quick else None]
-    paper = seconds_of(lambda: Parallel(jobs)(delayed(search_once)(*each) for each in grid))
+    paper = seconds_of(lambda: Parallel(jobs)(delayed(search_once)(*case) for case in grid))
     lot, seeds, budget = reference_lot(), 1 if quick else 20, 40 if quick else 3020
 
     def run(n_jobs: int) -> float:
@@ -193,4 +146,4 @@ def design(quick: bool) -> Rows:
     return [(f"`{' '.join(arguments)}` on {os.cpu_count()} cores", f"{seconds:.0f} s")]
 
 
-MEASUREMENTS = {each.__name__: each for each in (evaluations, stack, growth, matching, reading, grids, design)}
+MEASUREMENTS = {measure.__name__: measure for measure in (evaluations, stack, growth, grids, design)}

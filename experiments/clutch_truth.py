@@ -36,14 +36,14 @@ def exact_table(lot: sa.Lot, bins: int, tolerance: float) -> NDArray[Any]:
     """
     hub, first, second, cage = (np.sort(lot.parts[name].readings).reshape(bins, -1) for name in STUDY.names)
     pairs = list(itertools.product(range(bins), repeat=2))
-    rollers = [np.sort(np.add.outer(first[a], second[b]).ravel() / 2) for a, b in pairs]
+    rollers = [np.sort(np.add.outer(first[one], second[other]).ravel() / 2) for one, other in pairs]
     counts = np.zeros((bins,) * 4)
     for angle, sign in ((TARGET - tolerance, 1), (TARGET + tolerance, -1)):
         cosine = np.cos(np.radians(angle))
-        for h, c in pairs:
-            limits = np.sort(np.subtract.outer(cage[c] * cosine, hub[h]).ravel() / (1 + cosine))
-            for (a, b), means in zip(pairs, rollers, strict=True):
-                counts[h, a, b, c] += sign * np.searchsorted(means, limits).sum()
+        for hub_bin, cage_bin in pairs:
+            limits = np.sort(np.subtract.outer(cage[cage_bin] * cosine, hub[hub_bin]).ravel() / (1 + cosine))
+            for (one, other), means in zip(pairs, rollers, strict=True):
+                counts[hub_bin, one, other, cage_bin] += sign * np.searchsorted(means, limits).sum()
     table: NDArray[Any] = counts / hub.shape[1] ** 3
     return table
 
@@ -53,16 +53,20 @@ def true_yield(table: NDArray[Any], rows: Any) -> float:
     return float(table[tuple(np.transpose(rows))].sum())
 
 
-def prove(table: NDArray[Any]) -> float:
-    """The optimum, by HiGHS on the plain assignment programme."""
-    bins, count = table.shape[0], table.size
-    uses = np.indices(table.shape).reshape(4, -1) + bins * np.arange(4)[:, None]
-    matrix = csc_array((np.ones(uses.size), (uses.ravel(), np.tile(np.arange(count), 4))))
-    result = milp(
-        -table.ravel(),
-        integrality=np.ones(count),
+def whole_programme(costs: NDArray[Any], seconds: float = np.inf) -> Any:
+    """HiGHS on the plain assignment programme, with the setting that suits it best: no presolve."""
+    size, axes = len(costs), costs.ndim
+    uses = np.indices(costs.shape).reshape(axes, -1) + size * np.arange(axes)[:, None]
+    matrix = csc_array((np.ones(uses.size), (uses.ravel(), np.tile(np.arange(costs.size), axes))))
+    return milp(
+        costs.ravel(),
+        integrality=np.ones(costs.size),
         bounds=Bounds(0, 1),
         constraints=LinearConstraint(matrix, 1, 1),
-        options={"presolve": False, "mip_rel_gap": 1e-6},
+        options={"presolve": False, "mip_rel_gap": 1e-6, "time_limit": seconds},
     )
-    return float(-result.fun)
+
+
+def prove(table: NDArray[Any]) -> float:
+    """The most good assemblies of any plan."""
+    return float(-whole_programme(-table).fun)

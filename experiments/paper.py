@@ -37,8 +37,8 @@ def study_of(combination: str) -> sa.Study:
     clutch = sa.load_study("clutch")
     angle = clutch.characteristics[0]
     components = {
-        each.name: {"nominal": each.sort_dimension.nominal, "tolerance": tolerance}
-        for each, tolerance in zip(clutch.components, COMBINATIONS[combination], strict=True)
+        component.name: {"nominal": component.sort_dimension.nominal, "tolerance": tolerance}
+        for component, tolerance in zip(clutch.components, COMBINATIONS[combination], strict=True)
     }
     limits = {"formula": angle.text, "target": angle.target, "tolerance": angle.tolerance}
     return sa.Study.from_mapping({"name": combination, "components": components, "characteristics": {"angle": limits}})

@@ -58,8 +58,8 @@ def univariate_search() -> Figure:
     trace = sa.choose_processes(sa.load_study("clutch")).trace
     figure = Figure(figsize=(6, 3.2), layout="constrained")
     ax = figure.add_subplot(title="Univariate search", xlabel="processes, in the order tried", ylabel="part cost, $")
-    names = ["".join(each.processes.values()).replace("P", "") for each in trace]
-    ax.bar_label(ax.bar(names, [each.cost for each in trace], color=COLOURS[0]), fmt="%.2f")
+    names = ["".join(trial.processes.values()).replace("P", "") for trial in trace]
+    ax.bar_label(ax.bar(names, [trial.cost for trial in trace], color=COLOURS[0]), fmt="%.2f")
     ax.margins(y=0.1)
     return figure
 
@@ -70,7 +70,7 @@ def convergence(grids: Mapping[str, Comparison]) -> Figure:
     for ax, ((mating, grid), limit) in zip(axes.flat, product(grids.items(), limits), strict=True):
         ax.set_title(f"±{limit:g}°, {mating} mating")
         for index, case in enumerate(
-            each for each in grid.grid.cases if (each.study, each.tolerance) == ("3213", limit)
+            case for case in grid.grid.cases if (case.study, case.tolerance) == ("3213", limit)
         ):
             (run,) = grid.select(case.name)
             evaluations, _, values = np.transpose(run.curve)

@@ -15,7 +15,7 @@ import selective_assembly as sa
 from selective_assembly.benchmarking import Comparison, compare, study_cases
 
 MATINGS = ("random", "rank")
-EVERY_PLAN = np.array([(0, 1, 2, *a, *b, *c) for a, b, c in product(permutations(range(3)), repeat=3)])
+EVERY_PLAN = np.array([np.ravel([(0, 1, 2), *orders]) for orders in product(permutations(range(3)), repeat=3)])
 
 
 def table_2(out: Path) -> None:
@@ -24,9 +24,9 @@ def table_2(out: Path) -> None:
         allocated, printed = TABLE_2[component.name]
         tolerance = component.allocated_tolerance or 0.0
         ours = min(
-            each.cost(tolerance)
-            for each in component.processes
-            if each.min_tolerance <= tolerance <= each.max_tolerance
+            process.cost(tolerance)
+            for process in component.processes
+            if process.min_tolerance <= tolerance <= process.max_tolerance
         )
         rows.append((component.name, "allocated", f"{allocated:.2f}", f"{ours:.3f}"))
         for process, costs in zip(component.processes, printed, strict=True):
@@ -66,10 +66,10 @@ def table_15(out: Path, lots: int, jobs: int) -> None:
     means = np.reshape(scores, (len(TABLE_15), lots, -1)).mean(axis=1)
     printed = np.array([count for _, count in TABLE_15.values()])
     rows = [
-        (combination, f"±{limit:g}°", count, *(f"{each:.0f}" for each in own))
-        for (combination, limit), count, own in zip(TABLE_15, printed, means, strict=True)
+        (combination, f"±{limit:g}°", count, *(f"{mean:.0f}" for mean in row))
+        for (combination, limit), count, row in zip(TABLE_15, printed, means, strict=True)
     ]
-    rows.append(("Mean miss", "", "", *(f"{each:.1f}" for each in np.abs(means.T - printed).mean(axis=1))))
+    rows.append(("Mean miss", "", "", *(f"{miss:.1f}" for miss in np.abs(means.T - printed).mean(axis=1))))
     columns = [f"{name}, {mating}" for name in ("Its plan", "Our search", "Optimum") for mating in MATINGS]
     publish(out / "table_15.md", ["Processes", "Limit", "Printed", *columns], rows)
 
@@ -77,7 +77,9 @@ def table_15(out: Path, lots: int, jobs: int) -> None:
 def run_grid(mating: str, quick: bool, jobs: int, store: Path) -> Comparison:
     limits, bins = ((0.5, 2.0), range(3, 5)) if quick else (LIMITS, BINS)
     studies = map(study_of, COMBINATIONS)
-    cases = [case for each in studies for case in study_cases(each, sa.simulate_lot(each), bins, limits, mating=mating)]
+    cases = [
+        case for study in studies for case in study_cases(study, sa.simulate_lot(study), bins, limits, mating=mating)
+    ]
     return compare(cases, ["hs"], seeds=1, budget=100 if quick else 3020, store=store, n_jobs=jobs)
 
 
@@ -90,14 +92,14 @@ def main() -> None:
     grids = {mating: run_grid(mating, given.quick, given.jobs, out / f"store_{mating}") for mating in MATINGS}
     rows = [
         (
-            each["study"],
-            f"±{each['tolerance']:g}°",
-            each["bins"],
-            TABLE_15.get((each["study"], each["tolerance"]), ("", ""))[1] if each["bins"] == 3 else "",
-            *(f"{own['assemblies']:.1f}" for own in (each, rank)),
-            *(f"{own['optimum']:.1f}{' (bound)' * (own['optimum_kind'] == 'bound')}" for own in (each, rank)),
+            random["study"],
+            f"±{random['tolerance']:g}°",
+            random["bins"],
+            TABLE_15.get((random["study"], random["tolerance"]), ("", ""))[1] if random["bins"] == 3 else "",
+            *(f"{run['assemblies']:.1f}" for run in (random, rank)),
+            *(f"{run['optimum']:.1f}{' (bound)' * (run['optimum_kind'] == 'bound')}" for run in (random, rank)),
         )
-        for each, rank in zip(grids["random"].rows(), grids["rank"].rows(), strict=True)
+        for random, rank in zip(grids["random"].rows(), grids["rank"].rows(), strict=True)
     ]
     columns = [f"{name}, {mating}" for name in ("Our search", "Optimum") for mating in MATINGS]
     publish(out / "grid.md", ["Processes", "Limit", "Bins", "Printed", *columns], rows)

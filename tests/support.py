@@ -42,7 +42,7 @@ def study_of(formula, components, **limits):
 
 def normal_lot(study, size, seed):
     generator = np.random.default_rng(seed)
-    readings = {each.name: generator.normal(size=size * each.per_assembly) for each in study.components}
+    readings = {component.name: generator.normal(size=size * component.per_assembly) for component in study.components}
     return sa.Lot.from_arrays(study, readings)
 
 
@@ -50,7 +50,13 @@ def contents(edges, readings):
     """Each bin's readings, by the documented rule."""
     last = len(edges) - 2
     return [
-        np.array([each for each in readings if edges[n] <= each < edges[n + 1] or (n == last and each == edges[-1])])
+        np.array(
+            [
+                reading
+                for reading in readings
+                if edges[n] <= reading < edges[n + 1] or (n == last and reading == edges[-1])
+            ]
+        )
         for n in range(last + 1)
     ]
 
@@ -65,7 +71,7 @@ def mean_over_tuples(function, bins):
 
 def every_candidate(components, bins):
     rest = product(permutations(range(bins)), repeat=components - 1)
-    return np.array([np.concatenate([range(bins), *each]) for each in rest])
+    return np.array([np.concatenate([range(bins), *orders]) for orders in rest])
 
 
 def read_rows(path):

@@ -40,4 +40,4 @@ def test_links_lead_somewhere():
             assert (path.parent / target).exists()
             if anchor:
                 headings = re.findall(r"^#+ (.*)", text_of(Path(target).name), re.MULTILINE)
-                assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+                assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]

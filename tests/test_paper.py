@@ -9,5 +9,5 @@ def test_table_15_agrees_under_rank_mating():
     for (combination, limit), (plan, printed) in TABLE_15.items():
         study = study_of(combination).with_tolerance(limit)
         problems = (sa.BinCombinationProblem(study, sa.simulate_lot(study, seed=seed), 3, "rank") for seed in range(20))
-        misses.append(np.mean([-each.evaluate(np.array(candidate_of(plan))) for each in problems]) - printed)
+        misses.append(np.mean([-problem.evaluate(np.array(candidate_of(plan))) for problem in problems]) - printed)
     assert np.abs(misses).mean() < 25

@@ -23,9 +23,9 @@ def _reserve_output() -> None:
     if sys.stdout is not sys.__stdout__ or sys.stdout is None or sys.stderr is None:
         return
     sys.stdout.flush()
-    own = os.dup(1)
+    reserved = os.dup(1)
     os.dup2(2, 1)
-    sys.stdout = open(own, "w", encoding=sys.stdout.encoding, errors="backslashreplace")  # noqa: SIM115
+    sys.stdout = open(reserved, "w", encoding=sys.stdout.encoding, errors="backslashreplace")  # noqa: SIM115
 
 
 def _watch_for_interrupt() -> None:

@@ -17,7 +17,9 @@ Bins = Annotated[
 Mating = Annotated[str, Option(metavar="random|rank", help="How parts are drawn within a row.")]
 Objective = Annotated[str, Option(metavar="yield|spread|loss", help="What a plan is judged by.")]
 Size = Annotated[int, Option(metavar="N", help="Assemblies' worth of parts in a simulated lot.")]
-TimeLimit = Annotated[float, Option(metavar="SECONDS", help="For each integer programme.")]
+TimeLimit = Annotated[
+    float, Option(metavar="SECONDS", help="Then the best found is given. With bins, it is for each count.")
+]
 
 
 @dataclass(frozen=True)
@@ -39,22 +41,22 @@ class StudyOptions:
 
 
 def parse_bins(text: str) -> list[int] | dict[str, int]:
-    items = ["".join(each.split()) for each in text.split(",")]
-    named = [found for each in items if (found := re.fullmatch(r"(\w+)=([0-9]{1,4})", each))]
-    if len({each[1] for each in named}) == len(items):
-        return {each[1]: int(each[2]) for each in named}
-    spans = [found for each in items if (found := re.fullmatch(r"([0-9]{1,4})(?:-([0-9]{1,4}))?", each))]
-    counts = [range(int(each[1]), int(each[2] or each[1]) + 1) for each in spans]
+    items = ["".join(item.split()) for item in text.split(",")]
+    named = [found for item in items if (found := re.fullmatch(r"(\w+)=([0-9]{1,4})", item))]
+    if len({found[1] for found in named}) == len(items):
+        return {found[1]: int(found[2]) for found in named}
+    spans = [found for item in items if (found := re.fullmatch(r"([0-9]{1,4})(?:-([0-9]{1,4}))?", item))]
+    counts = [range(int(span[1]), int(span[2] or span[1]) + 1) for span in spans]
     if len(counts) < len(items) or not all(counts):
         raise InputError(
             f"--bins cannot be {quote(text)}. Give a count (5), a rising range (3-9), a list (3,6), "
             "or one count for each component (hub=3,cage=5)."
         )
-    return sorted({count for each in counts for count in each})
+    return sorted({count for span in counts for count in span})
 
 
 def parse_numbers(option: str, text: str | None) -> list[float]:
     try:
-        return [] if text is None else [float(each) for each in text.split(",")]
+        return [] if text is None else [float(item) for item in text.split(",")]
     except ValueError:
         raise InputError(f"{option} cannot be {quote(text)}. Give numbers between commas, such as 0.25,0.5.") from None

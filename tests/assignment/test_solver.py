@@ -13,6 +13,8 @@ from selective_assembly.assignment.costs import TableCosts
 from selective_assembly.assignment.rules import Sum
 from selective_assembly.assignment.solver import roughness
 from selective_assembly.problems import read_assignment
+from selective_assembly.problems.bin_combination import objective_of
+from tests.support import CLUTCH_OPTIMA, clutch
 
 KINDS = {
     "real": lambda generator, shape: generator.normal(size=shape),
@@ -39,7 +41,7 @@ def whole_programme(costs, integrality):
 
 
 def assert_consistent(found, costs):
-    assert (np.sort(found.rows, axis=0).T == np.arange(len(costs))).all()
+    assert (np.arange(len(costs)) == np.sort(found.rows, axis=0).T).all()
     assert found.rows.shape == (len(costs), costs.ndim)
     assert found.cost == pytest.approx(costs[tuple(found.rows.T)].sum(), rel=1e-14)
     assert found.optimal is (found.bound == found.cost)
@@ -76,15 +78,11 @@ def test_large_whole_costs_are_not_proven_one_short():
     assert found.cost == found.bound == round(exact.fun)
 
 
-def smooth_table(size):
-    return -np.exp(-2 * (sum(np.ix_(*np.sort(np.random.default_rng(1).normal(size=(4, size)) / 2))) - 0.8) ** 2)
-
-
 def test_on_a_smooth_table_the_bound_is_the_linear_relaxation():
-    costs = smooth_table(6)
+    costs = objective_of(sa.BinCombinationProblem(*clutch(0.5), 7)).fill().values.reshape((7,) * 4)
     found = sa.solve_assignment(costs)
     assert found.bound == pytest.approx(whole_programme(costs, 0))
-    assert found.bound < found.cost == pytest.approx(sa.solve_assignment(costs, algorithm="exact").cost, rel=1e-3)
+    assert found.bound < found.cost == pytest.approx(-CLUTCH_OPTIMA[0.5][7][0] / 144, rel=1e-3)
 
 
 def test_roughness_is_one_for_random_costs_and_follows_its_formula_on_a_ramp():
