@@ -72,6 +72,19 @@ class Programme:
         rows = rows_at(self.places[packed.columns], self.costs.shape)
         return solution_of(self.costs, rows, packed.amounts if self.split else None)
 
+    def completed(self, known: Solution) -> Solution:
+        """A split plan with the rows of ``known``, and with what they leave put like with like if more is needed."""
+        rows, quantities = known.rows[known.quantities > 0], known.quantities[known.quantities > 0]
+        if quantities.sum() < self.needed:
+            left = [
+                capacities - np.bincount(indices, quantities, len(capacities)).astype(int)
+                for capacities, indices in zip(self.costs.capacities, rows.T, strict=True)
+            ]
+            # The first rows each use an index up, so none of these repeats one.
+            more_rows, more = _like_with_like(left)
+            rows, quantities = np.vstack([rows, more_rows]), np.append(quantities, more)
+        return solution_of(self.costs, rows, quantities)
+
     def promising(self) -> Rows:
         return rows_at(self.places[self.packing.active], self.costs.shape)
 

@@ -73,7 +73,8 @@ class Mean(Rule):
             # No plan's sum is below this, and none makes fewer units than are needed.
             least_sum = (best.cost - known.cost) * best.quantities.sum() - gap
             if best.cost >= known.cost or programme.deadline.passed:
-                return replace(best, bound=min(known.cost + float(least_sum) / max(programme.needed, 1), best.cost))
+                bound = max(known.cost + least_sum / max(programme.needed, 1), programme.figures.values.min())
+                return replace(best, bound=min(float(bound), best.cost))
             known = best
 
 

@@ -14,7 +14,9 @@ from selective_assembly.assignment.search import BRIEF, THOROUGH, one_step_settl
 _ROUGH = 0.7  # of ``roughness``; tables of shares are mostly below 0.5, and unordered ones near 1
 _ON_SMOOTH = Effort(rounds=0)  # the relaxation's bound, and a proof only where that is easy
 _ON_ROUGH = Effort(rounds=4, nodes=2000)
-ESTIMATE = Effort(first=0.5, rounds=1, nodes=20, easy=64, gap=5e-4)  # for a split plan that is only shown beside another
+ESTIMATE = Effort(
+    first=0.5, rounds=1, nodes=20, easy=64, gap=5e-4
+)  # for a split plan that is only shown beside another
 
 
 def solve(costs: Costs, seed: int, deadline: Deadline, *, prove: bool = False) -> Solution:
@@ -34,17 +36,14 @@ def solve(costs: Costs, seed: int, deadline: Deadline, *, prove: bool = False) -
     return replace(costs.rule.improve(programme, best), promising=programme.promising())
 
 
-def solve_split(costs: Costs, deadline: Deadline, known: Solution | None, effort: Effort = PROOF) -> Solution:
-    """The best plan found in which an index may be in several rows; no worse than ``known``, if that makes enough."""
+def solve_split(costs: Costs, deadline: Deadline, known: Solution, effort: Effort = PROOF) -> Solution:
+    """The best plan found in which an index may be in several rows; it starts from ``known``."""
     if not all(capacities.any() for capacities in costs.capacities):
         return Solution(np.empty((0, len(costs.shape)), dtype=int), np.empty(0, dtype=int), 0.0, 0.0)
     programme = Programme(costs, deadline, effort, split=True)
-    best = programme.start
-    if known is not None and known.promising is not None and (known.promising < costs.shape).all():
+    if known.promising is not None and (known.promising < costs.shape).all():
         programme.packing.suggest(programme.columns_of(known.promising))
-    if known is not None and known.quantities.sum() >= programme.needed:
-        made = known.quantities > 0
-        best = min(solution_of(costs, known.rows[made], known.quantities[made]), best, key=lambda plan: plan.cost)
+    best = min(programme.completed(known), programme.start, key=lambda plan: plan.cost)
     return costs.rule.improve(programme, best)
 
 

@@ -70,8 +70,8 @@ class Planner:
         return self._finished(solution, split=False)
 
     def split_assemblies(self, deadline: Deadline) -> float:
-        """After ``plan``: the good assemblies of a split plan that is quick to find."""
-        solution = solve_split(self._searched, deadline, self._one_to_one, ESTIMATE)
+        """The good assemblies of a split plan that is quick to find."""
+        solution = solve_split(self._searched, deadline, self._one_to_one or self._first_one_to_one(), ESTIMATE)
         if self.objective.counts_good and not self.objective.sampled:
             return self.objective.sign * math.fsum(solution.quantities * self._searched.figures(solution.rows).values)
         return self._finished(solution, split=True).assemblies
