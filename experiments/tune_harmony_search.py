@@ -28,8 +28,8 @@ def main() -> None:
         for name in algorithms
     ]
     rows = [
-        (*own, *(f"{100 * gap:.1f}" for gap in pair))
-        for own, pair in zip(settings, np.reshape(gaps, (-1, 2)), strict=True)
+        (*setting, *(f"{100 * gap:.1f}" for gap in pair))
+        for setting, pair in zip(settings, np.reshape(gaps, (-1, 2)), strict=True)
     ]
     publish(out / "gaps.md", ["Memory", "HMCR", "PAR", "Mean gap, %, fresh", "Mean gap, %, kept"], rows)
 

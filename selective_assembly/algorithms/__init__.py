@@ -14,4 +14,4 @@ ALGORITHMS: dict[str, type[PermutationAlgorithm]] = {
     "sa": SimulatedAnnealing,
 }
 
-__all__ = ["HarmonySearch", "HybridHarmonySearch", "PermutationGA", "SimulatedAnnealing"]
+__all__ = ["HarmonySearch", "HybridHarmonySearch", "PermutationAlgorithm", "PermutationGA", "SimulatedAnnealing"]

@@ -1,6 +1,7 @@
 """The problems of a comparison, and what their runs are measured against."""
 
 import math
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,15 +10,17 @@ from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.solver import solve
 from selective_assembly.benchmarking.results import Reference
 from selective_assembly.binning.sweep import BinCounts, bin_counts
-from selective_assembly.errors import InputError, quote
+from selective_assembly.errors import InputError, located, quote
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.study import Study
+from selective_assembly.problems import AssignmentProblem, read_assignment
 from selective_assembly.problems.bin_combination import (
     BinCombinationProblem,
     ObjectiveProblem,
     build_objectives,
-    objective_of,
 )
+from selective_assembly.problems.permutations import CostsProblem, costs_of
+from selective_assembly.text import PathLike
 
 
 @dataclass(frozen=True)
@@ -58,13 +61,13 @@ class Case:
 
     @property
     def is_bin_plan(self) -> bool:
-        """A subclass may score plans otherwise, so our proofs say nothing of it."""
+        """Not for a subclass, which may score plans otherwise."""
         return type(self.problem) in (ObjectiveProblem, BinCombinationProblem)
 
     @property
-    def is_ours(self) -> bool:
-        """Whether there may be shares to work out, or an optimum to prove."""
-        return self.is_bin_plan
+    def is_provable(self) -> bool:
+        """Whether our solver's optimum is this problem's."""
+        return self.problem.n_obj == 1 and (self.is_bin_plan or type(self.problem) is AssignmentProblem)
 
 
 def study_cases(
@@ -104,6 +107,20 @@ def study_cases(
     return cases
 
 
+def instance_case(path: PathLike) -> Case:
+    """Make a case of an axial assignment instance.
+
+    Args:
+        path: A file that ``problems.read_assignment`` reads.
+
+    Returns:
+        The case, with the path as its name.
+    """
+    name, costs = os.fspath(path), read_assignment(path)
+    with located(name):
+        return Case(name, AssignmentProblem(costs))
+
+
 @dataclass(frozen=True)
 class Preparation:
     """A case, the reference that a store holds for it, and the seconds for a proof."""
@@ -114,20 +131,20 @@ class Preparation:
 
 
 def prepare(task: Preparation) -> tuple[Any, Reference]:
-    """The problem with its shares worked out, and its optimum or a bound on it."""
+    """The problem with its table of shares filled, and its optimum or a bound on it."""
     case, problem = task.case, task.case.problem
     known = case.reference or (task.known if case.optimum is None else Reference(float(case.optimum), "given"))
-    if isinstance(problem, ObjectiveProblem) and (objective := objective_of(problem)).fits:
-        for member in problem._objectives:
-            member.fill()
-        if known is None and case.is_bin_plan and problem.n_obj == 1:
-            best = solve(objective, 1, Deadline.after(task.time_limit), prove=True)
+    if isinstance(problem, CostsProblem) and (all_costs := costs_of(problem))[0].fits:
+        for costs in all_costs:
+            costs.fill()
+        if known is None and case.is_provable:
+            best = solve(all_costs[0], 1, Deadline.after(task.time_limit), prove=True)
             known = Reference(best.cost, "proven") if best.optimal else Reference(best.bound, "bound", task.time_limit)
     return problem, known or Reference(None, "best known")
 
 
 def forget_shares(problem: Any) -> None:
     """Empty the cache of a problem that is too large for a table."""
-    if isinstance(problem, ObjectiveProblem):
-        for objective in problem._objectives:
-            objective.forget()
+    if isinstance(problem, CostsProblem):
+        for costs in costs_of(problem):
+            costs.forget()

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from selective_assembly.algorithms import HybridHarmonySearch
 from selective_assembly.benchmarking.cases import Case
 from selective_assembly.benchmarking.identity import CALLBACK, STARTS, VALUES
 from selective_assembly.benchmarking.isolation import copy_problem
@@ -14,9 +15,9 @@ from selective_assembly.benchmarking.results import AlgorithmRecord, CaseRecord,
 from selective_assembly.errors import quote
 from selective_assembly.problems.bin_combination import ObjectiveProblem
 
-# Settings that stores up to 0.2.0 lack, each with the value that their runs had in effect.
-_LATER_SETTINGS = {"algorithm.repair": "None"}
-_SAMPLING_ERROR = 0.01  # of F, which up to 0.2.0 rested on sampled shares
+# Settings that stores of 0.1.0 lack, each with the value that a call has if it does not give one.
+_LATER_SETTINGS = {"algorithm.repair": "None", "algorithm.shuffle_rate": repr(HybridHarmonySearch().shuffle_rate)}
+_SAMPLING_ERROR = 0.01  # of F, which in 0.1.0 rested on sampled shares
 
 
 def difference(stored: Grid, given: Grid) -> str | None:
@@ -64,7 +65,7 @@ def without_moved_values(stored: Grid, given: Grid, cases: Sequence[Case], runs:
 
 
 def warn_of_the_unrecorded(stored: Grid, given: Grid) -> None:
-    """Stores up to 0.2.0 know neither callbacks nor starting populations."""
+    """Stores of 0.1.0 know neither callbacks nor starting populations."""
     for old, new in _paired(stored, given):
         for path in (CALLBACK, STARTS):
             if path in new.settings and path not in old.settings:

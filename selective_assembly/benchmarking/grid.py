@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -82,8 +82,8 @@ def compare(
             for case, name, seed in missing
         ]
         try:
-            for result in _perform(tasks, workers):
-                ended[_key(result)] = result
+            for task, result in _spread(perform, tasks, [task.problem for task in tasks], workers):
+                ended[_key(task)] = task.failed(result) if isinstance(result, Exception) else result
                 if kept and isinstance(result, Run):
                     kept.keep_run(result)
                 report(len(ended), len(keys))
@@ -96,18 +96,21 @@ def compare(
     return judged(grid, runs, [result for result in results if isinstance(result, Failure)], references)
 
 
-def _key(result: Run | Failure) -> RunKey:
-    return result.case, result.algorithm, result.seed
+def _key(run: Run | Task) -> RunKey:
+    return run.case, run.algorithm, run.seed
 
 
-def _perform(tasks: Sequence[Task], workers: Workers) -> Iterator[Run | Failure]:
-    """Each result as it ends."""
-    problems = {task.case: task.problem for task in tasks}
-    staying = {name for name, problem in problems.items() if not can_travel(problem)}
-    sent = [task for task in tasks if task.case not in staying]
-    for index, result in workers.run(perform, sent):
-        yield sent[index].failed(result) if isinstance(result, Exception) else result
-    yield from (perform(task) for task in tasks if task.case in staying)
+def _spread(
+    function: Callable[[Any], Any], tasks: Sequence[Any], problems: Sequence[Any], workers: Workers
+) -> Iterator[tuple[Any, Any]]:
+    """Each task and its result, as it ends. One whose problem cannot travel to the workers is done here."""
+    distinct = {id(problem): problem for problem in problems}
+    travels = {identity: can_travel(problem) for identity, problem in distinct.items()}
+    sent = [task for task, problem in zip(tasks, problems, strict=True) if travels[id(problem)]]
+    yield from ((sent[index], result) for index, result in workers.run(function, sent))
+    yield from (
+        (task, function(task)) for task, problem in zip(tasks, problems, strict=True) if not travels[id(problem)]
+    )
 
 
 def _prepare(
@@ -123,17 +126,14 @@ def _prepare(
         for case in cases
         if case.name in unfinished or case.name not in references
     ]
-    sent = [task for task in tasks if task.case.is_ours]
-    results = ((sent[index], result) for index, result in workers.run(prepare, sent))
-    for group in ([(task, prepare(task)) for task in tasks if not task.case.is_ours], results):
-        for task, result in group:
-            name = task.case.name
-            if isinstance(result, Exception):
-                warnings.warn(f"{name}: no optimum was worked out ({type(result).__name__}: {result}).", stacklevel=3)
-                continue
-            problems[name], references[name] = result
-            if kept and task.known is None:
-                kept.keep_reference(name, references[name])
+    for task, result in _spread(prepare, tasks, [task.case.problem for task in tasks], workers):
+        name = task.case.name
+        if isinstance(result, Exception):
+            warnings.warn(f"{name}: no optimum was worked out ({type(result).__name__}: {result}).", stacklevel=3)
+            continue
+        problems[name], references[name] = result
+        if kept and task.known is None:
+            kept.keep_reference(name, references[name])
     return problems, references
 
 

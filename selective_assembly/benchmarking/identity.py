@@ -24,7 +24,9 @@ from selective_assembly.benchmarking.random_keys import RandomKeys
 from selective_assembly.benchmarking.results import AlgorithmRecord, CaseRecord
 from selective_assembly.errors import located, quote
 from selective_assembly.operators.blocks import blocks_of
+from selective_assembly.problems import AssignmentProblem
 from selective_assembly.problems.bin_combination import objective_of
+from selective_assembly.problems.permutations import costs_of
 from selective_assembly.scoring.objectives import Objective
 
 CALLBACK, STARTS, VALUES = "its callback", "its starting candidates", "its values"
@@ -72,7 +74,7 @@ def _hides_candidates(sampling: Any) -> bool:
 
 
 def _objective_names(problem: Any) -> str:
-    return ",".join(objective.name for objective in problem._objectives)
+    return ",".join(objective.name for objective in costs_of(problem) if isinstance(objective, Objective))
 
 
 def _case_settings(case: Case, point: list[float] | None) -> dict[str, str]:
@@ -80,6 +82,9 @@ def _case_settings(case: Case, point: list[float] | None) -> dict[str, str]:
     for name, value in (("suite", case.suite), ("reference point", point), ("reference", case.reference)):
         if value is not None:
             settings[name] = object_digest(value)
+    if type(case.problem) is AssignmentProblem:
+        (costs,) = costs_of(case.problem)
+        return settings | {"its costs": array_digest(costs.shape, costs.fill().values)}
     if not case.is_bin_plan:
         return settings | _probed(case.problem)
     return settings | {"objective": _objective_names(case.problem)} | _bin_plan_settings(objective_of(case.problem))

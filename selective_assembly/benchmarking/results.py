@@ -65,7 +65,7 @@ class Grid:
     seeds: list[int]
     budget: int | None
     seconds: float | None
-    version: str | None = None  # of selective-assembly; stores up to 0.2.0 do not say
+    version: str | None = None  # of selective-assembly; stores of 0.1.0 do not say
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,7 @@ class Store:
         if len(runs) < (wanted := len(self._cases) * len(self._algorithms) * len(self.grid.seeds)):
             raise InputError(
                 f"{self.folder} holds {len(runs):,} of {wanted:,} runs, made by selective-assembly "
-                f"{self.grid.version or '0.2.0 or earlier'}, and this version's would not be comparable with them. "
+                f"{self.grid.version or '0.1.0'}, and this version's would not be comparable with them. "
                 "Finish it with that version, or give another folder. In Python, load_comparison opens it as it is."
             )
         warn_of_the_unrecorded(self.grid, given)

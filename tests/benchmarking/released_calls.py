@@ -1,4 +1,4 @@
-"""The calls with which version 0.2.0 wrote the folders in stores_0.2.0, which are never written again."""
+"""The calls with which version 0.1.0 wrote the folders in stores_0.1.0, which are never written again."""
 
 import numpy as np
 from pymoo.algorithms.soo.nonconvex.de import DE

@@ -1,4 +1,4 @@
-"""Stores that version 0.2.0 wrote."""
+"""Stores that version 0.1.0 wrote."""
 
 import json
 import shutil
@@ -11,7 +11,7 @@ from selective_assembly.benchmarking import compare, load_comparison
 from tests.benchmarking import released_calls as calls
 from tests.support import read_rows
 
-STORES = Path(__file__).with_name("stores_0.2.0")
+STORES = Path(__file__).with_name("stores_0.1.0")
 
 
 def contents(folder):
@@ -46,7 +46,7 @@ def test_an_unfinished_store_gets_no_new_runs(tmp_path):
     store = shutil.copytree(STORES / "ours_and_pymoos", tmp_path / "store")
     (store / "runs/1-1-1.json").unlink()
     before = contents(store)
-    with pytest.raises(sa.InputError, match=r"7 of 8 runs.*0\.2\.0"):
+    with pytest.raises(sa.InputError, match=r"7 of 8 runs.*0\.1\.0"):
         compare(**calls.ours_and_pymoos(), **calls.GRID, store=store)
     assert contents(store) == before
     assert len(load_comparison(store).runs) == 7
