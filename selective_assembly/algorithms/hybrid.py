@@ -1,6 +1,7 @@
 """Harmony search whose harmonies are improved by linear assignment."""
 
 import math
+from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
@@ -14,9 +15,18 @@ from selective_assembly.assignment.costs import paired_rows
 from selective_assembly.assignment.descent import Step, descend, pair_sides, shuffle_rows
 from selective_assembly.operators.blocks import Candidates, canonical, check_rate
 
-_SHUFFLED_ROWS = 3
-_LEAST_ITERATIONS = 8  # with charged look-ups, fewer harmonies are made if a budget would not last so many
-_STEPS_A_BLOCK = 4  # about what a descent takes
+
+@dataclass(frozen=True)
+class HybridSettings:
+    """How harmonies are shaken, and how a budget is shared among their descents."""
+
+    shuffled_rows: int = 3
+    least_iterations: int = 8  # with charged look-ups, fewer harmonies are made if a budget would not last so many
+    steps_a_block: int = 4  # about what a descent takes
+    time_kept: float = 0.5  # of what is left when an iteration's descents begin, so that their plans come in time
+
+
+_SETTINGS = HybridSettings()
 
 
 class HybridHarmonySearch(HarmonySearch):
@@ -72,7 +82,8 @@ class HybridHarmonySearch(HarmonySearch):
         plans = self._plans(super().propose(count)).copy()
         if (shuffled := self.random_state.random(count) < self.shuffle_rate).any():
             members = self.random_state.integers(min(len(self.candidates), count), size=shuffled.sum())
-            plans[shuffled] = shuffle_rows(self._plans(self.candidates[members]), _SHUFFLED_ROWS, self.random_state)
+            parents = self._plans(self.candidates[members])
+            plans[shuffled] = shuffle_rows(parents, _SETTINGS.shuffled_rows, self.random_state)
         return self._descended(plans, step)
 
     def _step(self) -> Step | None:
@@ -90,17 +101,17 @@ class HybridHarmonySearch(HarmonySearch):
             return min(self._iterations, self.memory_size)
         if not self.charge_lookups:
             return self.memory_size
-        evaluations = _LEAST_ITERATIONS * _STEPS_A_BLOCK * self.problem.n_var
+        evaluations = _SETTINGS.least_iterations * _SETTINGS.steps_a_block * self.problem.n_var
         return int(np.clip((self.evaluations_left + self.evaluator.n_eval) / evaluations, 1, self.memory_size))
 
     def _plans(self, candidates: Candidates) -> Plans:
         return candidates.reshape(len(candidates), len(self.blocks), -1).transpose(0, 2, 1)
 
     def _descended(self, plans: Plans, step: Step) -> Candidates:
-        size = plans.shape[1]
+        size, seconds = plans.shape[1], self.seconds_left
 
         def allow(wanted: int) -> int:
-            if self.seconds_left <= 0:
+            if math.isfinite(seconds) and self.seconds_left <= max(_SETTINGS.time_kept * seconds, 0):
                 return 0
             if self.charge_lookups:
                 wanted = int(min(max(self.evaluations_left - len(plans), 0) / size, wanted))

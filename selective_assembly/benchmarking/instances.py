@@ -72,7 +72,8 @@ def perimeters(source: random.Random, axes: int, length: int) -> Costs:
 
 def products(source: random.Random, axes: int, length: int) -> Costs:
     """Each item has a number from 1 to 30, and a row costs the product of its numbers."""
-    return reduce(np.multiply.outer, _whole_numbers(source, 30, axes, length))
+    costs: Costs = reduce(np.multiply.outer, _whole_numbers(source, 30, axes, length))
+    return costs
 
 
 def planted(source: random.Random, axes: int, length: int) -> Costs:
@@ -83,7 +84,8 @@ def planted(source: random.Random, axes: int, length: int) -> Costs:
     prices = _whole_numbers(source, 100, axes, length)
     surcharges = _whole_numbers(source, 100, *[length] * axes)
     surcharges[tuple(_draws(source, axes, length).argsort(axis=1))] = 0
-    return reduce(np.add.outer, prices) + surcharges
+    costs: Costs = reduce(np.add.outer, prices) + surcharges
+    return costs
 
 
 FAMILIES: dict[str, Callable[[random.Random, int, int], Costs]] = {

@@ -328,3 +328,12 @@ def test_parallel_runners_give_the_serial_result_and_a_history(kind):
         for runner in (StarmapParallelization(pool.starmap), JoblibParallelization(n_jobs=1)):
             result = minimize(Displacement(elementwise_runner=runner), kind(), ("n_gen", 2), seed=1, save_history=True)
             assert result.history[-1].opt[0].X.tolist() == serial.X.tolist()
+
+
+def test_the_hybrid_hands_in_its_descents_before_the_time_is_up(monkeypatch):
+    """The clock ticks once for each step of a descent, and a whole one takes more steps than there is time for."""
+    algorithm, arrivals = sa.HybridHarmonySearch(), []
+    monkeypatch.setattr("time.time", lambda: algorithm.lookups / 5**2)
+    algorithm.callback = lambda search: arrivals.append(search.lookups / 5**2)
+    minimize(bin_problem(), algorithm, ("time", 6), seed=1, copy_algorithm=False)
+    assert arrivals[:2] == [0, 3]
