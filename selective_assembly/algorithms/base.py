@@ -222,6 +222,9 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
         except (IndexError, TypeError):
             raise ValueError("tell needs an F for every individual: algorithm.evaluator.eval(problem, pop).") from None
         self._iterations += 1
+        # pymoo's constraint wrappers count on an inner evaluator, so a budget of evaluations would never end.
+        if (inner := getattr(self.evaluator, "wrapped", None)) is not None:
+            self.evaluator.n_eval = max(self.evaluator.n_eval, inner.n_eval)
         candidates = np.array([individual.X for individual in individuals], dtype=np.int64)
         self.select(infills if isinstance(infills, Population) else gathered(individuals), candidates, scores)
         if waiting:

@@ -307,9 +307,8 @@ def test_custom_output_and_archive(kind, capsys):
 def test_constraints_as_a_penalty_and_by_a_shrinking_tolerance(kind):
     problem = Displacement(n_ieq_constr=1)
     assert minimize(ConstraintsAsPenalty(problem, penalty=100.0), kind(), ("n_eval", 400), seed=1).X[0] == 3
-    generations = 600 // kind().pop_size
-    result = minimize(problem, AdaptiveEpsilonConstraintHandling(kind()), ("n_gen", generations), seed=1)
-    assert (result.X[0], result.CV[0]) == (3, 0)
+    result = minimize(problem, AdaptiveEpsilonConstraintHandling(kind()), ("n_eval", 600), seed=1)
+    assert (result.X[0], result.CV[0], result.algorithm.evaluator.n_eval) == (3, 0, 600)
 
 
 def test_the_least_infeasible_is_returned_only_when_asked_for(kind):

@@ -100,10 +100,10 @@ def test_the_planted_plan_is_the_only_optimum():
 
 
 def test_a_comparison_measures_from_the_shipped_reference():
-    case = next(case for case in cases_of("assignment-1") if case.reference.kind == "best known")
+    case = next(case for case in cases_of("assembly-1") if case.reference.kind == "best known")
     comparison = compare(case, ["hs"], 1, budget=20)
     assert comparison.references[case.name] == case.reference
-    assert comparison.grid.cases[0].suite == "assignment-1"
+    assert comparison.grid.cases[0].suite == "assembly-1"
 
 
 def test_the_command_takes_a_suite_and_files_of_costs(run):
