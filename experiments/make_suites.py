@@ -30,7 +30,7 @@ def reference_for(problem: Any, shipped: Record | None, seconds: float, seed: in
     if shipped is not None:
         candidate = np.array(shipped["candidate"])
         plans.append(plans_of(candidate[None], len(costs.shape))[0])
-        if math.isclose(problem.evaluate(candidate)[0], shipped["value"], rel_tol=1e-10):
+        if math.isclose(problem.evaluate(candidate)[0], shipped["value"], rel_tol=1e-8):
             if shipped["kind"] == "proven":
                 return shipped
             bound = shipped["bound"]

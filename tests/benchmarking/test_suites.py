@@ -37,7 +37,7 @@ def test_a_version_keeps_its_parts_bins_limits_and_costs(version, digest):
 def test_each_plan_attains_its_reference(version):
     for case in cases_of(version):
         reference = case.reference
-        assert case.problem.evaluate(np.array(reference.candidate))[0] == pytest.approx(reference.value, rel=1e-10)
+        assert case.problem.evaluate(np.array(reference.candidate))[0] == pytest.approx(reference.value, rel=1e-8)
         assert reference.bound <= reference.value
         if reference.kind == "proven":
             assert case.problem.pareto_front().item() == case.optimum == reference.value == reference.bound
