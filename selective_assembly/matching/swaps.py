@@ -23,7 +23,7 @@ class Settings:
     rest: int = 10  # the most steps for which the parts of a forced swap may not move again
     chance: float = 0.15  # of a forced swap being any that is allowed, and not the least harmful; this breaks cycles
     worthwhile: float = 0.01  # the share of the way to the goal's floor that renews the patience
-    near: float = 3e-4  # a score so near the floor is worth only a quarter of the patience
+    near: float = 1e-3  # a score so near the floor is worth only a quarter of the patience
     few_swaps: int = 400  # a lot that has fewer is soon exhausted, and gets so much less patience
     # The work of a step, for a patience that does not depend on the clock.
     step_seconds: float = 1e-4  # for each tally, and once more

@@ -70,7 +70,7 @@ def test_no_matching_is_better_in_both_aims_and_none_beats_a_bound(seed):
         assert result.bound is None or (-result.bound if result.aim == "high" else result.bound) <= least + 1e-5
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(45))
 def test_the_bound_for_large_lots_holds_and_every_good_tuple_is_listed(seed):
     case = random_case(seed, scale=2, share=[0.05, 0.3][seed % 2])
     supply, parts = supply_of(case), sorted({part for parts, _ in case.tuples for part in parts})

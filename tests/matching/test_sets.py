@@ -93,7 +93,7 @@ def test_quads_under_two_tight_limits(listed, monkeypatch):
         {"components": {"a": TWO_DIMENSIONS | {"per_assembly": 4}}, "characteristics": limits}
     )
     lot = sa.Lot.from_arrays(study, dict(zip(["a.x", "a.y"], readings, strict=True)))
-    picks = sa.match_parts(study, lot, time_limit=30 if listed else 3)
+    picks = sa.match_parts(study, lot, time_limit=30 if listed else 2)
     assert picks.assemblies == most <= picks.bound
     assert not listed or picks.bound <= relaxed + 1e-6
 
