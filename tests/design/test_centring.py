@@ -153,12 +153,21 @@ def test_no_advice_beside_a_single_limit_or_without_time_or_with_a_catalogue():
     assert sa.centring_advice(study, lot_of(study, a=STEPS)) == []
 
 
+@pytest.mark.parametrize("gains", [(2, 1.6, 1.4), (91, 100, 89)])
+def test_an_alternative_gains_within_a_tenth_or_half_an_assembly_of_the_best(monkeypatch, gains):
+    waiting = iter(gains)
+    monkeypatch.setattr(centring._Trials, "gain", lambda *_: next(waiting))
+    study = study_of("a + b**2 + c**3", "abc", target=30, tolerance=0.5)
+    (advice,) = sa.centring_advice(study, lot_of(study, **dict.fromkeys("abc", 1 + STEPS / 10)))
+    assert (list(advice.shifts), advice.gain) == (["c", "b"], gains[0])
+
+
 def test_shifts_that_do_the_same_share_a_trial(monkeypatch):
     trials = []
     monkeypatch.setattr(centring._Trials, "gain", lambda _, __, shift: trials.append(shift) or 1.0)
     for formula, tried, given in (("a + b - c + 2 * d", 1, 4), ("a + b**2 + c**3 + d**4", 3, 3)):
         trials.clear()
-        study = study_of(formula, "abcd", target=30, tolerance=0.5)
+        study = study_of(f"({formula}) / 1000", "abcd", target=0.03, tolerance=0.0005)
         (advice,) = sa.centring_advice(study, lot_of(study, **dict.fromkeys("abcd", 1 + STEPS / 10)))
         assert (len(trials), len(advice.shifts)) == (tried, given)
 
