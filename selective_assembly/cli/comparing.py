@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 
 from selective_assembly.cli.job import Job, progress_bar
 from selective_assembly.cli.lot_options import LotOptions
-from selective_assembly.cli.options import TimeLimit, parse_bins, parse_numbers
+from selective_assembly.cli.options import parse_bins, parse_numbers
 from selective_assembly.errors import InputError, check_count, located
 from selective_assembly.limits import MAX_SEEDS, MAX_STUDY_BYTES
 
@@ -52,7 +52,7 @@ def compare(
     job: Job,
     studies: Annotated[
         list[str] | None,
-        Argument(metavar="[STUDY]...", help="TOML files, built-in names, or files of assignment costs."),
+        Argument(metavar="STUDY", help="TOML files, built-in names, or files of assignment costs."),
     ] = None,
     suite: Annotated[
         list[str] | None, Option(metavar="assembly|assignment", help="A fixed set of cases with their references.")
@@ -67,7 +67,7 @@ def compare(
     seeds: Annotated[int, Option(metavar="N", help="Runs of each algorithm on each case, from --seed up.")] = 10,
     budget: Annotated[int | None, Option(metavar="N", help="Evaluations a run. [default: 3020]")] = None,
     seconds: Annotated[float | None, Option(metavar="S", help="Seconds a run, in place of --budget.")] = None,
-    time_limit: TimeLimit = 60.0,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For the proof of each optimum.")] = 60.0,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
 ) -> None:
     """Compare algorithms against proven optima.

@@ -57,7 +57,7 @@ def draw_critical_difference(analysis: Analysis, blocks: str | None, ax: "Axes |
     ax.xaxis.tick_top()
     ax.spines[["left", "right", "bottom"]].set_visible(False)
     over = counted(tests.blocks, "case") if blocks == "cases" else f"{counted(tests.blocks, 'block')} of case and seed"
-    ax.set_title(f"mean rank over {over}\ncritical difference {tests.critical_difference:.2f}", fontsize="medium")
+    ax.set_xlabel(f"mean rank over {over}\ncritical difference {tests.critical_difference:.2f}")
     return ax
 
 

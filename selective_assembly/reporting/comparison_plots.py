@@ -205,7 +205,8 @@ def _unit(comparison: Comparison) -> str:
 
 
 def _gap_label(comparison: Comparison, case: str | None) -> str:
-    return f"gap to {reference_name(comparison, list(comparison.references) if case is None else [case])}, %"
+    name = reference_name(comparison, list(comparison.references) if case is None else [case])
+    return f"gap to {'reference' if ' or ' in name else name}, %"  # several kinds would outgrow the axis
 
 
 def _steps(comparison: Comparison, groups: dict[str, list[Run]]) -> tuple[int, list[float]]:
