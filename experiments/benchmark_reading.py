@@ -149,7 +149,8 @@ def speeds(folder: Path, rows: int, repeats: int) -> Rows:
 
 def growth(folder: Path, name: str, write: Callable[[Path, int], Path], parts: int, repeats: int) -> Rows:
     small, large = (reading(write(folder / f"{name} {count}", count), count) for count in (parts, 10 * parts))
-    small()  # so that imports and caches count for neither
+    for job in (small, large):  # so that imports and the bounded caches of names count for neither
+        job()
     memory = peak_bytes(large) / peak_bytes(small)
     yield (
         f"{10 * parts:,} {name}, against {parts:,}",

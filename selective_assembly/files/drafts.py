@@ -64,9 +64,8 @@ def _kinds(inspection: Inspection, path: str) -> dict[str, list[Reading]]:
         if inspection.is_one_kind:
             kinds[reading.owner or Path(path).stem].append(reading)
         else:  # "piston.groove" is a dimension of the piston
-            kinds[
-                found[1] if (found := re.fullmatch(r"([^\W\d]\w*)\.[^\W\d].*", reading.name)) else reading.name
-            ].append(reading)
+            dotted = re.fullmatch(r"([^\W\d]\w*)\.[^\W\d].*", reading.name)
+            kinds[dotted[1] if dotted else reading.name].append(reading)
     return kinds
 
 

@@ -54,35 +54,38 @@ SYMBOLS = ("n", "N", "s", "S", "R", "Ø", "ø", "x̄", "μ", "µ")  # of statist
 # "minus" is a lower deviation that may be written without its sign.
 Kind: TypeAlias = Literal["nominal", "upper", "lower", "minus", "tolerance", "unit", "statistic"]
 
+# Each pattern is for a label in lower case, without its spaces and dots.
 _LIMIT = (
     "(?:spec(?:ification)?s?|tol(?:erances?|eranz)?|lim(?:its?)?|bound|dev(?:iation)?|grenze|grenzwert|"
-    "(?:grenz)?abmass|grenzmass|spezifikations|value)+"
+    "(?:grenz)?abmass|grenzmass|spezifikations)+(?:value)?"
 )
-_KINDS: dict[Kind, str] = {
+_HIGH = r"(?:upper|up|high|hi|max(?:imum)?|plus|\+|obere?[rs]?|oben|o)"
+_LOW = "(?:lower|low|lo|min(?:imum)?|untere?[rs]?|unten|u)"
+_KINDS: dict[Kind, tuple[str, ...]] = {
     "nominal": (
-        r"(?:nom(?:inal[es]?)?|design|target|theo(?:retical)?|basic|spec(?:ification)?|drawing|set ?point|soll|nenn|"
-        r"ziel|zeichnungs)(?:value|size|dim(?:ension)?|wert|mass)?|[設设][計计][値值]|基準値"
+        "(?:nom(?:inal[es]?)?|design|target|theo(?:retical)?|basic|spec(?:ification)?|drawing|setpoint|soll|nenn|ziel|"
+        "zeichnungs|vorgabe)(?:value|size|dim(?:ension)?|wert|mass)?",
+        "(?:standard|reference)value|referenzwert|[設设][計计][値值]|基準値",
     ),
-    "upper": rf"(?:upper|up|high|hi|max(?:imum)?|plus|\+|obere?[rs]?|o){_LIMIT}|"
-    r"tol(?:erance|eranz)?(?:\+|plus|max|upper)|upper|u[st]l|o[st]g|ogw|ot|höchstmass|上限(?:公差|[値值])?",
-    "lower": rf"(?:lower|low|lo|min(?:imum)?|untere?[rs]?|u){_LIMIT}|tol(?:erance|eranz)?(?:min|lower)|"
-    r"lower|l[st]l|u[st]g|ugw|ut|mindestmass|下限(?:公差|[値值])?",
-    "minus": rf"minus{_LIMIT}|tol(?:erance|eranz)?minus",
-    "tolerance": r"(?:±|\+/minus)?tol(?:erances?|eranz)?|公差",
-    "unit": r"units?|uom|(?:mass)?einheit|[単单]位",
+    "upper": (_HIGH + _LIMIT, _LIMIT + _HIGH, "upper|u[st]l|o[st]g|ogw|ot|höchstmass|上限(?:公差|[値值])?"),
+    "lower": (_LOW + _LIMIT, _LIMIT + _LOW, "lower|l[st]l|u[st]g|ugw|ut|mindestmass|下限(?:公差|[値值])?"),
+    "minus": ("minus" + _LIMIT, _LIMIT + "minus"),
+    "tolerance": (r"(?:±|\+/minus)?tol(?:erances?|eranz)?(?:range|width|breite)?|公差",),
+    "unit": ("units?|uom|(?:mass)?einheit|[単单]位",),
     "statistic": (
-        r"(?:mean|average|avg|ave|median|min(?:imum|imal)?|max(?:imum|imal)?|largest|smallest|range|spread|"
-        r"(?:grand|sub)?totals?|sum|count|variance|mittel|durchschnitt|spannweite|summe|gesamt|anzahl|varianz|"
-        r"streuung|kleinst|grösst|höchst|moyenne|media|promedio)(?:value|wert)?|"
-        r"(?:std?|standard)(?:d?ev(?:iation)?|abw(?:eichung)?)[sp]?|std|sd|"
-        r"[cp][pmg]k?|cp[ul]|x(?:bar|quer|̄)|"
-        r"(?:mean|average)?(?:[+±]|minus)?[346]?(?:sigma|\u03c3)|(?:[+±]|minus)?[36]s|[ul]cl|[ou]eg|maxmin|"
-        r"(?:upper|lower)(?:control|warning)limit|outt?(?:of)?tol(?:erance)?|oot|dev(?:iation)?|abw(?:eichung)?|"
-        r"(?:number|no|count)(?:of)?(?:samples|parts|ok|ng|measurements|readings)|samples(?:ize|(?:in|outof)tol)|"
-        r"(?:ok|ng)count|平均[値值]?|最[大小][値值]?"
+        "(?:mean|average|avg|ave|median|min(?:imum|imal)?|max(?:imum|imal)?|largest|smallest|range|spread|variance|"
+        "(?:grand|sub)?totals?|sum|count|skewness|kurtosis)(?:value|wert)?",
+        "(?:mittel|durchschnitts?|spannweite|summe|gesamt|anzahl|varianz|streuung|kleinst|grösst|höchst)(?:w|wert)?",
+        "moyenne|media|promedio|平均[値值]?|最[大小][値值]?",
+        "(?:std?|standard)(?:d?ev(?:iation)?|abw(?:eichung)?)[nsp]?|std|sd|[xr](?:bar|quer)|maxmin",
+        r"(?:mean|average)?(?:[+±]|minus)?[346]?(?:sigma|\u03c3)|(?:[+±]|minus)?[36]s",
+        "[cp]p[kmul]?|c[mg]k|[ul]cl|[ou]eg|(?:upper|lower)(?:control|warning)limit",
+        "out(?:of)?tol(?:erance)?|oot|dev(?:iation)?|abw(?:eichung)?",
+        "(?:number|no|count|anzahl)(?:of)?(?:samples|parts|ok|ng|measurements|readings|teile|messungen|werte)",
+        "samples(?:ize|(?:in|outof)tol)|(?:ok|ng)count",
     ),
 }
-_PATTERNS = {kind: re.compile(pattern) for kind, pattern in _KINDS.items()}
+_PATTERNS = {kind: re.compile("|".join(patterns)) for kind, patterns in _KINDS.items()}
 
 
 @lru_cache(maxsize=2**14)

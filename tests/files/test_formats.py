@@ -85,6 +85,10 @@ def test_what_each_format_states():
         assert stated(text) == {"bore": Stated(12, 11.99, 12.02, "mm")}
 
 
+def test_the_largest_reading_is_no_limit():
+    assert stated("id,bore\nNominal,12\n1,12.01\nMax. value,12.01\nMin. value,12.01\n") == {"bore": Stated(12)}
+
+
 @pytest.mark.parametrize("column", ["Length", "20", "2", "/2", ["4711", "Length"]])
 def test_a_qdas_characteristic_by_name_number_or_index(column):
     assert list(read_bore(QDAS, column).values()) == [30.01, 30.02, 30.03]
@@ -95,6 +99,7 @@ def test_a_qdas_characteristic_by_name_number_or_index(column):
     [
         "1.1^2.1\n1.2|255^2.2\n1.3^2.3^\n",
         "1,1|0|^2,1\n\n1.2\n1.3^2.3\n",
+        "K0002/0 0\n1.1^2.1\n1.2|255^2.2\n1.3^2.3\n",
         "1.1^2.1\n^2.2\n1.3^2.3\n",
         "K0001/1 1.1\nK0001/1 0\nK0002/1 256\nK0001/1 1.3\nK0001/2 2.1\nK0001/2 2.2\nK0001/2 2.3\n",
         "K0001/1 1.1\nK0001/2 2.1\nK0001/1 1.2\nK0001/1 1.3\nK0001/2 2.3\n",
@@ -103,7 +108,17 @@ def test_a_qdas_characteristic_by_name_number_or_index(column):
         "1.1|0|5.7.2006/10:48:9|2.1|0|5.7.2006/10:48:9|\n0|255|5.7.2006/10:49:9|2.2|0|5.7.2006/10:49:9|\n"
         "1.3|0|5.7.2006/10:50:9|2.3|0|5.7.2006/10:50:9|\n",
     ],
-    ids=["attribute", "short line", "empty cell", "keyed", "keyed gap", "keyed lines", "second index", "one separator"],
+    ids=[
+        "attribute",
+        "short line",
+        "default attribute",
+        "empty cell",
+        "keyed",
+        "keyed gap",
+        "keyed lines",
+        "second index",
+        "one separator",
+    ],
 )
 def test_qdas_pairs_readings_into_parts_before_it_drops_any(values):
     assert pairs(TWO + values) == {"1": [1.1, 2.1], "3": [1.3, 2.3]}
@@ -114,7 +129,7 @@ def test_qdas_pairs_readings_into_parts_before_it_drops_any(values):
     [
         ("1.1^2.1\nK0014 A\n1.2^2.2\nK0014 B\n", {}),
         ("K0014/0 A\n1.1^2.1\nK0014/0 B\n1.2^2.2\n", {}),
-        ("1.1||||#A^2.1\n1.2||||#B^2.2\n", {}),
+        ("1.1||||#A^2.1||||#7\n1.2||||#B^2.2||||#7\n", {}),
         ("1.1^2.1\nK0055/0 A\n1.2^2.2\nK0055/0 B\n", {"id_column": "K0055"}),
         ("K0001/1 1.1\nK0014/1 A\nK0001/1 1.2\nK0014/1 B\nK0001/2 2.2\nK0014/2 B\nK0001/2 2.1\nK0014/2 A\n", {}),
     ],

@@ -16,6 +16,7 @@ LABELS = [
     *("Design value", "Nominal (mm)", "Target:", "Upper tolerance", "Lower limit", "+Tol", "-Tol", "Tol (+)", "USL"),
     *("Upper Spec Limit", "Max.", "Std. Dev.", "Cpk", "X-bar", "Sollwert", "Nennmaß", "Obergrenze", "Untergrenze"),
     *("Obere Toleranz", "Unteres Abmaß", "UTG", "Mittelwert", "Standardabweichung", "Spannweite", "Anzahl", "設計値"),
+    *("Stabw", "Toleranz oben", "Standard value", "Max. value"),
 ]
 
 
@@ -58,6 +59,7 @@ def test_an_unknown_label_gets_a_warning(text):
     [
         "Operator,bore,pin\nMax,12.1,12\nEva,12.2,12\nEva,12.3,12\n",
         "Serial,grade,bore,pin\nA1,nominal,12.1,12\nA2,over,12.2,12\nA3,over,12.3,12\n",
+        "bore,pin,type\n12.1,12,std\n12.2,12,long\n12.3,12,long\n",
         "grade,bore,pin\nnominal,12.1,12\nnominal,12.2,12\nnominal,12.3,12\n",
     ],
 )

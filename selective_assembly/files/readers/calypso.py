@@ -4,7 +4,6 @@ import csv
 import io
 import re
 from collections import defaultdict
-from functools import partial
 
 import numpy as np
 
@@ -105,7 +104,7 @@ def _series(rows: dict[int, _Row], columns: dict[str, str]) -> Series:
     def named(*keys: str) -> tuple[str, ...]:
         return tuple(dict.fromkeys(first[key] for key in keys if first.get(key)))
 
-    nominal, below, above = map(partial(_number, first), ("nominal", "lowertol", "uppertol"))
+    nominal, below, above = (as_number(first.get(name, "")) for name in ("nominal", "lowertol", "uppertol"))
     below, above = (None if size is None or abs(size) >= _UNTOLERANCED else size for size in (below, above))
     # The plan's unit is that of its lengths.
     unit = first.get("unit") or (None if "angle" in first.get("idsymbol", "").lower() else first.get("lengthunit"))
@@ -121,7 +120,3 @@ def _series(rows: dict[int, _Row], columns: dict[str, str]) -> Series:
         stated=Stated.of_deviations(nominal, below, above, unit or None),
         field=field,
     )
-
-
-def _number(row: _Row, name: str) -> float | None:
-    return as_number(row.get(name, ""))

@@ -62,10 +62,12 @@ def find_labels(
 
 def _holds_asked_names(table: Table, request: Request, column: int, *, is_likely: bool, is_long: bool) -> bool:
     """Any column may hold the study's `column`. A component's own name counts only under a usual heading."""
-    cells = table.distinct(column) if is_likely else set(table.columns[column][: SAMPLE_ROWS if is_long else HEAD_ROWS])
-    asked = [text for cell in cells if request.component_of(text := text_of(cell))]
     if is_likely:
-        return bool(asked)
+        return any(request.component_of(text_of(cell)) for cell in table.distinct(column))
+    cells = table.columns[column][: SAMPLE_ROWS if is_long else HEAD_ROWS]
+    if all(as_number(cell) is not None for cell in cells[:3]):
+        return False
+    asked = [text for text in map(text_of, set(cells)) if request.component_of(text)]
     return any(as_number(text) is None and not is_among(text, tuple(request.names)) for text in asked)
 
 

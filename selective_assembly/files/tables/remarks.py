@@ -86,21 +86,27 @@ class _Sieve:
 
     def _label(self, cells: Sequence[str]) -> _Label | None:
         """The cell that says that a row is no part. In a row of one of the study's readings, only the id can."""
-        is_reading = any(map(self.request.component_of, cells))
         for column, cell in enumerate(cells):
-            is_id = column in self.id_columns
-            if (
-                not cell
-                or cell[-1].isdigit()
-                or (is_reading and not is_id)
-                or is_among(self.table.header[column], PEOPLE)
-            ):
+            if not cell or cell[-1].isdigit() or is_among(self.table.header[column], PEOPLE):
                 continue
+            is_id = column in self.id_columns
             kind = "statistic" if cell in SYMBOLS and (is_id or column == 0) else kind_of(cell)
-            # SD and 3S are ids among others like them.
-            if kind and (len(cell) > 2 or self._is_odd(cell, column)):
+            if kind is None or (
+                len(cell) <= 2 and not self._is_odd(cell, column)
+            ):  # SD and 3S are ids among their like
+                continue
+            if is_id or not (any(map(self.request.component_of, cells)) or self._is_attribute(cells, column)):
                 return _Label(column, cell, kind)
         return None
+
+    def _is_attribute(self, cells: Sequence[str], column: int) -> bool:
+        """A label stands before its figures, or alone in its column. "std" among other types is neither."""
+        is_filled = sum(bool(text_of(self.table.columns[column][position])) for position in self.ends) == len(self.ends)
+        is_after = any(
+            self.request.component_of(name) and cell
+            for name, cell in zip(self.table.header[:column], cells, strict=False)
+        )
+        return is_filled and is_after
 
     def _is_odd(self, cell: str, column: int) -> bool:
         others = (text_of(self.table.columns[column][position]) for position in self.ends)
