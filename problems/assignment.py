@@ -88,4 +88,4 @@ def _checked(costs: Any) -> TableCosts:
     if not (finite := np.abs(table) < _LARGEST_COST).all():
         place = tuple(np.argwhere(~finite)[0].tolist())
         raise InputError(f"The cost at {place} is {table[place]}. Give a finite one; a large one forbids a row.")
-    return TableCosts(table.ravel(), [np.ones(len(table), dtype=np.int8)] * table.ndim, Sum())
+    return TableCosts(table.ravel(), [np.ones(len(table), dtype=int)] * table.ndim, Sum())

@@ -13,7 +13,7 @@ from selective_assembly.assignment.search import BRIEF, THOROUGH, one_step_settl
 # The descent suits smooth tables, such as shares of bins, and the integer programme suits rough ones.
 _ROUGH = 0.7  # of ``roughness``; tables of shares are mostly below 0.5, and unordered ones near 1
 _ON_SMOOTH = Effort(rounds=0)  # the relaxation's bound, and a proof only where that is easy
-_ON_ROUGH = Effort(rounds=4, nodes=2000)
+_ON_ROUGH = Effort(rounds=6, nodes=2000)
 ESTIMATE = Effort(
     first=0.5, rounds=1, nodes=20, easy=64, gap=5e-4
 )  # for a split plan that is only shown beside another

@@ -165,3 +165,9 @@ def test_bad_instance_files(text, message, tmp_path):
     (path := tmp_path / "instance").write_text(text)
     with pytest.raises(sa.InputError, match=f"instance: .*{message}"):
         read_assignment(path)
+
+
+def test_two_long_axes_take_one_linear_assignment():
+    costs = np.random.default_rng(1).random((300, 300))
+    found = sa.solve_assignment(costs)
+    assert (found.optimal, found.rows[:, 1].tolist()) == (True, linear_sum_assignment(costs)[1].tolist())

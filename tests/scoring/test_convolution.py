@@ -160,7 +160,7 @@ def test_a_ratio_with_gauge_error(guard):
 def test_separate_characteristics_multiply_and_an_unused_component_plays_no_part():
     generator = np.random.default_rng(3)
     characteristics = {"u": {"formula": "a - d", "lower": -0.5}, "v": {"formula": "b + e", "target": 0, "tolerance": 1}}
-    study = sa.Study.from_mapping({"components": dict.fromkeys("abcde", {}), "characteristics": characteristics})
+    study = sa.Study.from_mapping({"components": {name: {} for name in "abcde"}, "characteristics": characteristics})
     shares, bins = convolved(study, {name: generator.normal(size=200) for name in "abcde"}, 2)
     first, second = counting(np.subtract, -0.5, np.inf), counting(np.add, -1, 1)
     assert_true_to(shares, bins, lambda a, b, c, d, e: first(a, d) * second(b, e))
@@ -204,5 +204,5 @@ def test_what_has_no_such_form_is_left_to_sampling(formula, keys):
 
 def test_characteristics_that_share_a_component_are_left_to_sampling():
     characteristics = {"u": {"formula": "a - b", "lower": 0}, "v": {"formula": "a - c", "lower": 0}}
-    study = sa.Study.from_mapping({"components": dict.fromkeys("abc", {}), "characteristics": characteristics})
+    study = sa.Study.from_mapping({"components": {name: {} for name in "abc"}, "characteristics": characteristics})
     assert convolved(study, dict.fromkeys("abc", np.arange(90.0)), 3)[0] is None
