@@ -119,7 +119,9 @@ def plot_fronts(
         if runs:
             median = sorted(runs, key=lambda run: run.value or 0)[len(runs) // 2]
             # Steps show the region that a front dominates, which only two objectives have in the plane.
-            style: dict[str, Any] = series(index) | ({"drawstyle": "steps-post"} if best.shape[1] == 2 else {"linestyle": "none"})
+            style: dict[str, Any] = series(index) | (
+                {"drawstyle": "steps-post"} if best.shape[1] == 2 else {"linestyle": "none"}
+            )
             ax.plot(*(values_of(median.front)[:, :2] * signs).T, label=label(algorithm.name), **style)
     legend_above(ax, 3)
     return ax
