@@ -127,8 +127,9 @@ def measure(
     is_missing = np.isnan(values)
     unnamed = np.flatnonzero((keys == "") & ~is_missing) if keys.dtype == object else np.arange(0)
     if len(unnamed):
-        keys = keys.copy()
-        keys[unnamed] = list(map(str, series.numbers[unnamed].tolist()))
+        keys, taken = keys.copy(), set(keys.tolist())
+        spare = map(str, series.numbers[unnamed].tolist())
+        keys[unnamed] = [f"#{number}" if number in taken else number for number in spare]
     present = np.flatnonzero(~is_missing) if is_missing.any() else slice(None)
     return Batch(
         source=source,

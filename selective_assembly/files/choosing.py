@@ -11,6 +11,7 @@ from selective_assembly.errors import InputError, listing, quote
 from selective_assembly.files.names import closeness, find, fold, without_unit
 from selective_assembly.files.readings import Readings, Series
 from selective_assembly.files.request import column_names
+from selective_assembly.files.vocabulary import ROLES, is_among, kind_of
 from selective_assembly.model.component import Component, Dimension
 from selective_assembly.model.study import Study
 
@@ -35,6 +36,8 @@ class NameIndex:
         }
         if not ranks and len(names) > 1 and (ordinal := _ORDINAL.fullmatch(names[-1])):
             return self.matching(names[:-1], among)[int(ordinal[1]) - 1 : int(ordinal[1])]
+        if not ranks and len(names) > 1:
+            return self.matching([" ".join(names)], among)  # as "CIR1.D" or "CIR1_D"
         best = min(ranks.values(), default=None)
         return [entry for entry, rank in ranks.items() if rank == best]
 
@@ -126,6 +129,7 @@ class Chooser:
             found = (
                 list(dict.fromkeys([*found, *nameless * bool(owned)])) if found else nameless if column else candidates
             )
+        found = _actual_among(found) or found
         if len(rivals := [series for series in found if series.names] or found) > 1:
             raise _ambiguous(dimension, rivals, index)
         return [Choice(component, dimension, series, bool(column) and not by_column) for series in found]
@@ -150,6 +154,13 @@ class Chooser:
             (component.name, dimension.key),
             *[(dimension.key,)] * (dimension.key not in others),
         ]
+
+
+def _actual_among(found: Sequence[Series]) -> list[Series]:
+    """Of a feature's "Nominal", "Actual" and "Deviation", the one that was measured."""
+    measured = [series for series in found if not any(map(kind_of, series.names))]
+    is_actual = len(measured) == 1 and any(is_among(name, ROLES["value"]) for name in measured[0].names)
+    return measured if is_actual else []
 
 
 def _ambiguous(dimension: Dimension, rivals: Sequence[Series], index: NameIndex) -> InputError:

@@ -1,9 +1,11 @@
 """Collect a study's readings from file after file: the one step from any format's readings towards a lot."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+
+import numpy as np
 
 from selective_assembly.errors import InputError, listing, located, quote
 from selective_assembly.files.batches import Batch, Filter, id_of_whole_file, measure, numbers_for, source_name
@@ -11,8 +13,9 @@ from selective_assembly.files.choosing import Choice, Chooser, as_toml
 from selective_assembly.files.doubts import doubts, unclaimed
 from selective_assembly.files.names import find
 from selective_assembly.files.pooling import Prefixes
-from selective_assembly.files.readings import NoReadingsError, Readings
+from selective_assembly.files.readings import NoReadingsError, Readings, Series
 from selective_assembly.files.request import Request, column_names
+from selective_assembly.files.vocabulary import WEAK_IDS, is_among
 from selective_assembly.model.component import Component, Dimension
 from selective_assembly.model.lot import check_part_count
 from selective_assembly.model.study import Study
@@ -52,6 +55,15 @@ class Errand:
     is_one_of_many: bool  # other files hold such parts too, so a file's name may serve as its part's id
 
 
+@dataclass(frozen=True)
+class _StandIn:
+    """The id that a file's only part takes if the one beside its readings turns out to be every file's."""
+
+    id: str
+    source: str
+    account: Account
+
+
 @dataclass
 class Collector:
     study: Study
@@ -63,6 +75,7 @@ class Collector:
     _titles: dict[str, None] = field(default_factory=dict)
     _prefixes: dict[str, Prefixes] = field(default_factory=dict)
     _column_is_met: dict[str, bool] = field(default_factory=dict)  # in a gauge's file; for the dimensions that one gave
+    _stand_ins: dict[str, list[_StandIn]] = field(default_factory=lambda: defaultdict(list))  # by dimension
     _files: int = 0
 
     def __post_init__(self) -> None:
@@ -93,11 +106,32 @@ class Collector:
                     self._prefixes[label].apply(batch, name, self._files) if self.prefix_ids else batch
                 )
                 self._remember_column(choice, readings)
+                if errand.is_one_of_many and "id" not in request.columns and _is_weakly_named(series):
+                    unnamed = [replace(series, ids=None)]
+                    if other := id_of_whole_file(unnamed, readings, request, name, is_one_of_many=True):
+                        self._stand_ins[label].append(_StandIn(*other, account))
                 account.counts[label, batch.title] += len(batch.values)
                 account.id_sources[batch.id_source] = None
         account.files.add(source)
         account.formats[readings.format] = None
         self.notes += [(source, note) for note in notes]
+
+    def rename_namesakes(self) -> list[str]:
+        """Where every file calls its only part "1", or by the drawing's number, that is no id. Gives warnings."""
+        notes = []
+        for label, stand_ins in self._stand_ins.items():
+            batches = self.batches[label]
+            keys = {key for batch in batches for key in batch.keys.tolist()}
+            if len(stand_ins) == len(batches) > 1 and len(keys) == 1:
+                for position, (batch, stand_in) in enumerate(zip(batches, stand_ins, strict=True)):
+                    batches[position] = replace(batch, keys=np.full(len(batch.keys), stand_in.id, dtype=object))
+                    stand_in.account.id_sources.pop(batch.id_source, None)
+                    stand_in.account.id_sources[stand_in.source] = None
+                notes.append(
+                    f"Every file of {label} calls its part {quote(keys.pop())}, so the ids are from "
+                    f"{stand_ins[0].source}. If it is one part measured again, give --duplicates."
+                )
+        return notes
 
     def is_shared(self, errand: Errand) -> bool:
         """Whether the rest of its files may be for other components, which are read with other options."""
@@ -147,6 +181,12 @@ class Collector:
             and self.batches[dimension.label]
             and dimension.label not in self._column_is_met
         ]
+
+
+def _is_weakly_named(series: Series) -> bool:
+    if series.ids is None or len(series.ids) != 1:
+        return False
+    return series.id_source == "the header" or is_among(series.id_source.strip("'"), WEAK_IDS)
 
 
 def _dimensions(components: Sequence[Component]) -> list[Dimension]:

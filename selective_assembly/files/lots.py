@@ -81,8 +81,9 @@ def read_lot(
     collector = Collector(study, Filter(request.where), prefix_ids)
     accounts, passed = _collect(collector, sources, requests_for(study, request, sheet, columns))
     unmet = collector.check(", ".join(dict.fromkeys(path for _, path in sources)))
+    renamed = collector.rename_namesakes() if duplicates is None else []
     batches = collector.batches
-    notes = [*passed, *summarised(collector.notes), *unmet, *disagreements(study, batches)]
+    notes = [*passed, *summarised(collector.notes), *unmet, *renamed, *disagreements(study, batches)]
     notes += shared_sources({label: files for label, files in batches.items() if label not in study.catalogues})
     measured = [
         pool(component, [batches[dimension.label] for dimension in component.dimensions], duplicates, notes)

@@ -84,6 +84,10 @@ def closeness(name: str, cell: str) -> int | None:
     return 1 if fold(cell) == wanted else 2 if without_unit(cell) == wanted else None
 
 
+def has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
+
+
 def text_of(cell: object) -> str:
     """A cell as a name or an id. A workbook may store the id 7 as 7.0."""
     return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell).strip()

@@ -80,8 +80,11 @@ def name_for(component: str | None, option: ByComponent) -> str | None:
 
 
 def _names(component: Component) -> list[str]:
-    names = ((*column_names(dimension), dimension.label, dimension.key) for dimension in component.dimensions)
-    return [name for group in names for name in group if name]
+    names: list[str | None] = []
+    for dimension in component.dimensions:
+        column = column_names(dimension)
+        names += [*column, " ".join(column), dimension.label, dimension.key]
+    return list(dict.fromkeys(filter(None, names)))
 
 
 def column_names(dimension: Dimension) -> tuple[str, ...]:

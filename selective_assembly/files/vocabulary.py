@@ -10,13 +10,24 @@ from selective_assembly.files.names import fold, lower, without_unit
 SERIALS = (
     *("serial", "serial number", "serial no", "serial #", "s/n", "sn", "part id", "part serial", "ser no"),
     *("serial nr", "ser number", "part serial number", "sample id", "seriennummer", "seriennr", "teile id"),
-    *("identnummer", "barcode", "dmc"),
+    *(
+        "identnummer",
+        "barcode",
+        "dmc",
+        "serial id",
+        "teil id",
+        "werkstück id",
+        "bauteil id",
+        "workpiece id",
+        "piece id",
+    ),
 )
 # Columns that name the reading in each row, whatever they hold.
 NAMING = (
     *("dimension", "dimension name", "characteristic", "characteristic name", "feature", "feature name", "parameter"),
     *("dim", "char", "features", "characteristics", "dimensions", "merkmal", "merkmale", "merkmalsname"),
     *("prüfmerkmal", "element", "element name", "measurement item", "axis", "ax", "achse"),
+    *("maß", "prüfmaß"),
 )
 AXES = ("axis", "ax", "achse")
 # Each role's usual column names, the most telling first.
@@ -37,51 +48,67 @@ ROLES = {
 }
 # Columns that are ids only if no entry repeats. The row numbers among them are ids only with a part to a row.
 COUNTERS = ("serial counter", "counter", "serienzähler", "zähler")
-LIKELY_IDS = ("tag", *COUNTERS, "sample", "sample no", "specimen", "probe", "teil")
+LIKELY_IDS = ("tag", *COUNTERS, "sample", "sample no", "specimen", "probe", "teil", "teil nr", "werkstück", "workpiece")
 ROW_NUMBERS = ("no", "nr", "#", "number", "nummer", "lfd nr")
+# Columns of ids that may instead be those of the drawing, or start again in each file.
+WEAK_IDS = (*ROW_NUMBERS, *COUNTERS, "sample", "sample no", "part", "part no", "part number", "part #", "teilenummer")
 PEOPLE = ("operator", "inspector", "appraiser", "user", "prüfer", "bediener")  # Max is a name too
+# What a gauge records with each part, beside its readings.
+RECORDS = (
+    *(*PEOPLE, *COUNTERS, "date", "time", "date/time", "lot", "lot no", "lot number", "batch", "batch no"),
+    *("batch number", "machine", "shift", "datum", "zeit", "uhrzeit", "los", "losnummer", "charge", "maschine"),
+    *("schicht", "cavity", "nest"),
+)
 STATUSES = (
     *("status", "state", "result", "judgment", "judgement", "disposition", "eligible", "usable", "valid", "ok"),
     *("bewertung", "ergebnis", "beurteilung", "remark", "comment", "note", "bemerkung"),
 )
 BAD_STATUSES = (
     *("scrap", "scrapped", "reject", "rejected", "fail", "failed", "false", "ng", "nok", "blocked", "hold"),
-    *("quarantine", "ausschuss", "gesperrt", "nio", "falsch"),
+    *("quarantine", "ausschuss", "gesperrt", "nio", "falsch", "oot", "out of tol", "out of tolerance"),
 )
 
+SUMMARIES = ("statistic", "statistics", "stats", "summary", "statistik", "kennwert", "kennwerte", "auswertung")
 SYMBOLS = ("n", "N", "s", "S", "R", "Ø", "ø", "x̄", "μ", "µ")  # of statistics, where an id should be
 
 # "minus" is a lower deviation that may be written without its sign.
 Kind: TypeAlias = Literal["nominal", "upper", "lower", "minus", "tolerance", "unit", "statistic"]
 
+# Labels that are grades or types where many rows have them.
+GRADES = ("nominal", "nom", "nennmaß", "basic", "target", "spec", "design", "upper", "lower", "ot", "ut")
+# Labels that may as well be grades, so they count only among ids that are unlike them.
+AMONG_IDS: dict[str, Kind] = {"high": "upper", "hi": "upper", "low": "lower", "lo": "lower", "reference": "nominal"}
+
 # Each pattern is for a label in lower case, without its spaces and dots.
 _LIMIT = (
     "(?:spec(?:ification)?s?|tol(?:erances?|eranz)?|lim(?:its?)?|bound|dev(?:iation)?|grenze|grenzwert|"
-    "(?:grenz)?abmass|grenzmass|spezifikations)+(?:value)?"
+    "(?:grenz)?abmass|grenzmass|spezifikations|eingriffs|warn)+(?:value)?"
 )
-_HIGH = r"(?:upper|up|high|hi|max(?:imum)?|plus|\+|obere?[rs]?|oben|o)"
-_LOW = "(?:lower|low|lo|min(?:imum)?|untere?[rs]?|unten|u)"
+_HIGH = r"(?:upper|up|high|hi|max(?:imum)?|plus|\+|obere?[rs]?|oben|ob?)"
+_LOW = "(?:lower|low|lo|min(?:imum)?|untere?[rs]?|unten|unt|u)"
 _KINDS: dict[Kind, tuple[str, ...]] = {
     "nominal": (
         "(?:nom(?:inal[es]?)?|design|target|theo(?:retical)?|basic|spec(?:ification)?|drawing|setpoint|soll|nenn|ziel|"
-        "zeichnungs|vorgabe)(?:value|size|dim(?:ension)?|wert|mass)?",
-        "(?:standard|reference)value|referenzwert|[設设][計计][値值]|基準値",
+        "zeichnungs|vorgabe|konstruktions|cad)(?:val(?:ue)?|size|dim(?:ension)?|wert|mass)?",
+        "(?:standard|ref(?:erence)?|print|design|nominal)(?:val(?:ue)?|size|dim(?:ension)?)|referenzwert|toleranzmitte",
+        "val(?:eur|ore?)nominale?|consigne|[設设][計计][値值]|基準値",
     ),
-    "upper": (_HIGH + _LIMIT, _LIMIT + _HIGH, "upper|u[st]l|o[st]g|ogw|ot|höchstmass|上限(?:公差|[値值])?"),
-    "lower": (_LOW + _LIMIT, _LIMIT + _LOW, "lower|l[st]l|u[st]g|ugw|ut|mindestmass|下限(?:公差|[値值])?"),
+    "upper": (_HIGH + _LIMIT, _LIMIT + _HIGH, "upper|u[st]l|o[st]g|ogw|ot|(?:höchst|grösst)mass|上限(?:公差|[値值])?"),
+    "lower": (_LOW + _LIMIT, _LIMIT + _LOW, "lower|l[st]l|u[st]g|ugw|ut|(?:mindest|kleinst)mass|下限(?:公差|[値值])?"),
     "minus": ("minus" + _LIMIT, _LIMIT + "minus"),
-    "tolerance": (r"(?:±|\+/minus)?tol(?:erances?|eranz)?(?:range|width|breite)?|公差",),
+    "tolerance": (r"(?:±|\+/minus)?tol(?:erances?|eranz)?(?:range|width|breite|feld|±|\+/minus)?|±|\+/minus|公差",),
     "unit": ("units?|uom|(?:mass)?einheit|[単单]位",),
     "statistic": (
         "(?:mean|average|avg|ave|median|min(?:imum|imal)?|max(?:imum|imal)?|largest|smallest|range|spread|variance|"
-        "(?:grand|sub)?totals?|sum|count|skewness|kurtosis)(?:value|wert)?",
+        "(?:grand|sub)?totals?|sum|count|skewness|kurtosis)(?:val(?:ue)?|wert)?",
         "(?:mittel|durchschnitts?|spannweite|summe|gesamt|anzahl|varianz|streuung|kleinst|grösst|höchst)(?:w|wert)?",
-        "moyenne|media|promedio|平均[値值]?|最[大小][値值]?",
+        "mw|cv|yield|moyenne|écarttype|media|promedio|平均[値值]?|最[大小][値值]?",
         "(?:std?|standard)(?:d?ev(?:iation)?|abw(?:eichung)?)[nsp]?|std|sd|[xr](?:bar|quer)|maxmin",
-        r"(?:mean|average)?(?:[+±]|minus)?[346]?(?:sigma|\u03c3)|(?:[+±]|minus)?[36]s",
+        r"(?:mean|average)?(?:[+±]|minus)?[346]?(?:sigma|\u03c3)|(?:mean|average)?(?:[+±]|minus)?[36]s",
         "[cp]p[kmul]?|c[mg]k|[ul]cl|[ou]eg|(?:upper|lower)(?:control|warning)limit",
-        "out(?:of)?tol(?:erance)?|oot|dev(?:iation)?|abw(?:eichung)?",
+        "%?(?:out(?:of)?tol(?:erance)?|oot)|dev(?:iation)?|abw(?:eichung)?",
         "(?:number|no|count|anzahl)(?:of)?(?:samples|parts|ok|ng|measurements|readings|teile|messungen|werte)",
+        "limits?|grenzen?|grenzwerte?",  # which do not say of which side
         "samples(?:ize|(?:in|outof)tol)|(?:ok|ng)count",
     ),
 }

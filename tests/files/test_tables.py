@@ -16,7 +16,7 @@ LABELS = [
     *("Design value", "Nominal (mm)", "Target:", "Upper tolerance", "Lower limit", "+Tol", "-Tol", "Tol (+)", "USL"),
     *("Upper Spec Limit", "Max.", "Std. Dev.", "Cpk", "X-bar", "Sollwert", "Nennmaß", "Obergrenze", "Untergrenze"),
     *("Obere Toleranz", "Unteres Abmaß", "UTG", "Mittelwert", "Standardabweichung", "Spannweite", "Anzahl", "設計値"),
-    *("Stabw", "Toleranz oben", "Standard value", "Max. value"),
+    *("Stabw", "Toleranz oben", "Standard value", "Max. value", "±", "Ob. Tol.", "Größtmaß", "MW", "High"),
 ]
 
 

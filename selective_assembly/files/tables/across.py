@@ -4,21 +4,21 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import groupby, pairwise
 from statistics import median
 from typing import Any
 
 import numpy as np
 
 from selective_assembly.errors import listing
-from selective_assembly.files.names import find, text_of, unit_in
+from selective_assembly.files.names import find, has_digit, text_of, unit_in
 from selective_assembly.files.numbers import as_number
 from selective_assembly.files.readings import Readings, Series, Stated
 from selective_assembly.files.request import Request
-from selective_assembly.files.tables.roles import named
+from selective_assembly.files.tables.roles import named, value_columns
 from selective_assembly.files.tables.stated import stated_in
 from selective_assembly.files.tables.table import HEAD_ROWS, Table, is_empty
-from selective_assembly.files.vocabulary import NAMING, ROLES, ROW_NUMBERS, SERIALS, is_among, kind_of
+from selective_assembly.files.vocabulary import LIKELY_IDS, NAMING, ROLES, ROW_NUMBERS, SERIALS, is_among, kind_of
 from selective_assembly.limits import MAX_NAMES
 
 # Without a study to say so, rows are characteristics if their sizes differ by this many times their own ranges.
@@ -61,15 +61,17 @@ def _doubts(table: Table, layout: _Layout) -> list[str]:
     unknown = [table.header[index] or f"column {index + 1}" for index in others if table.has_numbers(index)]
     notes = [f"These columns are not named like the parts and were left out: {listing(unknown)}."] if unknown else []
     stems = Counter(map(_stem, layout.parts.values()))
-    if len(stems) == 2 and min(stems.values()) == 1 < max(stems.values()):
-        odd = listing(name for name in layout.parts.values() if stems[_stem(name)] == 1)
+    usual, times = stems.most_common(1)[0]
+    if stems.total() > times > stems.total() / 2:
+        odd = listing(name for name in layout.parts.values() if _stem(name) != usual)
         notes.append(f"The column {odd} is named unlike the rest. It is read as a part; if it is none, remove it.")
     return notes
 
 
 def _is_remark(name: str) -> bool:
-    """Whether a column holds limits or statistics, as "Nominal", "Dev 2" and "% of tolerance" do."""
-    return bool(kind_of(name) or (len(_stem(name)) > 2 and kind_of(_stem(name))) or "%" in name)
+    """Whether a column holds limits or statistics, as "Dev 2", "Nominal at 20 °C" and "% of tolerance" do."""
+    words = (_stem(name), "" if name[-1:].isdigit() else name.partition(" ")[0])
+    return bool(kind_of(name)) or "%" in name or any(len(word) > 2 and kind_of(word) for word in words)
 
 
 def _find_layout(table: Table, request: Request) -> _Layout | None:
@@ -96,19 +98,22 @@ def _parts_over_values(table: Table) -> dict[int, str]:
 
 
 def _parts_in_header(table: Table, request: Request) -> dict[int, str]:
-    """Parts are named with digits or as A, B, C. Past a column of limits or statistics, they must be named alike."""
-    if any(table.has_numbers(index) for index in named(table, ROLES["value"])):
+    """Parts are named with digits or as A, B, C. Columns of limits or statistics cut them into runs.
+
+    Outside the longest run, a part must be named like one in it.
+    """
+    if any(map(table.has_numbers, value_columns(table, request))):
         return {}
-    any_name = is_among(table.header[0], SERIALS) or ("A", "B") in pairwise(table.header)
-    parts: dict[int, str] = {}
-    is_past = False
-    for index, name in enumerate(table.header):
-        if _is_remark(name):
-            is_past = bool(parts)
-            continue
-        is_alike = not is_past or _stem(name) == _stem(next(iter(parts.values())))
-        if index and name and is_alike and (any_name or any(map(str.isdigit, name))) and table.has_numbers(index):
-            parts[index] = name
+    header = table.header
+    any_name = is_among(header[0], SERIALS) or ("A", "B") in pairwise(header)
+
+    def is_part(index: int) -> bool:
+        return bool(header[index]) and (any_name or has_digit(header[index])) and table.has_numbers(index)
+
+    between = groupby(range(1, len(header)), lambda index: _is_remark(header[index]))
+    runs = [list(filter(is_part, run)) for is_remark, run in between if not is_remark]
+    stems = {_stem(header[index]) for index in max(runs, key=len, default=[])}
+    parts = {index: header[index] for run in runs for index in run if _stem(header[index]) in stems}
     return {} if any(request.component_of(name) and as_number(name) is None for name in parts.values()) else parts
 
 
@@ -136,7 +141,8 @@ def _is_across(table: Table, request: Request, layout: _Layout) -> bool:
         return True
     if request.names:
         return any(request.component_of(text) for index in layout.labels for text in table.texts(index))
-    has_nominals = "nominal" in map(kind_of, table.header) and not any(is_among(name, ROLES["id"]) for name in headers)
+    has_ids = any(is_among(name, ROLES["id"] + LIKELY_IDS) for name in headers)
+    has_nominals = "nominal" in map(kind_of, table.header) and not has_ids
     return has_nominals or _rows_differ_in_kind(labels, [row for row in sizes if len(row) > 1])
 
 
@@ -163,6 +169,10 @@ class _Report:
     def _read(self) -> None:
         table, labels = self.table, self.layout.labels
         id_names = (self.request.columns["id"],) if self.request.columns.get("id") else SERIALS
+        for row in table.above:
+            texts = [*map(text_of, row), *[""] * len(table.header)]
+            if is_among(next(filter(None, texts), ""), id_names) and all(texts[index] for index in self.layout.parts):
+                self.ids, self.id_source = [texts[index] for index in self.layout.parts], "the titles"
         parts, heading, feature, seen = list(range(len(self.ids))), "", "", Counter[tuple[str, ...]]()
         for position, number in enumerate(table.rows.tolist()):
             row = table.row(position)

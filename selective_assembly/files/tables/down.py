@@ -17,12 +17,22 @@ from selective_assembly.files.tables.roles import (
     is_unique,
     named,
     role_columns,
+    value_columns,
     wide_ids,
 )
 from selective_assembly.files.tables.series import SeriesMaker, ValueColumn
 from selective_assembly.files.tables.table import Table
-from selective_assembly.files.tables.telling import add_telling_column
-from selective_assembly.files.vocabulary import LIKELY_IDS, NAMING, ROLES, ROW_NUMBERS, SERIALS, is_among, kind_of
+from selective_assembly.files.tables.telling import add_telling_column, names_readings
+from selective_assembly.files.vocabulary import (
+    LIKELY_IDS,
+    NAMING,
+    RECORDS,
+    ROLES,
+    ROW_NUMBERS,
+    SERIALS,
+    is_among,
+    kind_of,
+)
 
 
 def read_down(table: Table, request: Request, heading: Mapping[str, str]) -> Readings:
@@ -31,12 +41,12 @@ def read_down(table: Table, request: Request, heading: Mapping[str, str]) -> Rea
     remarks = find_remarks(table, request)
     table, notes = remarks.parts, list(remarks.notes)
     asked = [index for index, name in enumerate(table.header) if request.component_of(name)]
-    values = [index for index in role_columns(table, request, "value") if _may_hold_values(table, request, index)]
+    values = value_columns(table, request)
     is_long = _is_long(table, request, asked, values)
     if is_long:
         column = choose_column(table, "value", values, notes)
         if not any(name.isdecimal() for name in request.columns.values()):  # a new column would shift positions
-            headed = with_headings(table, column)
+            headed = with_headings(table, request, column)
             shift, table = len(headed.header) - len(table.header), headed
             remarks = replace(remarks, parts=table, labelled=[] if shift else remarks.labelled)
             column += shift
@@ -50,16 +60,14 @@ def read_down(table: Table, request: Request, heading: Mapping[str, str]) -> Rea
     )
 
 
-def _may_hold_values(table: Table, request: Request, column: int) -> bool:
-    """A "Result" may be OK or NG."""
-    is_plain = "value" in request.columns or fold(table.header[column]) == "value"
-    return is_plain or not len(table.rows) or table.has_numbers(column)
-
-
 def _is_long(table: Table, request: Request, asked: Sequence[int], values: Sequence[int]) -> bool:
     if not values:
         return False
-    if "value" in request.columns or not asked:
+    if "value" in request.columns:
+        return True
+    if len({_upper_names(table, request).get(index) for index in values} - {None}) > 1:
+        return False  # each feature has its own "Actual"
+    if not asked:
         return True
     # The study may call its reading "Actual", or have a component that is called like another column.
     is_labelled = bool(named(table, ("component", *NAMING)))
@@ -70,6 +78,11 @@ def _long(
     table: Table, request: Request, values: int, heading: Mapping[str, str]
 ) -> tuple[Labels, list[ValueColumn], str]:
     labels = find_labels(table, request, [values], is_long=True)
+    if not labels.columns and request.columns.keys().isdisjoint(("id", "dimension")):
+        has_serial = serial_in(heading, None) is not None
+        labels.names = [
+            index for index in named(table, ["id"]) if names_readings(table, index, values, has_serial=has_serial)
+        ]
     notes: list[str] = []
     taken = [values, *labels.columns]
     found = [index for index in role_columns(table, request, "id") if index not in taken]
@@ -105,9 +118,15 @@ def _tells_rows_apart(table: Table, labels: Labels, column: int) -> bool:
 
 
 def _wide(table: Table, request: Request, asked: Sequence[int]) -> tuple[Labels, list[ValueColumn], str]:
-    upper = _upper_names(table, request)
+    features = _upper_names(table, request)
+    upper = {index: name for index, name in features.items() if not kind_of(table.header[index])}
     asked = sorted({*asked, *(index for index, name in upper.items() if request.component_of(name))})
-    not_readings = {*role_columns(table, request, "id"), *named(table, ROW_NUMBERS)}
+    actuals = {index: upper[index] for index in named(table, ROLES["value"]) if index in upper}
+    siblings = {
+        index: [other for other in features if features[other] == name and other not in upper]
+        for index, name in actuals.items()
+    }
+    not_readings = {*role_columns(table, request, "id"), *named(table, ROW_NUMBERS + RECORDS)}.union(*siblings.values())
     others = [
         index
         for index, name in enumerate(table.header)
@@ -122,12 +141,11 @@ def _wide(table: Table, request: Request, asked: Sequence[int]) -> tuple[Labels,
     labels = find_labels(table, request, readings, is_long=False, has_ids=has_ids)
     columns = []
     for index in sorted({*readings, *others} - {column for column, _ in ids.values() if column not in readings}):
-        names = tuple(filter(None, (upper.get(index), table.header[index])))
+        names = tuple(filter(None, (upper.get(index), "" if index in actuals else table.header[index])))
         id_column, notes = ids.get(index, (None, []))
         id_column = None if id_column in labels.columns else id_column
-        columns.append(
-            ValueColumn(index, names, id_column, [*notes, *_rivals(table, index)] if index in asked else notes)
-        )
+        rivals = _rivals(table, index) if index in asked else []
+        columns.append(ValueColumn(index, names, id_column, [*notes, *rivals], siblings.get(index, ())))
     hint = "" if first_ids is None else _told_apart(table, request, labels, readings[0], first_ids, readings)
     return labels, columns, hint
 
@@ -152,7 +170,7 @@ def _upper_names(table: Table, request: Request) -> dict[int, str]:
     names, last = {}, ""
     for index, name in enumerate(table.header):
         last = (upper[index] if index < len(upper) else "") or (last if name else "")
-        if last and table.has_numbers(index) and not kind_of(name) and not is_among(name, ROLES["id"]):
+        if last and table.has_numbers(index) and not is_among(name, ROLES["id"]):
             names[index] = last
     return names
 

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from selective_assembly.files.names import is_unit, text_of
+from selective_assembly.files.names import has_digit, is_unit, text_of
 from selective_assembly.files.numbers import as_number
 from selective_assembly.files.readings import NoReadingsError
 from selective_assembly.files.request import Request
 from selective_assembly.files.tables.table import NumberedRow, Row, is_empty
-from selective_assembly.files.vocabulary import ROLES, SERIALS, is_among
+from selective_assembly.files.vocabulary import NAMING, RECORDS, ROLES, SERIALS, STATUSES, is_among
 
 NO_HEADER = "Its first row is data, so the columns are named 1, 2, 3, as with --no-header."
 
@@ -57,21 +57,39 @@ def find_header(head: Sequence[NumberedRow], request: Request) -> Header:
         return _numbered(head, holds_readings=True, is_assumed=True)
     scores = [_score(row, rows[index + 1 : index + 1 + _ROWS_BELOW], request) for index, row in enumerate(rows)]
     best = scores.index(max(scores))
-    # Of a header in two rows, the lower one names more columns.
-    if (
-        best + 1 < len(rows)
-        and scores[best + 1].evidence > scores[best].evidence
-        and not any(map(_is_number, rows[best + 1]))
-    ):
+    if best + 1 < len(rows) and _is_lower_half(rows[best : best + 2], scores[best : best + 2]):
         best += 1
         scores[best] = scores[best]._replace(holds_readings=scores[best - 1].holds_readings)
     if scores[best].evidence:
-        return Header(rows[best], head[best][0], scores[best], rows[:best])
+        top = _above_records(rows, best)
+        return Header(rows[top], head[top][0], scores[best], rows[:top])
     if (request.only or not request.names) and len(rows[0]) == 1 and as_number(rows[0][0]) is not None:
         return Header(["value"], head[0][0] - 1, Score(True, 1), is_written=False)
     if not request.names and sum(_is_number(cell) for cell in rows[0]) > 0:
         return _numbered(head, holds_readings=False, is_assumed=True)
     return Header(rows[0], head[0][0], Score())
+
+
+def _is_lower_half(rows: Sequence[Row], scores: Sequence[Score]) -> bool:
+    """Of a header in two rows, the lower one names more columns, or numbers the parts under their serials."""
+    if is_among(rows[0][0], SERIALS) and is_among(rows[1][0], NAMING) and scores[1].evidence:
+        return True
+    return scores[1].evidence > scores[0].evidence and not any(map(_is_number, rows[1]))
+
+
+def _above_records(rows: Sequence[Row], best: int) -> int:
+    """With the parts across the columns, rows of their dates or operators may stand between header and readings."""
+    label = next(iter(rows[best + 1]), "") if best + 1 < len(rows) else ""
+    if not (isinstance(label, str) and label[:1].isalpha()):
+        return best
+    header = position = best
+    while position and is_among(rows[position][0], (*RECORDS, *STATUSES, *SERIALS)):
+        position -= 1
+        width, least = (sum(not is_empty([cell]) for cell in rows[index]) for index in (position, best))
+        least += is_among(rows[best][0], SERIALS)  # as wide a row over a column of serials would name features
+        if is_among(rows[position][0], (*NAMING, *SERIALS)) and width >= least > 2:
+            header = position
+    return header
 
 
 def _numbered(head: Sequence[NumberedRow], *, holds_readings: bool, is_assumed: bool) -> Header:
@@ -166,9 +184,6 @@ def heading_of(rows: Sequence[Row]) -> dict[str, str]:
 
 
 def _names_the_next(row: Sequence[str], following: Sequence[str]) -> bool:
-    def has_digit(cell: str) -> bool:
-        return any(map(str.isdigit, cell))
-
     serials = [under for cell, under in zip(row, following, strict=False) if is_among(cell, SERIALS)]
     return not any(map(has_digit, row)) and any(map(has_digit, serials))
 

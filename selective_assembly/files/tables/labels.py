@@ -1,9 +1,10 @@
 """Find the columns that say what each row is a reading of, and group the rows by them."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
@@ -76,7 +77,7 @@ def group_rows(table: Table, labels: Labels, request: Request) -> list[tuple[lis
     count = len(table.rows)
     if not labels.columns or not count:
         return [([], np.arange(count))] * (not labels.columns)
-    coded = [_coded(_carried_down(table, labels, column), table.distinct(column), request) for column in labels.columns]
+    coded = [_coded(_label_cells(table, labels, column), table.distinct(column), request) for column in labels.columns]
     codes = coded[0][1]
     for texts, more in coded[1:]:
         codes = np.unique(codes * len(texts) + more, return_inverse=True)[1]
@@ -88,12 +89,15 @@ def group_rows(table: Table, labels: Labels, request: Request) -> list[tuple[lis
     return [([texts[by_row[positions[0]]] for texts, by_row in coded], positions) for positions in groups]
 
 
-def _carried_down(table: Table, labels: Labels, column: int) -> Sequence[object]:
+def _label_cells(table: Table, labels: Labels, column: int) -> Sequence[object]:
     """A feature that is written once, beside or above its axes, holds for them all."""
     cells = table.columns[column]
     has_axes = any(is_among(table.header[other], AXES) for other in labels.names if other != column)
-    if not has_axes or column == labels.owner or "" not in cells:
-        return cells
+    return carried_down(cells) if has_axes and column != labels.owner and "" in cells else cells
+
+
+def carried_down(cells: Iterable[Any]) -> list[Any]:
+    """With each empty cell filled from the one above it."""
     return list(accumulate(cells, lambda last, cell: last if cell == "" else cell))
 
 
@@ -113,7 +117,7 @@ def _coded(cells: Sequence[object], distinct: Collection[object], request: Reque
     return texts, np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
 
 
-def with_headings(table: Table, values: int) -> Table:
+def with_headings(table: Table, request: Request, values: int) -> Table:
     """Where a long table's first feature stands on a row of its own, above its readings, move them all to a column."""
     title = list(filter(None, map(text_of, table.above[-1]))) if table.above else []
     blank = [position for position, cell in enumerate(table.columns[values][:MAX_NAMES]) if cell == ""]
@@ -121,14 +125,14 @@ def with_headings(table: Table, values: int) -> Table:
     headings = {position: texts[0] for position, texts in filled.items() if len(texts) == 1}
     # In two columns, a name alone is more likely a missing reading.
     has_room = len(table.header) > 2 or named(table, AXES)
-    if not (headings and has_room and (0 in headings or len(title) == 1)) or named(table, ("component", *SERIALS)):
+    components = tuple(request.names)
+    of_components = {position: text for position, text in headings.items() if is_among(text, components)}
+    if of_components and (0 in of_components or is_among("".join(title), components)):
+        headings = of_components  # each component's table stands under its name
+    elif not (headings and has_room and (0 in headings or len(title) == 1)) or named(table, SERIALS):
         return table
-    cells = list(
-        accumulate(
-            (headings.get(row, "") for row in range(len(table.rows))),
-            lambda last, text: text or last,
-            initial="".join(title[:1]),
-        )
-    )
+    if named(table, ["component"]):
+        return table
+    cells = carried_down(["".join(title[:1]), *(headings.get(row, "") for row in range(len(table.rows)))])
     headed = replace(table, header=[HEADING, *table.header], columns=[cells[1:], *table.columns])
     return headed.keep(~np.isin(np.arange(len(table.rows)), list(headings)))

@@ -11,7 +11,7 @@ from selective_assembly.files.readings import NoReadingsError
 from selective_assembly.files.request import Request
 from selective_assembly.files.sheets import ESCAPED_COLUMN
 from selective_assembly.files.tables.table import HEAD_ROWS, Table, is_empty
-from selective_assembly.files.vocabulary import COUNTERS, LIKELY_IDS, ROLES, ROW_NUMBERS, is_among
+from selective_assembly.files.vocabulary import COUNTERS, LIKELY_IDS, ROLES, ROW_NUMBERS, is_among, kind_of
 
 _CODE = re.compile(r"(?![0-9]{1,4}[./-]\w{1,3}[./-][0-9]{2})(?=.*[0-9])(?=.*[A-Za-z])[\w#./-]+")  # S7, but no date
 
@@ -32,6 +32,27 @@ def role_columns(table: Table, request: Request, role: str) -> list[int]:
         f"it has no column {quote(given)}, which --{role}-column names. Its columns are {listing(table.header)}. "
         f"For one component alone, write --{role}-column COMPONENT=NAME."
     )
+
+
+def value_columns(table: Table, request: Request) -> list[int]:
+    """The columns that could hold a long table's values, the likeliest first."""
+    return [index for index in role_columns(table, request, "value") if _may_hold_values(table, request, index)]
+
+
+def _may_hold_values(table: Table, request: Request, column: int) -> bool:
+    """A "Result" may be OK or 1, and a "Reading" may count the rows of another column's sizes."""
+    if "value" in request.columns or fold(table.header[column]) == "value" or not len(table.rows):
+        return True
+    numbers = _first_numbers(table, column)
+    is_flag_or_count = set(numbers) <= {0, 1} or numbers == list(range(1, len(numbers) + 1))
+    if not (numbers and is_flag_or_count):
+        return bool(numbers)
+    others = (index for index, name in enumerate(table.header) if not kind_of(name))
+    return not any(number % 1 for index in others for number in _first_numbers(table, index))
+
+
+def _first_numbers(table: Table, column: int) -> list[float]:
+    return [number for cell in table.columns[column][:HEAD_ROWS] if (number := as_number(cell)) is not None]
 
 
 def is_ours(table: Table) -> bool:

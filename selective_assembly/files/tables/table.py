@@ -18,6 +18,8 @@ Row: TypeAlias = Sequence[Any]
 NumberedRow: TypeAlias = tuple[int, Row]
 
 HEAD_ROWS = 200  # where a header is looked for, and where a column shows what it holds
+_END_ROWS = 25  # at either end, where every cell is looked at for a label
+_NOT_DIGITS = bytes(byte for byte in range(256) if byte not in b"0123456789\n")
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,13 @@ class Table:
     delimiter: str | None  # None in a workbook
     above: Sequence[Row] = ()  # the rows before the header
     _distinct: dict[int, dict[Any, None]] = field(default_factory=dict, init=False)
+    _is_numbered: dict[int, bool] = field(default_factory=dict, init=False)
+
+    @property
+    def ends(self) -> list[int]:
+        """The positions of the first rows and the last."""
+        count = len(self.rows)
+        return [*range(min(count, _END_ROWS)), *range(max(count - _END_ROWS, _END_ROWS), count)]
 
     def keep(self, kept: Array) -> "Table":
         flags = kept.tolist()
@@ -45,8 +54,20 @@ class Table:
     def texts(self, column: int) -> list[str]:
         return list(map(str.strip if self.delimiter else text_of, self.columns[column]))
 
+    def is_numbered(self, column: int) -> bool:
+        """Whether every cell of a column has a digit, as ids do and labels do not."""
+        if column not in self._is_numbered:
+            cells = self.columns[column] if self.delimiter else self.texts(column)
+            self._is_numbered[column] = _all_have_digits(cells[:HEAD_ROWS]) and _all_have_digits(cells)
+        return self._is_numbered[column]
+
     def has_numbers(self, column: int) -> bool:
         return any(cell != "" and as_number(cell) is not None for cell in self.columns[column][:HEAD_ROWS])
+
+
+def _all_have_digits(cells: Sequence[str]) -> bool:
+    digits = "\n".join(cells).encode(errors="replace").translate(None, _NOT_DIGITS)
+    return b"\n\n" not in b"\n" + digits + b"\n"
 
 
 def pick(cells: Sequence[Any] | Array, positions: Array) -> Any:

@@ -49,6 +49,19 @@ def add_telling_column(table: Table, labels: Labels, values: int, ids: int | Non
     return advice
 
 
+def names_readings(table: Table, column: int, values: int, *, has_serial: bool) -> bool:
+    """Whether a column called "ID" names one part's characteristics. ``has_serial`` is true if the titles name a part.
+
+    The sizes must be far apart, and since a lot of shims is like that too, it takes two more signs.
+    """
+    if len(table.rows) > SAMPLE_ROWS:
+        return False
+    sizes = _largest_group(table, Labels(), values)
+    if len(sizes) < 2 or not far_apart([[size] for size in sizes.values()], same_parts=False):
+        return False
+    return has_serial + _are_words(table.texts(column)) + _nominals_differ(table, list(sizes)) >= 2
+
+
 def _may_tell(name: str) -> bool:
     return not is_among(name, STATUSES) and not kind_of(name)
 
@@ -58,15 +71,17 @@ def _are_names(texts: Collection[str]) -> bool:
     return any(re.search(r"[^\W\d]", text) and as_number(text) is None for text in texts)
 
 
+def _are_words(texts: Collection[str]) -> bool:
+    """Not A, B or C1, C2."""
+    return len({re.sub(r"\d", "", text) for text in texts}) > 1 and max(map(len, texts)) > 1
+
+
 def _tells_things(
     table: Table, column: int, groups: dict[str, list[float]], rows: Sequence[int], *, has_ids: bool, is_grid: bool
 ) -> bool:
     if has_ids:  # "Nominal" and "Actual" rows of each part count too
         return is_grid and (any(map(kind_of, groups)) or far_apart(groups.values(), same_parts=True))
-    are_words = (
-        len({re.sub(r"\d", "", text) for text in groups}) > 1 and max(map(len, groups)) > 1
-    )  # not A, B or C1, C2
-    if _nominals_differ(table, rows) or (are_words and is_among(table.header[column], ROLES["dimension"])):
+    if _nominals_differ(table, rows) or (_are_words(groups) and is_among(table.header[column], ROLES["dimension"])):
         return far_apart(groups.values(), same_parts=False)
     return is_grid and far_apart(groups.values(), APART.share_without_ids, same_parts=False)
 
