@@ -92,14 +92,8 @@ def _long(
         likely = named(table, LIKELY_IDS if labels.names else LIKELY_IDS + ROW_NUMBERS)
         found = [index for index in likely if index not in taken and _tells_rows_apart(table, labels, index)][:1]
     ids = choose_column(table, "id", found, notes) if found else None
-    hint = _told_apart(table, request, labels, values, ids, named(table, [ESCAPED_COLUMN]))
+    hint = add_telling_column(table, request, labels, values, ids, named(table, [ESCAPED_COLUMN]))
     return labels, [ValueColumn(values, (), ids, notes)], hint
-
-
-def _told_apart(
-    table: Table, request: Request, labels: Labels, values: int, ids: int | None, taken: Sequence[int]
-) -> str:
-    return "" if request.columns.get("dimension") == "" else add_telling_column(table, labels, values, ids, taken)
 
 
 def _is_no_id(table: Table, labels: Labels, column: int, heading: Mapping[str, str]) -> bool:
@@ -146,7 +140,7 @@ def _wide(table: Table, request: Request, asked: Sequence[int]) -> tuple[Labels,
         id_column = None if id_column in labels.columns else id_column
         rivals = _rivals(table, index) if index in asked else []
         columns.append(ValueColumn(index, names, id_column, [*notes, *rivals], siblings.get(index, ())))
-    hint = "" if first_ids is None else _told_apart(table, request, labels, readings[0], first_ids, readings)
+    hint = "" if first_ids is None else add_telling_column(table, request, labels, readings[0], first_ids, readings)
     return labels, columns, hint
 
 

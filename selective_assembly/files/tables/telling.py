@@ -11,17 +11,22 @@ from selective_assembly.errors import quote
 from selective_assembly.files.apartness import APART, far_apart
 from selective_assembly.files.names import text_of
 from selective_assembly.files.numbers import as_number
+from selective_assembly.files.request import Request
 from selective_assembly.files.tables.labels import SAMPLE_ROWS, Labels
 from selective_assembly.files.tables.roles import named
 from selective_assembly.files.tables.table import Table
 from selective_assembly.files.vocabulary import ROLES, STATUSES, is_among, kind_of
 
 
-def add_telling_column(table: Table, labels: Labels, values: int, ids: int | None, taken: Collection[int]) -> str:
+def add_telling_column(
+    table: Table, request: Request, labels: Labels, values: int, ids: int | None, taken: Collection[int]
+) -> str:
     """Add to ``labels`` any column whose texts go with readings of different things.
 
     If a column only tells an id's similar readings apart, the result is the --where that keeps one of them.
     """
+    if request.columns.get("dimension") == "":
+        return ""
     used = {values, ids, *labels.columns, *taken}
     likely_first = dict.fromkeys([*named(table, ROLES["dimension"]), *range(len(table.header))])
     spare = [index for index in likely_first if index not in used and _may_tell(table.header[index])]
