@@ -64,9 +64,9 @@ def match(
     def files() -> dict[str, str | bytes]:
         sheets, pile = picks_sheets(study, lot, picks), pile_sheet(study, lot, picks)
         if len(study.places) > len(study.components):
-            return bench_files("picks", sheets | {"pile": pile}, summary)
+            return bench_files("picks", sheets | {"pile": pile}, summary, allowed.files)
         # Single parts are found by their picks, and a line for every part would make the workbook slow.
-        return {"pile.csv": to_csv(pile)} | bench_files("picks", sheets, summary)
+        return {"pile.csv": to_csv(pile)} | bench_files("picks", sheets, summary, allowed.files)
 
     job.finish(summary, document, files)
 

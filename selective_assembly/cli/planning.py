@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.cli.job import Job, progress_bar
 from selective_assembly.cli.lot_options import LotOptions
 from selective_assembly.cli.options import Bins, Mating, Objective, StudyOptions, TimeLimit, parse_bins
-from selective_assembly.cli.timing import Timer
+from selective_assembly.cli.timing import Allowance, Timer
 from selective_assembly.errors import located
 
 if TYPE_CHECKING:
@@ -63,7 +62,7 @@ def plan(
         f"bins {bins}, {found.binning} edges, algorithm {found.algorithm}, {mating} mating, objective {objective}"
     )
     inputs = source.inputs(given.study) | {"Settings": settings + ", split" * split}
-    _finish_plan(study, lot, found, job, inputs, allowed.review)
+    _finish_plan(study, lot, found, job, inputs, allowed)
 
 
 def apply(
@@ -85,11 +84,11 @@ def apply(
     lot = source.load(study, job.seed)
     with progress_bar("Applying"):
         applied = apply_plan(study, lot, saved)
-    _finish_plan(study, lot, applied, job, source.inputs(given.study) | {"Plan": plan}, Deadline())
+    _finish_plan(study, lot, applied, job, source.inputs(given.study) | {"Plan": plan}, Allowance())
 
 
 def _finish_plan(
-    study: "Study", lot: "Lot", found: "Plan", job: Job, inputs: Mapping[str, object], deadline: Deadline
+    study: "Study", lot: "Lot", found: "Plan", job: Job, inputs: Mapping[str, object], allowed: Allowance
 ) -> None:
     from selective_assembly.design.review import review_result
     from selective_assembly.files.bench_sheets import plan_sheets
@@ -99,12 +98,15 @@ def _finish_plan(
     from selective_assembly.reporting.plan_summary import summarise_plan
 
     with progress_bar("Reporting"):
-        review = review_result(study, lot, found, deadline=deadline, seed=job.seed, ways=bool(job.out))
+        review = review_result(study, lot, found, deadline=allowed.review, seed=job.seed, ways=bool(job.out))
     summary = job.with_inputs(summarise_plan(study, lot, found, review), inputs, lot.notes)
     document: dict[str, Any] = plan_document(found)
 
     def files() -> dict[str, str | bytes]:
-        return {"plan.json": to_json(document), **bench_files("plan", plan_sheets(study, lot, found), summary)}
+        return {
+            "plan.json": to_json(document),
+            **bench_files("plan", plan_sheets(study, lot, found), summary, allowed.files),
+        }
 
     job.finish(summary, document | {"notes": [*found.notes, *lot.notes]} | review.document(), files)
 

@@ -104,7 +104,9 @@ def match_by_size(study: "Study", name: str, source: LotOptions, job: Job, count
         "simulated": lot.simulated,
         "notes": [*picks.notes, *lot.notes],
     }
-    job.finish(summary, document, lambda: bench_files("picks", catalogue_sheets(study, lot, picks), summary))
+    job.finish(
+        summary, document, lambda: bench_files("picks", catalogue_sheets(study, lot, picks), summary, allowed.files)
+    )
 
 
 def _parse_kinds(text: str) -> list[int]:

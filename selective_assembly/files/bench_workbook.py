@@ -1,6 +1,7 @@
 """Write sheets as one xlsx workbook."""
 
 import io
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -14,15 +15,25 @@ from selective_assembly.files.sheets import ESCAPED_COLUMN, Sheet, looks_like_fo
 from selective_assembly.text import visible
 
 MAX_SHEET_ROWS = 200_000  # a longer sheet takes minutes to write and to open
+_CELL_SECONDS = 3e-5  # to write one
 _WIDEST = 60  # characters of a column
 _ESCAPE_LIKE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel would show A_x0042_ as AB
 
 
-def to_workbook(sheets: Mapping[str, Sheet]) -> bytes:
-    book = Workbook(write_only=True)
-    for name, sheet in sheets.items():
+def to_workbook(sheets: Mapping[str, Sheet], seconds: float = math.inf) -> bytes:
+    """A sheet that is too long, or that would not be written within ``seconds``, points to its CSV file."""
+    book, left_out = Workbook(write_only=True), {}
+    for name, sheet in sorted(sheets.items(), key=lambda item: len(item[1].columns[0])):
+        needed = len(sheet.columns) * len(sheet.columns[0]) * _CELL_SECONDS
         if len(sheet.columns[0]) > MAX_SHEET_ROWS:
-            sheet = Sheet([f"This sheet has over {MAX_SHEET_ROWS:,} rows. Open {name}.csv instead."], [[]])
+            left_out[name] = f"This sheet has over {MAX_SHEET_ROWS:,} rows. Open {name}.csv instead."
+        elif needed > seconds:
+            left_out[name] = f"There was no time to write this sheet. Open {name}.csv, or give a longer --time-limit."
+        else:
+            seconds -= needed
+    for name, sheet in sheets.items():
+        if name in left_out:
+            sheet = Sheet([left_out[name]], [[]])
         _fill(book.create_sheet(name), sheet)
     data = io.BytesIO()
     book.save(data)

@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping
 
+from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.files.sheets import Sheet, to_csv
 from selective_assembly.reporting.page import to_page
 from selective_assembly.reporting.summary import Summary
 
+_LEAST_SECONDS = 0.5  # that the workbook may take even when none are left
 
-def bench_files(book: str, sheets: Mapping[str, Sheet], summary: Summary) -> dict[str, str | bytes]:
-    """The files' contents by their names. ``book`` names the workbook."""
+
+def bench_files(book: str, sheets: Mapping[str, Sheet], summary: Summary, deadline: Deadline) -> dict[str, str | bytes]:
+    """The files' contents by their names. ``book`` names the workbook, which alone is cut to fit ``deadline``."""
     from selective_assembly.files.bench_workbook import to_workbook  # openpyxl is slow to import
 
     tables = {f"{name}.csv": to_csv(sheet) for name, sheet in sheets.items()}
@@ -16,4 +19,5 @@ def bench_files(book: str, sheets: Mapping[str, Sheet], summary: Summary) -> dic
     lines = [summary.title, summary.answer, *summary.lines]
     lines += [line for section in summary.sections if section.for_bench for line in section.lines]
     sheets = {**sheets, "notes": Sheet(lines[:1], [lines[1:]])}
-    return {**tables, f"{book}.xlsx": to_workbook(sheets), "report.html": to_page(summary)}
+    page = to_page(summary)
+    return {**tables, f"{book}.xlsx": to_workbook(sheets, max(deadline.left, _LEAST_SECONDS)), "report.html": page}

@@ -55,3 +55,10 @@ def test_a_column_has_one_count_of_decimals():
     assert to_csv(sheet).splitlines() == ["id,value", "'-1,0.000", "B,12.010", "C,"]
     cell = load_workbook(io.BytesIO(to_workbook({"parts": sheet})))["parts"]["B3"]
     assert (cell.value, cell.number_format) == (12.01, "0.000")
+
+
+def test_a_sheet_that_there_is_no_time_for_points_to_its_csv_file():
+    sheets = {"picks": Sheet(["id"], [["A"] * 10_000]), "notes": Sheet(["id"], [["B"]])}
+    book = load_workbook(io.BytesIO(to_workbook(sheets, seconds=0.01)))
+    assert "Open picks.csv" in book["picks"]["A1"].value
+    assert (book.sheetnames, book["notes"]["A2"].value) == (["picks", "notes"], "B")
