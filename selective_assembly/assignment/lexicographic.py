@@ -42,7 +42,10 @@ def least_in_order(matrix: Any, totals: Array, exact: Array, costs: Sequence[Arr
     """
     programme = _Programme(matrix, totals, exact)
     proofs, first_bound = [], -math.inf
+    time_is_up = Deadline.after(deadline.left + _SETTINGS.least_seconds)
     for position, cost in enumerate(costs):
+        if position and time_is_up.passed:
+            break
         last = position == len(costs) - 1
         bound, proven = programme.settle(cost, deadline if last else deadline.portion(0.6), not last or not position)
         first_bound = first_bound if position else bound

@@ -24,7 +24,9 @@ class Settings:
     tuples_a_second: int = 50_000  # that may be listed, for each second of the time limit
     most_tuples: int = 2_000_000
     many_rows: int = 200  # with more, the relaxation of all tuples takes seconds, so quick gains are taken first
+    worthwhile: int = 1000  # a gain of less than one in so many rows is not worth a wait
     try_seconds: float = 0.1  # the work of one try at a few more rows, by swaps or by packing again
+    few_tries: int = 20  # in vain, to which the patience falls as a lot grows past many rows
     forgetting: float = 0.3  # the weight of a method's last try in its record of gains
     least_gain: float = 0.05  # is added to each, so that no method is given up
 
@@ -61,7 +63,9 @@ def most_rows(supply: Supply, effort: Effort) -> tuple[Rows, int]:
 def _idle_tries(rows: Rows, bound: int, effort: Effort) -> int:
     """How many tries in vain the gap is worth."""
     seconds = 0.0 if effort.deadline.passed else gap_share(len(rows), bound) * effort.seconds
-    return int(seconds / SETTINGS.try_seconds)
+    tries = int(seconds / SETTINGS.try_seconds)
+    # A large lot's bound is seldom near, so its gap promises less. But a few tries cost little.
+    return min(tries, max(tries * SETTINGS.many_rows // (len(rows) + 1), SETTINGS.few_tries))
 
 
 def _by_tuples(supply: Supply, rows: Rows, bound: int, effort: Effort) -> tuple[Rows, int]:
@@ -80,12 +84,12 @@ def _persist(supply: Supply, rows: Rows, bound: int, effort: Effort) -> Rows:
         partial(_by_swaps, Swaps(supply, Goodness(), effort), bound=bound, extra=1),
     ]
     # A method's turn comes more often the more it has lately gained.
-    gains, idle = np.ones(len(methods)), 0
+    gains, mark, idle = np.ones(len(methods)), len(rows), 0
     while idle < _idle_tries(rows, bound, effort):
         turn, before = effort.generator.choice(len(methods), p=gains / gains.sum()), len(rows)
         rows = methods[turn](rows)
         gains[turn] += SETTINGS.forgetting * (len(rows) - before + SETTINGS.least_gain - gains[turn])
-        idle = 0 if len(rows) > before else idle + 1
+        mark, idle = (len(rows), 0) if len(rows) > mark + mark // SETTINGS.worthwhile else (mark, idle + 1)
     return rows
 
 

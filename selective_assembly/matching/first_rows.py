@@ -3,6 +3,7 @@
 import numpy as np
 
 from selective_assembly.arrays import Array
+from selective_assembly.matching.cells import by_cells
 from selective_assembly.matching.effort import Effort
 from selective_assembly.matching.exchange import Exchange
 from selective_assembly.matching.rearrangement import Rearrangement, neighbouring_sets, single_parts
@@ -14,10 +15,11 @@ SLICE = 8_000  # rows; slices of a large lot fit the processor's cache, and make
 
 
 def first_rows(supply: Supply, bound: int, effort: Effort) -> Rows:
-    """Good rows, up to ``bound``: like with like, or large with small, whichever makes more."""
+    """Good rows, up to ``bound``: like with like, by cells, or large with small, whichever makes most."""
     alike = max(supply.good_rows(supply.completed(supply.no_rows)), rows_of_runs(supply), key=len)
     if effort.deadline.passed or (len(alike) >= bound and not target_scales(supply.study)):
         return alike
+    alike = max(alike, by_cells(supply, bound, effort.portion(3 / 4)), key=len)
     # Of as many rows, rearranged ones are nearer their targets.
     return max(_rearranged(supply, bound, len(alike), effort), alike, key=len)
 

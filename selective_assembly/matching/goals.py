@@ -8,8 +8,9 @@ from typing import Protocol, TypeAlias
 import numpy as np
 
 from selective_assembly.arrays import Array
-from selective_assembly.matching.supply import Supply
+from selective_assembly.matching.supply import Supply, scatter
 from selective_assembly.model.formula import Formula
+from selective_assembly.scoring.acceptance import Acceptance
 from selective_assembly.scoring.deviation import target_scales
 
 Values: TypeAlias = Sequence[Array]  # one array for each of a goal's formulas
@@ -58,7 +59,9 @@ class Nearness:
     def __init__(self, supply: Supply) -> None:
         self.targets = target_scales(supply.study)
         self.formulas: Sequence[Formula] = [characteristic.formula for characteristic, _ in self.targets]
-        scatters = (supply.scatter(characteristic.formula) / scale for characteristic, scale in self.targets)
+        scatters = (
+            scatter(supply.acceptance, characteristic.formula) / scale for characteristic, scale in self.targets
+        )
         self.floor = 100 * NEGLIGIBLE * math.hypot(*scatters)
 
     def score(self, violation: Array, values: Values) -> float:
@@ -95,10 +98,10 @@ class Aims:
     proportion beyond the worst value, and dies away over ``width`` standard deviations short of it.
     """
 
-    def __init__(self, supply: Supply) -> None:
+    def __init__(self, acceptance: Acceptance) -> None:
         self.aims = [
-            Aim(index, characteristic.formula, SIDES[characteristic.aim], supply.scatter(characteristic.formula))
-            for index, characteristic in enumerate(supply.study.characteristics)
+            Aim(index, characteristic.formula, SIDES[characteristic.aim], scatter(acceptance, characteristic.formula))
+            for index, characteristic in enumerate(acceptance.study.characteristics)
             if characteristic.aim
         ]
         self.formulas: Sequence[Formula] = [aim.formula for aim in self.aims]

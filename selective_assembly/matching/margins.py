@@ -3,14 +3,14 @@
 A margin inside the limits makes fewer assemblies, but may make more that are truly good.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from selective_assembly.arrays import Array, Assemblies
 from selective_assembly.matching.effort import Effort
-from selective_assembly.matching.search import Found, search
-from selective_assembly.matching.supply import Rows, Supply
 from selective_assembly.model.study import Characteristic
 from selective_assembly.scoring.acceptance import Acceptance
 from selective_assembly.scoring.gauge import Gauge
@@ -23,45 +23,60 @@ class Settings:
     negligible: float = 0.5  # false accepts that are not worth a margin
     draws: int = 2**20  # of errors, in all, to estimate the false accepts
     draws_a_row: int = 2**14  # at most
+    typical_draws: int = 16  # for each unsorted assembly, to estimate the standard deviations
 
 
 SETTINGS = Settings()
+Result = TypeVar("Result")
 _MEDIAN_ERROR = 0.6745  # of a normal distribution, in standard deviations
 
 
 @dataclass(frozen=True)
-class Gauged:
-    """A matching within the limits of ``acceptance``, which has the margin as its guard bands."""
+class Attempt(Generic[Result]):
+    """What a search found within the limits of ``acceptance``: ``made`` assemblies, where ``bound`` is the most.
 
-    found: Found
+    ``readings`` gives the assemblies so many times over: for each place, dimension by draw by assembly. One draw
+    stands for all where they do not differ.
+    """
+
+    result: Result
     acceptance: Acceptance
-    false_accepts: float
+    made: int
+    bound: int
+    readings: Callable[[int], Assemblies]
+    false_accepts: float | None = None
 
     @property
     def truly_good(self) -> float:
-        return len(self.found.rows) - self.false_accepts
+        return self.made - (self.false_accepts or 0.0)
 
 
-def search_with_gauge(supply: Supply, gauge: Gauge, effort: Effort) -> Gauged:
-    """The matching, with or without a margin, that is expected to have the most truly good assemblies."""
-    acceptance, study = supply.acceptance, supply.study
+def with_best_margin(
+    search: Callable[[Acceptance, Effort], Attempt[Result]], acceptance: Acceptance, gauge: Gauge, effort: Effort
+) -> Attempt[Result]:
+    """The attempt, with or without a margin, that is expected to have the most truly good assemblies.
+
+    Its ``acceptance`` has the margin as its guard bands, and its ``bound`` holds with no margin.
+    """
+    if not len(gauge):
+        return search(acceptance, effort)
+    study = acceptance.study
 
     def drawn(readings: Assemblies, draws: int) -> tuple[Assemblies, Assemblies]:
-        readings = [values[:, None] for values in readings]
         noise = effort.generator.standard_normal((len(gauge), draws, readings[0].shape[2]))
         return readings, gauge.sizes(readings, noise)
 
-    def false_accepts(rows: Rows) -> float:
-        draws = min(max(SETTINGS.draws // (len(gauge) * len(rows) + 1), 1), SETTINGS.draws_a_row)
-        wrong = acceptance.falsely_accepted(*drawn(supply.assemblies(rows), draws))
-        return float(np.broadcast_to(wrong, (draws, len(rows))).sum() / draws)
+    def judged(attempt: Attempt[Result]) -> Attempt[Result]:
+        draws = min(max(SETTINGS.draws // (len(gauge) * attempt.made + 1), 1), SETTINGS.draws_a_row)
+        wrong = acceptance.falsely_accepted(*drawn(attempt.readings(draws), draws))
+        return replace(attempt, false_accepts=float(np.broadcast_to(wrong, (draws, attempt.made)).sum() / draws))
 
-    plain = search(supply, effort.portion(1 / 2))
-    best = Gauged(plain, acceptance, false_accepts(plain.rows))
-    sigmas = list(map(_error_sigma, *map(acceptance.values, drawn(acceptance.typical, 16))))
+    best = plain = judged(search(acceptance, effort.portion(1 / 2)))
+    typical = [values[:, None] for values in acceptance.typical]
+    sigmas = list(map(_error_sigma, *map(acceptance.values, drawn(typical, SETTINGS.typical_draws))))
     tried = study.characteristics
     for turn, margin in enumerate(SETTINGS.margins):
-        if best.false_accepts < SETTINGS.negligible or effort.deadline.passed:
+        if best.made - best.truly_good < SETTINGS.negligible or effort.deadline.passed:
             break
         guarded = tuple(map(_guarded, study.characteristics, (margin * sigma for sigma in sigmas)))
         if guarded == tried:
@@ -69,12 +84,11 @@ def search_with_gauge(supply: Supply, gauge: Gauge, effort: Effort) -> Gauged:
         tried = guarded
         narrower = Acceptance(replace(study, characteristics=guarded), acceptance.typical)
         turn_effort = replace(effort.portion(1 / (len(SETTINGS.margins) - turn)), seconds=effort.seconds / 8)
-        found = search(Supply(narrower, supply.values, supply.wanted), turn_effort)
-        trial = Gauged(replace(found, bound=plain.bound), narrower, false_accepts(found.rows))
-        best = max(best, trial, key=lambda gauged: gauged.truly_good)
-        if found.bound <= best.truly_good:  # a wider margin cannot make more
+        trial = judged(search(narrower, turn_effort))
+        best = max(best, trial, key=lambda attempt: attempt.truly_good)
+        if trial.bound <= best.truly_good:  # a wider margin cannot make more
             break
-    return best
+    return replace(best, bound=plain.bound)
 
 
 def _error_sigma(read: Array, true: Array) -> float:

@@ -11,8 +11,8 @@ from selective_assembly.defaults import DEFAULT_SEED
 from selective_assembly.errors import check_count, check_seconds, quote
 from selective_assembly.matching.effort import Effort
 from selective_assembly.matching.goals import NEGLIGIBLE, Aims
-from selective_assembly.matching.margins import search_with_gauge
-from selective_assembly.matching.search import search
+from selective_assembly.matching.margins import Attempt, with_best_margin
+from selective_assembly.matching.search import Found, search
 from selective_assembly.matching.shortage import Shortage, find_shortage
 from selective_assembly.matching.supply import Rows, Supply, ascending_order
 from selective_assembly.matching.symmetry import order_matters
@@ -130,17 +130,19 @@ def match_parts(
     if study.catalogues:
         from selective_assembly.matching.catalogue.picks import match_catalogues  # its result extends Picks
 
-        return match_catalogues(study, lot, count=count, seed=seed, time_limit=time_limit)
+        return match_catalogues(study, lot, count=count, effort=effort)
     usable = usable_parts(study, lot)
     orders = [ascending_order(parts.values, parts.sort_index) for parts in usable]
     acceptance = Acceptance.for_lot(study, lot)
     ascending = [parts.values.take(order, axis=1) for parts, order in zip(usable, orders, strict=True)]
     supply, gauge = Supply(acceptance, ascending, count), Gauge(study, lot)
-    if len(gauge):
-        gauged = search_with_gauge(supply, gauge, effort)
-        found, acceptance, false_accepts = gauged.found, gauged.acceptance, gauged.false_accepts
-    else:
-        found, false_accepts = search(supply, effort), None
+
+    def attempt(limits: Acceptance, allowed: Effort) -> Attempt[Found]:
+        found = search(Supply(limits, ascending, count), allowed)
+        return Attempt(found, limits, len(found.rows), found.bound, lambda _: supply.assemblies(found.rows[None]))
+
+    best = with_best_margin(attempt, acceptance, gauge, effort)
+    found, acceptance = best.result, best.acceptance
     rows = _in_file_order(supply, found.rows, orders)
     rows = rows[np.broadcast_to(acceptance.passes_as_stated(supply.assemblies(rows)), len(rows))]
     picked = [usable[index][orders[index][chosen]] for index, chosen in zip(study.places, rows.T, strict=True)]
@@ -153,12 +155,12 @@ def match_parts(
         leftovers=_leftovers(supply, rows, usable, orders),
         assemblies=len(rows),
         possible=supply.possible,
-        bound=int(found.bound),
-        false_accepts=false_accepts,
-        notes=(*_count_notes(count, len(rows)), *_margin_notes(study, acceptance.study), *gauge.doubts),
+        bound=int(best.bound),
+        false_accepts=best.false_accepts,
+        notes=(*search_notes(study, acceptance.study, count, len(rows)), *gauge.doubts),
         _acceptance=acceptance,
         count=count,
-        aims=_aim_results(supply, values, found.floors) if len(rows) else (),
+        aims=aim_results(acceptance, values, found.floors),
     )
 
 
@@ -184,13 +186,11 @@ def _leftovers(supply: Supply, rows: Rows, usable: list[Parts], orders: list[Arr
     return leftovers
 
 
-def _count_notes(count: int | None, made: int) -> list[str]:
-    return [f"Only {made:,} of the {count:,} asked for were made."] if count is not None and made < count else []
-
-
-def _margin_notes(study: Study, guarded: Study) -> list[str]:
+def search_notes(study: Study, guarded: Study, count: int | None, made: int) -> list[str]:
+    """Sentences for fewer assemblies than ``count``, and for the margins that ``guarded`` adds to the study."""
+    notes = [f"Only {made:,} of the {count:,} asked for were made."] if count is not None and made < count else []
     if guarded.characteristics == study.characteristics:
-        return []
+        return notes
     kept = ", ".join(
         f"{characteristic.guard_band:.3g} for {quote(characteristic.name)}"
         for characteristic in guarded.characteristics
@@ -199,13 +199,14 @@ def _margin_notes(study: Study, guarded: Study) -> list[str]:
     aims = " The aims' bounds are for matchings that keep it too." * any(
         characteristic.aim for characteristic in study.characteristics
     )
-    return [f"To allow for the gauge, the picks keep a margin inside the limits: {kept}.{aims}"]
+    return [*notes, f"To allow for the gauge, the picks keep a margin inside the limits: {kept}.{aims}"]
 
 
-def _aim_results(supply: Supply, values: list[Array], floors: list[float]) -> tuple[AimResult, ...]:
+def aim_results(acceptance: Acceptance, values: list[Array], floors: list[float]) -> tuple[AimResult, ...]:
+    """From each characteristic's ``values``, and for each aim a loss that no matching gets below."""
     results = []
-    for aim, floor in zip(Aims(supply).aims, floors, strict=True):
-        characteristic, reached = supply.study.characteristics[aim.index], values[aim.index]
+    for aim, floor in zip(Aims(acceptance).aims, floors, strict=True) if len(values[0]) else ():
+        characteristic, reached = acceptance.study.characteristics[aim.index], values[aim.index]
         loss = aim.loss(reached)
         optimal = bool(loss - floor <= NEGLIGIBLE * aim.scatter)
         unit = -1 if characteristic.aim == "high" else 1 if aim.sides else len(reached)  # from a loss to a value

@@ -45,7 +45,7 @@ SETTINGS = Settings()
 
 def follow_aims(supply: Supply, rows: Rows, effort: Effort) -> tuple[Rows, list[float]]:
     """``supply.wanted`` good rows, as ``rows`` are, and for each aim alone a bound on its loss."""
-    goal = Aims(supply)
+    goal = Aims(supply.acceptance)
     floors = [least_loss(supply, aim, rows, effort.deadline.portion(1 / 3)) for aim in goal.aims]
     goal.floor = sum(floor / aim.scatter for aim, floor in zip(goal.aims, floors, strict=True))
     for aim, floor in zip(goal.aims, floors, strict=True):
@@ -186,7 +186,7 @@ def _cheapest(supply: Supply, goal: Goal, rows: Rows, most: int, effort: Effort)
 
 def break_ties(supply: Supply, rows: Rows, effort: Effort) -> Rows:
     """With the aims held where they are, see to the targets, or else to the rows that set no aim's loss."""
-    goal, held, chosen = Aims(supply), supply, [np.arange(count) for count in supply.counts]
+    goal, held, chosen = Aims(supply.acceptance), supply, [np.arange(count) for count in supply.counts]
     for aim, values in zip(goal.aims, supply.evaluate(goal.formulas, rows), strict=True):
         for side in aim.sides:
             held = up_to(held, aim, side, float((side * values).max()))
@@ -200,6 +200,6 @@ def break_ties(supply: Supply, rows: Rows, effort: Effort) -> Rows:
     if Nearness(supply).formulas:
         found = approach_targets(part, start, effort)
     else:
-        found = Exchange(part, start, effort).polish(Aims(part))
+        found = Exchange(part, start, effort).polish(goal)
     found = supply.from_part(chosen, found)
     return found if _score(supply, goal, found) <= _score(supply, goal, rows) + NEGLIGIBLE / 100 else rows

@@ -27,7 +27,7 @@ class Found:
 
 def search(supply: Supply, effort: Effort) -> Found:
     """The best matching that can be found with this effort."""
-    aims = Aims(supply)
+    aims = Aims(supply.acceptance)
     totals = bool(aims.aims) and not any(aim.sides for aim in aims.aims)
     # Where costs add up, one linear assignment settles the count of pairs and their costs together.
     dense = is_dense(supply, effort, larger=totals)

@@ -92,21 +92,10 @@ class Supply:
         """The same parts, with further limits on one characteristic."""
         return Supply(self.acceptance.within(characteristic, lower, upper), self.values, self.wanted)
 
-    def scatter(self, formula: Formula) -> float:
-        """A formula's standard deviation in unsorted assembly; 1 if it has none.
-
-        It is held to a multiple of the quartiles' distance, or a few values near a pole would swamp it.
-        """
-        values = evaluate(formula, self.acceptance.typical)
-        defined = values[np.abs(values) < 1e150]
-        if not defined.size or not np.ptp(defined):
-            return 1.0
-        return float(min(defined.std(), _WIDEST * np.ptp(np.quantile(defined, [0.25, 0.75])) or np.inf))
-
     @cached_property
     def deviations(self) -> list[float]:
         """The scatter of each condition's formula."""
-        return [self.scatter(condition.formula) for condition in self.acceptance.guarded]
+        return [scatter(self.acceptance, condition.formula) for condition in self.acceptance.guarded]
 
     def violation(self, assemblies: Assemblies) -> Array:
         """How far outside the limits, in standard deviations; 0 for a good assembly."""
@@ -120,6 +109,26 @@ class Supply:
                 beyond = np.maximum(np.maximum(condition.lower - value, value - condition.upper), 0)
                 total = total + np.fmin(beyond / deviation, _FAR)
         return total
+
+
+def scatter(acceptance: Acceptance, formula: Formula) -> float:
+    """A formula's standard deviation in unsorted assembly; 1 if it has none.
+
+    It is held to a multiple of the quartiles' distance, or a few values near a pole would swamp it.
+    """
+    values = evaluate(formula, acceptance.typical)
+    defined = values[np.abs(values) < 1e150]
+    if not defined.size or not np.ptp(defined):
+        return 1.0
+    return float(min(defined.std(), _WIDEST * np.ptp(np.quantile(defined, [0.25, 0.75])) or np.inf))
+
+
+def turns(kinds: Array) -> Array:
+    """For each entry, how many equal ones come before it."""
+    order = np.argsort(kinds, kind="stable")
+    counts = np.empty(len(kinds), dtype=int)
+    counts[order] = np.arange(len(kinds)) - np.searchsorted(kinds[order], kinds[order])
+    return counts
 
 
 def ascending_order(values: Array, sort_index: int) -> Array:

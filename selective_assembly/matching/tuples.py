@@ -14,7 +14,7 @@ from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.packing import Packed, Packing, Relaxation, least
 from selective_assembly.matching.effort import Effort, gap_share
 from selective_assembly.matching.listing import good_tuples
-from selective_assembly.matching.supply import Rows, Supply
+from selective_assembly.matching.supply import Rows, Supply, turns
 
 
 @dataclass(frozen=True)
@@ -150,10 +150,7 @@ class Tuples:
     def _rows(self, packed: Packed) -> Rows:
         """The n-th call for a kind gets its n-th part."""
         calls = np.repeat(self.columns[packed.columns], packed.amounts, axis=0).ravel()
-        order = np.argsort(calls, kind="stable")
-        turns = np.arange(len(calls)) - np.searchsorted(calls[order], calls[order])
-        calls[order] = np.searchsorted(self.kinds, calls[order]) + turns
-        rows: Rows = calls.reshape(-1, len(self._starts)) - self._starts
+        rows: Rows = (np.searchsorted(self.kinds, calls) + turns(calls)).reshape(-1, len(self._starts)) - self._starts
         return rows
 
 

@@ -34,7 +34,7 @@ def summarise_catalogue_picks(study: Study, lot: Lot, picks: CataloguePicks, rev
     if picks.false_accepts is not None:
         lines.append(
             f"False accepts: {picks.false_accepts:,.1f} of them are expected to be truly out of spec, given the "
-            "gauge's error. A guard band lowers that."
+            "gauge's error."
         )
     if not picks.assemblies:
         lines.append("No size fits any assembly. Check the formula, the limits, the sizes and their units.")
@@ -65,9 +65,10 @@ def _proof_lines(study: Study, picks: CataloguePicks) -> list[str]:
             characteristic.target is not None and not characteristic.aim for characteristic in study.characteristics
         ),
     }
+    names = _WISHES | ({"aim": "the aims together"} if len(picks.aims) > 1 else {})
     wishes = [wish for wish in _WISHES if applies[wish] and picks.assemblies]
-    proven = [_WISHES[wish] for wish in wishes if wish in picks.proven]
-    found = [_WISHES[wish] for wish in wishes if wish not in picks.proven]
+    proven = [names[wish] for wish in wishes if wish in picks.proven]
+    found = [names[wish] for wish in wishes if wish not in picks.proven]
     lines = [f"Best found: no matching makes more than {picks.bound:,}."]
     if picks.optimal:
         lines = [f"Proven optimal: {', then '.join(['the most assemblies', *proven])}."]
@@ -83,7 +84,7 @@ def _aim_lines(study: Study, picks: CataloguePicks) -> list[str]:
         total = f", a total of {result.value:{fixed(decimals)}}" if result.aim == "least-total" else ""
         lines.append(f"{name} (aim: {result.aim}) runs from {span(result.least, result.greatest, decimals)}{total}.")
     if len(lines) > 1:
-        lines.append("With a catalogue, aims are followed one after another: in the study's order, but totals last.")
+        lines.append("The aims are weighed by their scatter in unsorted assembly, where any size may be fitted.")
     return lines
 
 

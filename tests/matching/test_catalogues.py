@@ -8,8 +8,10 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import selective_assembly as sa
+from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.matching.catalogue import allotment, grouping, hosts, single_pieces
 from selective_assembly.matching.catalogue.allotment import WISHES
+from selective_assembly.matching.catalogue.fillings import Fillings
 from tests.support import study_of
 
 VALVE = {"sort_by": "gap", "dimensions": {"gap": {}, "old": {}}}
@@ -264,7 +266,7 @@ def test_the_assignment_for_large_lots_agrees_with_the_programme(seed, monkeypat
     study = valve_study(range(1600, 1951, 70), fitted="valve.old" if seed % 4 else None)
     lot, count = valve_lot(study, gaps, olds, [*spares, 1777]), (None, 5, 15)[seed % 3]
     by_programme = sa.match_parts(study, lot, count=count)
-    monkeypatch.setattr(allotment, "_MAX_QUICK", 0)
+    monkeypatch.setattr(allotment, "_SETTINGS", allotment._Settings(most_quick=0))
     monkeypatch.setattr(allotment, "least_in_order", None)
     picks = sa.match_parts(study, lot, count=count)
     assert (figures(picks), picks.bound, picks.proven) == (figures(by_programme), by_programme.bound, WISHES)
@@ -281,17 +283,79 @@ def test_a_lot_that_is_assigned_in_blocks_is_sound_and_not_called_best(monkeypat
     check_the_lines(picks, olds, spares)
 
 
-def test_several_aims_are_followed_in_the_studys_order_with_totals_last():
+@pytest.mark.parametrize("spare_count", [0, 2])
+@pytest.mark.parametrize(("first", "second"), list(product(AIM_COSTS, repeat=2)))
+def test_several_aims_are_weighed_by_their_scatter(first, second, spare_count):
+    generator = np.random.default_rng(list((first + second).encode()))
+    gaps, spares, sizes = generator.integers(20, 50, 3), generator.integers(5, 20, spare_count).tolist(), [6, 11, 19]
     characteristics = {
-        "cost": {"formula": "shim", "aim": "least-total"},
-        "play": {"formula": "gap - shim", "lower": 0, "aim": "low"},
+        "play": {"formula": "gap - shim", "lower": 0, "aim": first},
+        "mass": {"formula": "gap * shim", "aim": second},
     }
-    components = {"gap": {}, "shim": {"sizes": [1, 2, 3, 8]}}
-    study = sa.Study.from_mapping({"components": components, "characteristics": characteristics})
-    picks = sa.match_parts(study, sa.Lot.from_arrays(study, {"gap": [4, 10]}))
-    # The larger gap leaves a play of at least 2, and the cheapest shim that keeps the other within it is 2.
-    assert [row["shim"] for row in picks.rows] == ["2", "8"]
-    assert [(result.value, result.bound) for result in picks.aims] == [(10, None), (2, 2)]
+    study = sa.Study.from_mapping(
+        {"components": {"gap": {}, "shim": {"sizes": sizes}}, "characteristics": characteristics}
+    )
+    lot = sa.Lot.from_arrays(study, {"gap": gaps, "shim": spares})
+    scatters = [aim.scatter for aim in Fillings(study, lot).goal.aims]
+    unsorted = [np.subtract.outer(gaps, [*{*sizes, *spares}]), np.outer(gaps, [*{*sizes, *spares}])]
+    assert scatters == pytest.approx([values.std() for values in unsorted], rel=0.15)
+
+    def score(shims):
+        losses = (
+            AIM_COSTS[aim](values) / (len(gaps) if aim == "least-total" else 1) / scatter
+            for aim, values, scatter in zip((first, second), (gaps - shims, gaps * shims), scatters, strict=True)
+        )
+        return round(sum(losses), 7), (Counter(shims) - Counter(spares)).total()
+
+    choices = (
+        shims for shims in product([*sizes, *spares], repeat=3) if {*(Counter(shims) - Counter(spares))} <= {*sizes}
+    )
+    picks = sa.match_parts(study, lot)
+    assert score(picks.parts["shim"].readings.tolist()) == min(map(score, choices))
+    assert (picks.proven, [result.bound for result in picks.aims]) == (WISHES, [None, None])
+
+
+def test_measured_parts_are_dealt_to_suit_an_aim():
+    """Each housing has a shaft that leaves the same play with one of the sizes."""
+    generator = np.random.default_rng(0)
+    shafts = generator.permutation(60) * 3
+    housings = generator.permutation(shafts + generator.choice([500, 700], 60))
+    components = {"housing": {}, "shaft": {}, "spacer": {}, "shim": {"sizes": [400, 600]}}
+    study = study_of("housing - shaft - spacer - shim", components, lower=0, upper=200, aim="equal")
+    lot = sa.Lot.from_arrays(study, {"housing": housings, "shaft": shafts, "spacer": [0] * 60})
+    picks = sa.match_parts(study, lot)
+    assert picks.assemblies == 60
+    assert picks.aims[0].value <= 12
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_pieces_on_hand_are_used_even_if_the_programme_finds_nothing(seed, monkeypatch):
+    gaps, olds, spares = random_head(seed, 30)
+    study = valve_study([*range(1600, 1951, 70), 50, 100], stack=1 + seed % 3)
+    lot, count = valve_lot(study, gaps, olds, [*spares, 75, 900]), (None, None, None, 5)[seed % 4]
+    best = sa.match_parts(study, lot, count=count)
+    monkeypatch.setattr(allotment, "_SETTINGS", allotment._Settings(most_columns=0))
+    picks = sa.match_parts(study, lot, count=count)
+    assert picks.assemblies == best.assemblies
+    assert bought(best) <= bought(picks) <= bought(best) + 1 + len(gaps) // 6
+    assert "bought" not in picks.proven
+    assert all(LOWER <= um(value) <= UPPER for value in picks.values["y"])
+    check_the_lines(picks, olds, [*spares, 75, 900])
+
+
+def test_the_greedy_answer_takes_no_piece_twice(monkeypatch):
+    monkeypatch.setattr(allotment, "_SETTINGS", allotment._Settings(most_columns=0))
+    study = study_of("sum(shim)", {"shim": {"stack": 2}}, target=10, tolerance=0.1)
+    picks = sa.match_parts(study, sa.Lot.from_arrays(study, {"shim": [5, 5, 5, 20]}), count=2)
+    assert (picks.rows, bought(picks), picks.optimal) == ([{"shim": "5 + 5"}], 0, False)
+    assert picks.notes == ("Only 1 of the 2 asked for were made.",)
+
+
+def test_an_assignment_is_divided_until_it_fits_the_time():
+    study = valve_study([1700])
+    fillings = Fillings(study, valve_lot(study, [160], [1700]))
+    blocks = [single_pieces.count_blocks(fillings, 3000, 3000, Deadline.after(seconds)) for seconds in (30, 2, 0)]
+    assert 1 == blocks[0] < blocks[1] < blocks[2]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -366,6 +430,17 @@ def test_false_accepts_are_the_gauges_share_beyond_the_limit():
     study = study_of("gap - shim", {"gap": {"gauge_sigma": 0.01}, "shim": {"sizes": [1]}}, lower=0, upper=1)
     picks = sa.match_parts(study, sa.Lot.from_arrays(study, {"gap": [1.0, 1.01, 1.5]}))
     assert picks.false_accepts == pytest.approx(0.5 + 0.1587, abs=0.01)
+
+
+def test_a_margin_for_the_gauge_replaces_pieces_that_sit_on_a_limit():
+    valve = {"sort_by": "gap", "dimensions": {"gap": {"gauge_sigma": 0.003}, "old": {}}}
+    shim = {"sizes": mm(range(1500, 2001, 25)), "fitted": "valve.old"}
+    study = study_of("valve.gap + valve.old - shim", {"valve": valve, "shim": shim}, lower=0.13, upper=0.19)
+    picks = sa.match_parts(study, valve_lot(study, [130, 190, 160] * 4, [1700] * 12))
+    # Left as they are, eight valves would be on a limit, and about half of those truly outside it.
+    assert [row["shim"] for row in picks.rows] == ["1.675", "1.725", "1.7"] * 4
+    assert (picks.optimal, picks.false_accepts < 0.01) == (True, True)
+    assert "keep a margin" in picks.notes[0]
 
 
 def test_nothing_fits():

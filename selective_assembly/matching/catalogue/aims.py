@@ -1,66 +1,98 @@
-"""Follow an aim by striking out the options that a best matching can do without."""
+"""Follow the aims by striking out the options that a best matching can do without.
 
-from bisect import bisect_left
-from collections.abc import Callable
+Each side of an aim is a *ceiling* on the options' values, taken with that side's sign. Lower ceilings lose less but
+leave fewer options. Branch and bound finds the ceilings of the least weighed loss that leave enough.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from heapq import heappop, heappush
 
 import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.assignment.deadline import Deadline
-from selective_assembly.model.schema import Aim
-from selective_assembly.model.study import Study
+from selective_assembly.matching.goals import Aim
 
-MAX_TIES = 16  # equally good spans, within each of which the later wishes are followed
-
-
-def aims_in_order(study: Study) -> list[tuple[int, Aim]]:
-    """Each characteristic with an aim, by its index, as they are followed: the study's order, but totals last."""
-    aims = [
-        (index, characteristic.aim) for index, characteristic in enumerate(study.characteristics) if characteristic.aim
-    ]
-    return sorted(aims, key=lambda pair: pair[1] == "least-total")
+MAX_TIES = 16  # equally good ceilings, under each of which the later wishes are followed
+_TIE = 1e-9  # weighed losses so near each other are equal
+_DIGITS = 10  # values that agree in so many digits are equal
 
 
-def aim_cost(aim: Aim, values: Array) -> float:
-    """What an aim makes least, for the values of a matching's assemblies."""
-    if not values.size:
-        return 0.0
-    return float(
-        {"high": -values.min(), "low": values.max(), "equal": np.ptp(values), "least-total": values.sum()}[aim]
-    )
+def weighed(aim: Aim, values: Array) -> Array:
+    """In standard deviations, and rounded first, so that values which are equal as written are equal."""
+    scale = 10.0 ** (_DIGITS - math.ceil(math.log10(np.abs(values).max(initial=0) or 1)))
+    return np.asarray(np.round(values * scale) / (scale * aim.scatter))
 
 
-def best_spans(
-    aim: Aim, values: Array, suffices: Callable[[Array], bool], deadline: Deadline
-) -> tuple[list[Array], bool]:
-    """The best spans of ``values`` that still suffice, each as a mask of the options, and whether they are proven.
+@dataclass(frozen=True, order=True)
+class _Box:
+    """For each side, the levels from ``low`` to ``high``. The options under ``high`` are enough."""
 
-    The aim is "high", "low" or "equal". Only the last can have several best spans, and the search for them ends at
-    one more than MAX_TIES. The values are whole numbers, and all the options together must suffice.
+    bound: float  # on the loss under any ceilings in it
+    low: tuple[int, ...]
+    high: tuple[int, ...]
+    total: float  # the least loss of the aims without sides, under ``high``
+
+
+class Ceilings:
+    """``values`` has the options' weighed values for each of ``aims``.
+
+    ``least_total`` takes a mask of the options. It gives the least weighed loss of the aims that are totals, or 0 if
+    there are none, and infinity if those options are too few. All of them together must be enough.
     """
-    levels, ranks = np.unique(-values if aim == "high" else values, return_inverse=True)
 
-    def span(bottom: int, top: int) -> Array:
-        return (ranks >= bottom) & (ranks <= top)
+    def __init__(self, aims: Sequence[Aim], values: Sequence[Array], least_total: Callable[[Array], float]) -> None:
+        sides = [(number, side) for number, aim in enumerate(aims) for side in aim.sides]
+        self.levels, self.ranks = zip(
+            *(np.unique(side * values[number], return_inverse=True) for number, side in sides), strict=True
+        )
+        self.aim_of = [number for number, _ in sides]
+        self.floors = np.where(np.bincount(self.aim_of) > 1, 0.0, -np.inf)  # no range is below 0
+        self.least_total = least_total
 
-    def top_for(bottom: int, least: int, most: int) -> int:
-        """The lowest top, from ``least`` to ``most``, of a span from ``bottom`` that suffices."""
-        return bisect_left(range(most), True, least, key=lambda top: suffices(span(bottom, top)))
+    def best(self, deadline: Deadline) -> tuple[list[Array], bool]:
+        """Masks of the options under the best ceilings, up to one more than MAX_TIES, and whether they are proven."""
+        highest = tuple(len(levels) - 1 for levels in self.levels)
+        boxes = [self._box((0,) * len(highest), highest, self.least_total(self._mask(highest)))]
+        least, ties = math.inf, [highest]
 
-    first_top = top_for(0, 0, len(levels) - 1)
-    best, ties = levels[first_top] - levels[0], [(0, first_top)]
-    # The top never falls as the bottom rises, which bounds the range for a whole run of bottoms.
-    runs = [(-np.inf, 1, len(levels) - 1, first_top, len(levels))] if aim == "equal" and len(levels) > 1 else []
-    while runs and runs[0][0] < best + (len(ties) <= MAX_TIES):
-        if deadline.passed:
-            return [span(*ties[0])], False
-        _, first, last, least, most = heappop(runs)
-        bottom = (first + last) // 2
-        top = top_for(bottom, max(least, bottom), most)
-        if top < len(levels) and (width := levels[top] - levels[bottom]) <= best:
-            best, ties = width, [*ties[: MAX_TIES * (width == best)], (bottom, top)]
-        for run in ((first, bottom - 1, least, top), (bottom + 1, last, top, most)):
-            if run[0] <= run[1] and run[2] < len(levels):
-                heappush(runs, (max(levels[run[2]] - levels[run[1]], 0), *run))
-    return [span(*tie) for tie in ties], True
+        def promising(box: _Box) -> bool:
+            return box.bound < least + (_TIE if len(ties) <= MAX_TIES else -_TIE)
+
+        # Diving from the most promising box down to a single point gives good ceilings early.
+        while boxes and promising(box := heappop(boxes)):
+            while box.low != box.high and promising(box):
+                if deadline.passed:
+                    return [self._mask(box.high if self._loss(box.high) + box.total < least else ties[0])], False
+                box, *others = sorted(self._halves(box))
+                for other in others:
+                    heappush(boxes, other)
+            if promising(box):
+                least, ties = box.bound, [*ties, box.high] if box.bound > least - _TIE else [box.high]
+        return [self._mask(tie) for tie in ties], True
+
+    def _halves(self, box: _Box) -> list[_Box]:
+        """Divided on the side whose levels lie furthest apart. A half that leaves too few options is left out."""
+        side = int(np.argmax(self._heights(box.high) - self._heights(box.low)))
+        middle = (box.low[side] + box.high[side]) // 2
+        lowered = (*box.high[:side], middle, *box.high[side + 1 :])
+        raised = (*box.low[:side], middle + 1, *box.low[side + 1 :])
+        halves = (
+            self._box(box.low, lowered, self.least_total(self._mask(lowered))),
+            self._box(raised, box.high, box.total),
+        )
+        return [half for half in halves if half.total < math.inf]
+
+    def _box(self, low: tuple[int, ...], high: tuple[int, ...], total: float) -> _Box:
+        return _Box(self._loss(low) + total, low, high, total)
+
+    def _heights(self, ceilings: tuple[int, ...]) -> Array:
+        return np.array([levels[rank] for levels, rank in zip(self.levels, ceilings, strict=True)])
+
+    def _loss(self, ceilings: tuple[int, ...]) -> float:
+        return float(np.maximum(np.bincount(self.aim_of, self._heights(ceilings)), self.floors).sum())
+
+    def _mask(self, ceilings: tuple[int, ...]) -> Array:
+        return np.asarray(np.all([ranks <= rank for ranks, rank in zip(self.ranks, ceilings, strict=True)], axis=0))

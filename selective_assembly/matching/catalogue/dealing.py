@@ -9,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from selective_assembly.arrays import Array
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.matching.catalogue.allotment import Allotment
-from selective_assembly.matching.catalogue.fillings import Fillings
+from selective_assembly.matching.catalogue.fillings import Fillings, Options
 
 
 @dataclass(frozen=True)
@@ -29,14 +29,19 @@ _UNWANTED = 2.0 * _SETTINGS.most_block
 _UNSERVED = _UNWANTED**2
 
 
-def dealt(fillings: Fillings, hosts: Array, wanted: Array, generator: np.random.Generator, deadline: Deadline) -> Array:
-    """Better hosts of the same lot. ``wanted`` is a filling set aside for each host, or -1."""
+def dealt(
+    fillings: Fillings, hosts: Array, wanted: Array, generator: np.random.Generator, deadline: Deadline, *, aiming: bool
+) -> Array:
+    """Better hosts of the same lot. ``wanted`` is a filling set aside for each host, or -1.
+
+    With ``aiming``, the costs of ``fillings.goal`` count in place of the pieces and the targets.
+    """
     hosts = hosts.copy()
     affordable = _SETTINGS.trials // (len(hosts) * len(fillings))
     largest = min(math.isqrt(_SETTINGS.trials // len(fillings)), _SETTINGS.most_block)
     block = max(min(max(affordable, _SETTINGS.least_block), largest), 2)
     components = [fillings.study.places[place] for place in fillings.measured]
-    needs = _costs(fillings, hosts, wanted) // _UNWANTED
+    needs = _costs(fillings, hosts, wanted, aiming=False) // _UNWANTED
     sweep_trials = len(hosts) * min(block, len(hosts)) * len(fillings) * len(components)
     patience, idle = min(_SETTINGS.idle_trials // sweep_trials, _SETTINGS.idle_sweeps), 0
     for _ in range(_SETTINGS.sweeps):
@@ -57,7 +62,7 @@ def dealt(fillings: Fillings, hosts: Array, wanted: Array, generator: np.random.
                 parts = np.append(hosts[some, position], more[:block])
                 trials = np.repeat(hosts[some], len(parts), axis=0)
                 trials[:, position] = np.tile(parts, len(some))
-                costs = _costs(fillings, trials, wanted[some].repeat(len(parts))).reshape(len(some), -1)
+                costs = _costs(fillings, trials, wanted[some].repeat(len(parts)), aiming=aiming).reshape(len(some), -1)
                 # Hosts that stay unserved get random parts, which gives the next deal something new to try.
                 pairs = linear_sum_assignment(np.where(costs < _UNSERVED, costs, costs + generator.random(costs.shape)))
                 hosts[some, position], needs[some] = parts[pairs[1]], costs[pairs] // _UNWANTED
@@ -101,14 +106,22 @@ def set_aside(fillings: Fillings, host_count: int, last: Allotment | None, gener
     return wanted
 
 
-def _costs(fillings: Fillings, hosts: Array, wanted: Array) -> Array:
+def _costs(fillings: Fillings, hosts: Array, wanted: Array, *, aiming: bool) -> Array:
     """Each host's cost with its best filling, of those that can be bought and the one that it wants."""
     costs = np.where(wanted < 0, _UNSERVED, _UNSERVED + _UNWANTED)
     runs = [run[fillings.for_sale[run.filling] | (run.filling == wanted[run.host])] for run in fillings.options(hosts)]
-    farthest = max(run.distance.max(initial=0.0) for run in runs) or 1.0
-    most_pieces = fillings.pieces.max()
-    for run in runs:
-        plainness = (fillings.pieces[run.filling] + run.distance / farthest / _UNWANTED) / (most_pieces + 1)
-        unwanted = (wanted[run.host] >= 0) & (run.filling != wanted[run.host])
-        np.minimum.at(costs, run.host, _UNWANTED * unwanted + plainness)
+    options = Options.joined(runs)
+    if aiming:
+        values = fillings.aimed_at(hosts[options.host], options.filling)
+        demerits = _below_one(fillings.goal.costs(np.array(0.0), values))
+    else:
+        pieces = fillings.pieces[options.filling] + _below_one(options.distance) / _UNWANTED
+        demerits = pieces / (fillings.pieces.max() + 1)
+    unwanted = (wanted[options.host] >= 0) & (options.filling != wanted[options.host])
+    np.minimum.at(costs, options.host, _UNWANTED * unwanted + demerits)
     return costs
+
+
+def _below_one(costs: Array) -> Array:
+    """Shifted and scaled to lie from 0 to a half."""
+    return np.asarray((costs - costs.min()) / (2 * np.ptp(costs) or 1.0)) if len(costs) else costs

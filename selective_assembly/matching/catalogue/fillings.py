@@ -1,5 +1,6 @@
 """Which fillings make a host good, whatever each piece's true size within its tolerance."""
 
+import copy
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ import numpy as np
 from selective_assembly.arrays import Array, Assemblies
 from selective_assembly.errors import InputError, listing, quote
 from selective_assembly.matching.catalogue.shelf import Seat, Shelf, shelves_of
+from selective_assembly.matching.goals import Aims
 from selective_assembly.matching.monotony import is_monotone
 from selective_assembly.model.formula import Variable
 from selective_assembly.model.lot import Lot
@@ -56,6 +58,15 @@ class Options:
         ranks[order] = np.arange(len(self)) - np.searchsorted(self.host, self.host)
         return ranks
 
+    def cheapest(self, *costs: Array) -> Array:
+        """The index of each host's first option by these costs in turn, and then by distance. It needs no sort."""
+        left = np.arange(len(self))
+        for cost in (*costs, self.distance, left):
+            starts = np.flatnonzero(np.diff(self.host[left], prepend=-1))
+            least = np.minimum.reduceat(cost[left], starts).repeat(np.diff(starts, append=len(left)))
+            left = left[cost[left] == least]
+        return left
+
 
 class Fillings:
     """Every filling of a study. *Hosts* are passed as part indices, host by measured place."""
@@ -80,6 +91,7 @@ class Fillings:
         generator = np.random.default_rng(0)
         hosts = generator.integers(list(map(len, self.parts)), size=(_SETTINGS.typical, len(self.parts)))
         self.acceptance = Acceptance(study, self.assemblies(hosts, generator.integers(len(self), size=len(hosts))))
+        self.goal = Aims(self.acceptance)
         self._unproven = self._not_monotone()
         self._shifts = _shifts(self._reaches.max(axis=1) > 0, inner=bool(self._unproven))
 
@@ -98,6 +110,12 @@ class Fillings:
             for name in self._unproven
         ]
 
+    def held_to(self, acceptance: Acceptance) -> Self:
+        """The same fillings, within other limits."""
+        held = copy.copy(self)
+        held.acceptance = acceptance
+        return held
+
     def assemblies(self, hosts: Array, fillings: Array, shifts: Array | None = None) -> Assemblies:
         """Hosts with fillings, whose pieces are ``shifts`` (-1 to 1, by filled place) across their tolerance."""
         places = {
@@ -115,6 +133,11 @@ class Fillings:
         """Each characteristic's values, with every piece in the middle of its tolerance."""
         shape = np.broadcast_shapes(hosts.shape[:-1], fillings.shape)
         return [np.broadcast_to(values, shape) for values in self.acceptance.values(self.assemblies(hosts, fillings))]
+
+    def aimed_at(self, hosts: Array, fillings: Array) -> list[Array]:
+        """The values of the characteristics that have an aim, in the order of ``goal.aims``."""
+        values = self.values(hosts, fillings) if self.goal.aims else []
+        return [values[aim.index] for aim in self.goal.aims]
 
     def options(self, hosts: Array) -> Iterator[Options]:
         """Every option of these hosts, a run of hosts at a time."""
@@ -136,7 +159,7 @@ class Fillings:
 
     def plainest(self, options: Options) -> Options:
         """For each host, the option with the fewest pieces, and of those the nearest the targets."""
-        return options[options.ranks(self.pieces[options.filling]) == 0]
+        return options[options.cheapest(self.pieces[options.filling])]
 
     def hosts_in_order(self, count: int) -> Array:
         """Hosts of the parts as the lot lists them. With one measured place, every part is a host."""

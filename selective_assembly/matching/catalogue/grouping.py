@@ -6,6 +6,7 @@ import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.matching.catalogue.fillings import Fillings, Options
+from selective_assembly.matching.supply import turns
 
 MAX_OPTIONS = 60_000  # in one programme; beyond it hosts are grouped more coarsely, and then options are dropped
 _LEVELS = (None, 256, 16, 1)  # steps in which fractional costs are compared, finest first; None is exactly
@@ -31,17 +32,16 @@ class Groups:
 def group_hosts(fillings: Fillings, hosts: Array, options: Options, costs: list[Array]) -> Groups:
     """The finest grouping that the programme can take. ``costs`` are the options' fractional ones."""
     fitted = [sizes for _, sizes in fillings.fitted(hosts)]
-    # Sums of random 64-bit numbers tell sets of options apart.
-    signs = np.random.default_rng(0).integers(2**64, size=len(options), dtype=np.uint64)
+    counts = np.bincount(options.host, minlength=len(hosts))
     for levels in _LEVELS:
-        steps = [cost if levels is None else _in_steps(cost, levels) for cost in costs]
+        steps = [cost.view(np.int64) if levels is None else _in_steps(cost, levels) for cost in costs]
+        # Sums of scrambled 64-bit numbers tell sets of options apart.
         signatures = np.zeros(len(hosts), dtype=np.uint64)
-        np.add.at(signatures, options.host, signs[_numbered([options.filling, *steps])])
-        groups = _numbered([signatures, *fitted])
-        listed = np.flatnonzero(np.isin(options.host, np.unique(groups, return_index=True)[1]))
-        if len(listed) <= MAX_OPTIONS:
+        np.add.at(signatures, options.host, _scrambled(options.filling, *steps))
+        _, firsts, groups = np.unique(_scrambled(signatures, *fitted), return_index=True, return_inverse=True)
+        if counts[firsts].sum() <= MAX_OPTIONS:
             break
-    return Groups(groups, listed, levels is None)
+    return Groups(groups, np.flatnonzero(np.isin(options.host, firsts)), levels is None)
 
 
 def likeliest(fillings: Fillings, hosts: Array, options: Options, most: int) -> Array:
@@ -54,23 +54,16 @@ def likeliest(fillings: Fillings, hosts: Array, options: Options, most: int) -> 
     return np.asarray(ranks < max(int(np.searchsorted(np.bincount(ranks).cumsum(), most, side="right")), 1))
 
 
-def turns(kinds: Array) -> Array:
-    """For each entry, how many equal ones come before it."""
-    order = np.argsort(kinds, kind="stable")
-    counts = np.empty(len(kinds), dtype=int)
-    counts[order] = np.arange(len(kinds)) - np.searchsorted(kinds[order], kinds[order])
-    return counts
-
-
 def _in_steps(costs: Array, levels: int) -> Array:
     steps: Array = np.minimum((costs - costs.min()) / (np.ptp(costs) or 1) * levels, levels - 1).astype(int)
     return steps
 
 
-def _numbered(columns: list[Array]) -> Array:
-    """A number from 0 for each distinct row of these columns."""
-    numbers = np.zeros(len(columns[0]), dtype=int)
+def _scrambled(*columns: Array) -> Array:
+    """A 64-bit hash of each row of these whole numbers, by the mixing step of SplitMix64 (Steele et al. 2014)."""
+    mixed = np.zeros(len(columns[0]), dtype=np.uint64)
     for column in columns:
-        distinct, positions = np.unique(column, return_inverse=True)
-        numbers = np.unique(numbers * len(distinct) + positions, return_inverse=True)[1]
-    return numbers
+        mixed += column.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
+        for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1):
+            mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
+    return mixed

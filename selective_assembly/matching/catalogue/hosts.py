@@ -13,6 +13,7 @@ from selective_assembly.matching.catalogue.allotment import WISHES, Allotment, A
 from selective_assembly.matching.catalogue.dealing import dealt, set_aside
 from selective_assembly.matching.catalogue.fillings import Fillings
 from selective_assembly.matching.catalogue.pieces import count_pieces
+from selective_assembly.matching.effort import Effort
 
 
 @dataclass(frozen=True)
@@ -21,27 +22,29 @@ class _Settings:
     most_for_target: int = 1_000  # and so many, if three or more parts go together and only the target is to gain
     most_trials: int = 60_000_000  # of a filling in a host, in going through every possible host
     rounds: int = 8  # of dealing and allotting, at most
+    aim_rounds: int = 40  # likewise, with an aim
+    aim_patience: int = 4  # of those that may gain nothing in a row
 
 
 _SETTINGS = _Settings()
 
 
-def best_allotment(fillings: Fillings, possible: int, count: int, seed: int, deadline: Deadline) -> Allotment:
+def best_allotment(fillings: Fillings, possible: int, count: int, effort: Effort) -> Allotment:
     """At most ``count`` of the ``possible`` assemblies. ``proven`` and ``bound`` hold for any hosts."""
-    hosts = fillings.hosts_in_order(possible)
+    hosts, deadline = fillings.hosts_in_order(possible), effort.deadline
     if len(fillings.parts) < 2:
         return Allotter(fillings, hosts, count, deadline).best()
     tuples = math.prod(map(len, fillings.parts))
     listable = tuples * len(fillings) <= _SETTINGS.most_trials
     few = listable and tuples <= _SETTINGS.most_rivals
-    best = _by_dealing(fillings, hosts, count, np.random.default_rng(seed), deadline.portion(0.3 if few else 0.9))
+    best = _by_dealing(fillings, hosts, count, effort.generator, deadline.portion(0.3 if few else 0.9))
     bound, proven = count, 0
     settled = _evident(fillings, best, count) == WISHES.index("target")
-    if few and not (settled and len(fillings.parts) > 2 and tuples > _SETTINGS.most_for_target):
+    if few and not deadline.passed and not (settled and len(fillings.parts) > 2 and tuples > _SETTINGS.most_for_target):
         exact = Allotter(fillings, _every_host(fillings), count, deadline, rivals=True).best()
         best = min(exact, best, key=lambda allotment: allotment.score(fillings))
         bound, proven = exact.bound, exact.proven
-    elif listable and len(fillings.parts) == 2 and len(best.hosts) < count:
+    elif listable and len(fillings.parts) == 2 and len(best.hosts) < count and not deadline.passed:
         bound = min(count, _most_pairs(fillings))
     return replace(best, bound=bound, proven=max(proven, _evident(fillings, best, bound)))
 
@@ -50,15 +53,22 @@ def _by_dealing(
     fillings: Fillings, hosts: Array, count: int, generator: np.random.Generator, deadline: Deadline
 ) -> Allotment:
     """Deal the parts to suit the fillings, allot pieces to the hosts that result, and go round again."""
+    aims = fillings.goal.aims
+    rounds = _SETTINGS.aim_rounds if aims else _SETTINGS.rounds if fillings.any_on_hand else 1
     found: list[Allotment] = []
     scores: list[tuple[float, ...]] = []
-    for _ in range(_SETTINGS.rounds if fillings.any_on_hand else 1):
-        wanted = set_aside(fillings, len(hosts), found[-1] if found else None, generator)
-        hosts = dealt(fillings, hosts, wanted, generator, deadline.portion(0.5))
-        found.append(Allotter(fillings, hosts, count, deadline).best())
+    while not found or (len(found) < rounds and not deadline.passed):
+        if aiming := bool(aims and found and len(found[-1].hosts)):  # the aims come before the pieces on hand
+            fillings.goal.refocus(fillings.aimed_at(found[-1].hosts, found[-1].chosen.filling), generator)
+            wanted = np.full(len(hosts), -1)
+        else:
+            wanted = set_aside(fillings, len(hosts), found[-1] if found else None, generator)
+        hosts = dealt(fillings, hosts, wanted, generator, deadline.portion(0.5), aiming=aiming)
+        found.append(Allotter(fillings, hosts, count, deadline.portion(0.25 if aims else 1)).best())
         scores.append(found[-1].score(fillings))
         # Coming nearer the targets is not worth another round.
-        if deadline.passed or any(earlier[:-1] <= scores[-1][:-1] for earlier in scores[:-1]):
+        last_gain = min(range(len(scores)), key=lambda turn: scores[turn][:-1])
+        if len(scores) - last_gain > (_SETTINGS.aim_patience if aims else 1):
             break
     return found[scores.index(min(scores))]
 
@@ -87,7 +97,7 @@ def _evident(fillings: Fillings, allotment: Allotment, bound: int) -> int:
     single = fillings.pieces[allotment.chosen.filling].sum() == bound * len(fillings.filled)
     met = {
         "assemblies": True,
-        "aim": not any(characteristic.aim for characteristic in fillings.study.characteristics),
+        "aim": not fillings.goal.aims,
         "bought": bought == lacking,
         "moved": not moved or (single and not any(shelf.seats for shelf in shelves)),
         "pieces": single,

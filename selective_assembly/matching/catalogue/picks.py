@@ -1,26 +1,27 @@
 """Match a lot whose study has catalogues."""
 
+import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from selective_assembly.arrays import Array
-from selective_assembly.assignment.deadline import Deadline
+from selective_assembly.arrays import Array, Assemblies
 from selective_assembly.errors import check_count, listing
 from selective_assembly.limits import MAX_PARTS
-from selective_assembly.matching.catalogue.aims import aim_cost, aims_in_order
 from selective_assembly.matching.catalogue.allotment import WISHES, Allotment
 from selective_assembly.matching.catalogue.fillings import Fillings
 from selective_assembly.matching.catalogue.hosts import best_allotment
 from selective_assembly.matching.catalogue.pieces import Handout, Piece, hand_out
 from selective_assembly.matching.catalogue.shelf import Shelf
-from selective_assembly.matching.picks import AimResult, Picks
+from selective_assembly.matching.effort import Effort
+from selective_assembly.matching.margins import Attempt, with_best_margin
+from selective_assembly.matching.picks import Picks, aim_results, search_notes
 from selective_assembly.model.decimals import written
 from selective_assembly.model.lot import Lot, Parts, check_lot, possible_assemblies
 from selective_assembly.model.study import Study
+from selective_assembly.scoring.acceptance import Acceptance
 from selective_assembly.scoring.gauge import Gauge
-
-_GAUGE_DRAWS = 2**18  # assemblies' worth, in all
 
 
 @dataclass(frozen=True)
@@ -54,15 +55,16 @@ class CataloguePicks(Picks):
         return None
 
 
-def match_catalogues(study: Study, lot: Lot, *, count: int | None, seed: int, time_limit: float) -> CataloguePicks:
+def match_catalogues(study: Study, lot: Lot, *, count: int | None, effort: Effort) -> CataloguePicks:
     """``match_parts`` for a study with catalogues, once its arguments are checked."""
-    deadline = Deadline.after(time_limit)
     check_lot(study, lot)
-    fillings = Fillings(study, lot)
-    possible = possible_assemblies(study, lot)
+    fillings, gauge, possible = Fillings(study, lot), Gauge(study, lot), possible_assemblies(study, lot)
     if count is not None and not fillings.parts:
         possible = check_count("count", count, 1, MAX_PARTS)
-    allotment = best_allotment(fillings, possible, min(count or possible, possible), seed, deadline).in_lot_order()
+    attempt = partial(_attempt, fillings, possible, min(count or possible, possible))
+    best = with_best_margin(attempt, fillings.acceptance, gauge, effort)
+    allotment = best.result.in_lot_order()
+    proven = WISHES[: allotment.proven] if best.made == best.bound else ()
     parts = {
         place: fillings.parts[position][allotment.hosts[:, position]]
         for position, place in enumerate(fillings.measured)
@@ -81,6 +83,9 @@ def match_catalogues(study: Study, lot: Lot, *, count: int | None, seed: int, ti
             parts[fillings.filled[position]] = Parts(_sizes_as_ids(stacks), totals[None], 0)
             pieces[study.place_names[fillings.filled[position]]] = stacks
     values = fillings.values(allotment.hosts, allotment.chosen.filling)
+    # A bound is for one aim alone, so a proof of several together gives none.
+    alone = len(fillings.goal.aims) == 1 and "aim" in proven and best.made
+    floors = [aim.loss(values[aim.index]) if alone else -math.inf for aim in fillings.goal.aims]
     return CataloguePicks(
         parts={name: parts[place] for place, name in enumerate(study.place_names)},
         values={
@@ -90,28 +95,28 @@ def match_catalogues(study: Study, lot: Lot, *, count: int | None, seed: int, ti
         leftovers=leftovers,
         assemblies=len(allotment.hosts),
         possible=possible,
-        bound=allotment.bound,
-        false_accepts=_false_accepts(fillings, Gauge(study, lot), allotment, seed),
-        notes=tuple(notes),
-        _acceptance=fillings.acceptance,
+        bound=best.bound,
+        false_accepts=best.false_accepts,
+        notes=(*search_notes(study, best.acceptance.study, count, best.made), *gauge.doubts, *notes),
+        _acceptance=best.acceptance,
         count=count,
-        aims=_aim_results(study, values, proven="aim" in WISHES[: allotment.proven]),
+        aims=aim_results(fillings.acceptance, values, floors),
         pieces=pieces,
         buy=buy,
         moves=sum(piece.action == "move" for stacks in pieces.values() for stack in stacks for piece in stack),
-        proven=WISHES[: allotment.proven],
+        proven=proven,
     )
 
 
-def _aim_results(study: Study, values: list[Array], *, proven: bool) -> tuple[AimResult, ...]:
-    """A bound is for one aim alone, so only the aim that is followed first can have one."""
-    results = {}
-    for rank, (index, aim) in enumerate(aims_in_order(study) if values[0].size else ()):
-        value, optimal = aim_cost(aim, values[index]) * (-1 if aim == "high" else 1), proven and not rank
-        ends = float(values[index].min()), float(values[index].max())
-        name = study.characteristics[index].name
-        results[index] = AimResult(name, aim, value, *ends, value if optimal else None, optimal)
-    return tuple(results[index] for index in sorted(results))
+def _attempt(fillings: Fillings, possible: int, count: int, limits: Acceptance, effort: Effort) -> Attempt[Allotment]:
+    allotment = best_allotment(fillings.held_to(limits), possible, count, effort)
+
+    def readings(draws: int) -> Assemblies:
+        """With the pieces anywhere in their tolerance."""
+        shifts = effort.generator.uniform(-1, 1, (len(fillings.filled), draws, len(allotment.hosts)))
+        return fillings.assemblies(allotment.hosts[None], allotment.chosen.filling[None], shifts)
+
+    return Attempt(allotment, limits, len(allotment.hosts), allotment.bound, readings)
 
 
 def _sizes_as_ids(stacks: list[tuple[Piece, ...]]) -> Array:
@@ -128,15 +133,3 @@ def _notes(shelf: Shelf, handout: Handout) -> list[str]:
     if handout.robbed:
         notes.append(f"These parts are left over, and give up their {name} to another: {listing(handout.robbed)}.")
     return notes
-
-
-def _false_accepts(fillings: Fillings, gauge: Gauge, allotment: Allotment, seed: int) -> float | None:
-    """How many assemblies are expected to be truly out of spec, with pieces anywhere in their tolerance."""
-    if not len(gauge):
-        return None
-    generator = np.random.default_rng(seed)
-    shape = max(_GAUGE_DRAWS // (len(allotment.hosts) + 1), 1), len(allotment.hosts)
-    shifts = generator.uniform(-1, 1, (len(fillings.filled), *shape))
-    readings = fillings.assemblies(allotment.hosts[None], allotment.chosen.filling[None], shifts)
-    sizes = gauge.sizes(readings, generator.standard_normal((len(gauge), *shape)))
-    return float(np.broadcast_to(fillings.acceptance.falsely_accepted(readings, sizes), shape).sum() / shape[0])

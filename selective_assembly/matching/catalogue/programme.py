@@ -11,12 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from selective_assembly.arrays import Array
-from selective_assembly.errors import InputError
 from selective_assembly.matching.catalogue.fillings import Fillings, Options
-from selective_assembly.matching.catalogue.grouping import turns
 from selective_assembly.matching.catalogue.shelf import Shelf
-
-_MAX_STEPS = 2_000_000  # ways to take a piece off a stack, for one catalogue
+from selective_assembly.matching.supply import turns
 
 
 @dataclass(frozen=True)
@@ -105,7 +102,7 @@ class Programme:
     def _add_shelf(self, matrix: _Matrix, shelf: Shelf, choices: Array) -> Array:
         """Add a catalogue's rows and columns. Gives the columns of its purchases."""
         positions = self.fillings.positions_of(shelf)
-        stack, size, rest = _steps_from(shelf, self._rests[:, positions])
+        stack, size, rest = shelf.steps_from(self._rests[:, positions])
         self._steps[shelf] = steps = _Steps(stack, size, rest, matrix.add_columns(len(stack)))
         asked_for = np.unique(stack)
         stack_rows = np.full(len(shelf.stacks), -1)
@@ -138,24 +135,3 @@ def _choices(fillings: Fillings, hosts: Array, options: Options) -> tuple[Array,
         keeping[:, position] = left[able]
         option, rests = np.append(option, option[able]), np.vstack([rests, keeping])
     return option, rests, kept
-
-
-def _steps_from(shelf: Shelf, wanted: Array) -> Array:
-    """The stack, size and rest of every step on the way from these stacks to the empty one, by stack."""
-    stacks = shelf.stacks
-    needed = np.zeros(len(stacks), dtype=bool)
-    needed[wanted] = True
-    levels = []
-    for pieces in range(stacks.most, 1, -1):
-        level = np.flatnonzero(needed & (stacks.pieces == pieces))
-        if len(level) * len(stacks.sizes) > _MAX_STEPS:
-            raise InputError(
-                f"{shelf.component.name}: pieces of {len(stacks.sizes):,} sizes can be stacked in too many ways to "
-                "try. Lower `stack`, or give the pieces on hand by their marked sizes."
-            )
-        rests = stacks.without(level[:, None], np.arange(len(stacks.sizes)))
-        which, size = np.nonzero(rests >= 0)
-        levels.append(np.stack([level[which], size, rests[which, size]]))
-        needed[rests[which, size]] = True
-    single = np.flatnonzero(needed & (stacks.pieces == 1))  # stack n + 1 is one piece of size n
-    return np.hstack([np.stack([single, single - 1, np.zeros_like(single)]), *levels[::-1]])

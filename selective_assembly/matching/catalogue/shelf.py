@@ -12,6 +12,8 @@ from selective_assembly.model.lot import Lot, Parts
 from selective_assembly.model.stacks import Stacks
 from selective_assembly.model.study import Study
 
+_MAX_STEPS = 20_000_000  # ways to take a piece off a stack that are tried, for one number of pieces
+
 
 @dataclass(frozen=True, eq=False)
 class Seat:
@@ -47,6 +49,26 @@ class Shelf:
             Seat(holder, seat % component.per_assembly, parts, np.where(held, self.stacks.index_of(readings), -1))
             for seat, (holder, parts, readings, held) in enumerate(fitted)
         ]
+
+    def steps_from(self, wanted: Array) -> Array:
+        """The stack, size and rest of every way to take a piece off, from these stacks to the empty one, by stack."""
+        stacks = self.stacks
+        needed = np.zeros(len(stacks), dtype=bool)
+        needed[wanted] = True
+        levels = []
+        for pieces in range(stacks.most, 1, -1):
+            level = np.flatnonzero(needed & (stacks.pieces == pieces))
+            if len(level) * len(stacks.sizes) > _MAX_STEPS:
+                raise InputError(
+                    f"{self.component.name}: pieces of {len(stacks.sizes):,} sizes can be stacked in too many ways to "
+                    "try. Lower `stack`, or give the pieces on hand by their marked sizes."
+                )
+            rests = stacks.without(level[:, None], np.arange(len(stacks.sizes)))
+            which, size = np.nonzero(rests >= 0)
+            levels.append(np.stack([level[which], size, rests[which, size]]))
+            needed[rests[which, size]] = True
+        single = np.flatnonzero(needed & (stacks.pieces == 1))  # stack n + 1 is one piece of size n
+        return np.hstack([np.stack([single, single - 1, np.zeros_like(single)]), *levels[::-1]])
 
 
 def shelves_of(study: Study, lot: Lot) -> dict[int, Shelf]:

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from selective_assembly.arrays import Array
+from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.matching.catalogue.fillings import Fillings, Options
 
 
@@ -17,30 +18,37 @@ from selective_assembly.matching.catalogue.fillings import Fillings, Options
 class _Settings:
     most_cells: int = 10_000_000  # of one table of costs, which takes some seconds; a larger lot is divided into blocks
     block_cells: int = 1_000_000  # of each such block
+    # An assignment cannot be cut short, so its time is foretold: so much for each cell, and more for each row it has.
+    cell_seconds: float = 4e-8
+    row_seconds: float = 2e-10
+    grace: float = 0.5  # seconds that it may take even when none are left
 
 
 _SETTINGS = _Settings()
 
 
-def count_blocks(fillings: Fillings, host_count: int, count: int) -> int:
-    """Into how many blocks the lot must be divided. With one, the assignment is exact."""
+def count_blocks(fillings: Fillings, host_count: int, count: int, deadline: Deadline) -> int:
+    """Into how many blocks the lot must be divided, for the memory and the time. With one, the assignment is exact."""
     cells = host_count * (max(int(fillings.shelf_at[0].on_hand.sum()), count) + host_count - count)
-    return 1 if cells <= _SETTINGS.most_cells else math.ceil(math.sqrt(cells / _SETTINGS.block_cells))
+    blocks = 1 if cells <= _SETTINGS.most_cells else math.ceil(math.sqrt(cells / _SETTINGS.block_cells))
+    seconds = deadline.left + _SETTINGS.grace
+    while cells / blocks * (_SETTINGS.cell_seconds + _SETTINGS.row_seconds * host_count / blocks) > seconds:
+        blocks += 1
+    return blocks
 
 
-def assign_pieces(fillings: Fillings, hosts: Array, options: Options, count: int) -> Options:
+def assign_pieces(fillings: Fillings, hosts: Array, options: Options, count: int, blocks: int) -> Options:
     """At most ``count`` options, no two of one host: the most, then the fewest bought and moved, then the nearest."""
     (shelf,) = fillings.shelf_at
     served, rows = np.unique(options.host, return_inverse=True)
     count = min(count, len(served))
-    blocks = count_blocks(fillings, len(served), count)
     fitted = next((sizes for _, sizes in fillings.fitted(hosts[served])), np.full(len(served), -1))
     loose = np.arange(len(shelf.on_hand)).repeat(
         shelf.on_hand - np.bincount(fitted[fitted >= 0], minlength=len(shelf.on_hand))
     )
     chosen = []
-    for block in range(min(blocks, len(served))):
-        listed = np.flatnonzero(rows % blocks == block)
+    by_block = np.split(np.argsort(rows % blocks, kind="stable"), np.bincount(rows % blocks).cumsum()[:-1])
+    for block, listed in enumerate(by_block):
         # Filling n is one piece of size n.
         distances = np.full((len(fitted[block::blocks]), len(fillings)), np.inf)
         distances[rows[listed] // blocks, options.filling[listed]] = options.distance[listed]
