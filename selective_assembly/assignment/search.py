@@ -43,6 +43,10 @@ def search(
 ) -> Plans:
     """Distinct one-to-one plans, the best first. The best makes enough, however early the deadline."""
     generator = np.random.default_rng(seed)
+    if costs.fits:
+        costs.fill()
+    if starts is None:
+        starts = costs.starting_plans(seed, deadline.portion(0.5))
     plans = np.array([*([] if starts is None else starts), costs.fullest_plan])
     if one_step_settles(costs):
         return descend(plans[-1:], step_on(costs), generator, lambda wanted: wanted)

@@ -14,18 +14,14 @@ from selective_assembly.assignment.search import BRIEF, THOROUGH, one_step_settl
 _ROUGH = 0.7  # of ``roughness``; tables of shares are mostly below 0.5, and unordered ones near 1
 _ON_SMOOTH = Effort(rounds=0)  # the relaxation's bound, and a proof only where that is easy
 _ON_ROUGH = Effort(rounds=6, nodes=2000)
-ESTIMATE = Effort(
-    first=0.5, rounds=1, nodes=20, easy=64, gap=5e-4
-)  # for a split plan that is only shown beside another
+# For a split plan that is only shown beside another.
+ESTIMATE = Effort(first=0.5, rounds=1, nodes=20, easy=64, gap=5e-4)
 
 
 def solve(costs: Costs, seed: int, deadline: Deadline, *, prove: bool = False) -> Solution:
     """The best one-to-one plan found, with a bound if there can be a table. ``prove`` goes on until they meet."""
-    if costs.fits:
-        costs.fill()
     rough = costs.fits and roughness(costs) > _ROUGH
-    starts = costs.starting_plans(seed, deadline.portion(0.5))
-    plans = search(costs, seed, deadline.portion(0.7 if costs.fits else 1), BRIEF if rough else THOROUGH, starts)
+    plans = search(costs, seed, deadline.portion(0.7 if costs.fits else 1), BRIEF if rough else THOROUGH)
     best = solution_of(costs, plans[0])
     if one_step_settles(costs):
         return replace(best, bound=best.cost)

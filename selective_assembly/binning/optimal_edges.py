@@ -6,12 +6,10 @@ from itertools import permutations, product
 
 import numpy as np
 
-from selective_assembly.arrays import Array, Combinations, Plans
+from selective_assembly.arrays import Array, Combinations
 from selective_assembly.assignment.costs import Figures
 from selective_assembly.assignment.deadline import Deadline
-from selective_assembly.assignment.search import THOROUGH, search
-from selective_assembly.binning.screening import screened
-from selective_assembly.binning.solving import Settings, plan_cost, plan_for_edges, set_up
+from selective_assembly.binning.solving import Settings, best_plans, plan_cost, plan_for_edges, set_up
 from selective_assembly.model.bins import Bins
 from selective_assembly.model.edges import edges_at, place_edges
 from selective_assembly.model.lot import Lot
@@ -64,7 +62,7 @@ def _improved(
             break
         objective = set_up(study, lot, edges, replace(settings, split=False))
         several = not turn and objective.counts_good and objective.shape[0] <= SETTINGS.few_bins and objective.fits
-        starts = _best_rows(objective, settings.seed, deadline.portion(0.2))[: SETTINGS.starts if several else 1]
+        starts = best_plans(objective, settings.seed, deadline.portion(0.2))[: SETTINGS.starts if several else 1]
         searches = (_EdgeSearch(objective, rows, settings.seed).run(deadline.portion(0.4)) for rows in starts)
         if not (moved := [found for found in searches if found]):
             break
@@ -72,13 +70,6 @@ def _improved(
         plan, edges = min(zip(plans, moved, strict=True), key=lambda pair: plan_cost(pair[0]))
         best = min(best, plan, key=plan_cost)
     return best
-
-
-def _best_rows(objective: Objective, seed: int, deadline: Deadline) -> Plans:
-    costs, _ = screened(objective, deadline, split=False)
-    if costs.fits:
-        costs.fill()
-    return search(costs, seed, deadline, THOROUGH, costs.starting_plans(seed, deadline))
 
 
 class _EdgeSearch:

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from selective_assembly.arrays import Array, Combinations
-from selective_assembly.assignment.costs import Costs
+from selective_assembly.arrays import Array, Combinations, Plans
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.packing import PROOF, Effort
 from selective_assembly.assignment.programme import Solution
-from selective_assembly.assignment.search import BRIEF, search
+from selective_assembly.assignment.search import BRIEF, THOROUGH, SearchSettings, search
 from selective_assembly.assignment.solver import ESTIMATE, solve, solve_split
 from selective_assembly.binning.screening import screened
 from selective_assembly.defaults import DEFAULT_SEED
@@ -61,12 +60,10 @@ class Planner:
     def plan(self) -> Plan:
         if self.settings.split:
             return self._split_plan()
-        solution = self._one_to_one = self._solve(self._searched, self.settings.algorithm)
-        if self._bounding is not self._searched and solution.bound is not None:
-            solution = replace(
-                solution,
-                bound=self._solve(self._bounding, "exact" if self.settings.algorithm == "exact" else "hybrid").bound,
-            )
+        solution = self._one_to_one = solve_by(self.settings.algorithm, self._searched, self.settings.seed, self._due())
+        if self._bounding is not self._searched:
+            hopeful = solve(self._bounding, self.settings.seed, self.deadline, prove=self.settings.algorithm == "exact")
+            solution = replace(solution, bound=hopeful.bound)
         return self._finished(solution, split=False)
 
     def split_assemblies(self, deadline: Deadline) -> float:
@@ -79,7 +76,7 @@ class Planner:
     def _split_plan(self) -> Plan:
         """Never worse than the one-to-one plan, if that is a split plan too."""
         known, effort = self._first_one_to_one(), self.settings.split_effort
-        solution = solve_split(self._searched, self._deadline_for(self._searched), known, effort)
+        solution = solve_split(self._searched, self._due(), known, effort)
         if self._bounding is not self._searched:
             solution = replace(solution, bound=solve_split(self._bounding, self.deadline, solution, effort).bound)
         plan = self._finished(solution, split=True)
@@ -89,11 +86,9 @@ class Planner:
             plan = replace(rival, optimal=False) if rival.assemblies > plan.assemblies else plan
         return plan
 
-    def _solve(self, costs: Costs, algorithm: str) -> Solution:
-        return solve_by(algorithm, costs, self.settings.seed, self._deadline_for(costs))
-
-    def _deadline_for(self, costs: Costs) -> Deadline:
-        return self.deadline if costs is self._bounding else self.deadline.portion(0.6)
+    def _due(self) -> Deadline:
+        """For the search, which leaves time for the bound if that has a table of its own."""
+        return self.deadline if self._searched is self._bounding else self.deadline.portion(0.6)
 
     def _first_one_to_one(self) -> Solution:
         costs, bins = self._searched, self.objective.bins
@@ -103,11 +98,12 @@ class Planner:
         return solve(costs, self.settings.seed, self.deadline.portion(0.4))
 
     def _finished(self, solution: Solution, *, split: bool) -> Plan:
-        objective, made = self.objective, solution.quantities > 0
+        objective = self.objective
         plan = score_plan(
             objective.averages,
             objective.acceptance,
-            *((solution.rows[made], solution.quantities[made]) if split else (solution.rows,)),
+            solution.rows,
+            solution.quantities if split else None,
             convolved=objective.convolved,
             drop_futile=objective.counts_good,
         )
@@ -140,10 +136,12 @@ def plan_cost(plan: Plan) -> float:
     return math.inf if plan.value is None else OBJECTIVES[plan.objective].sign * plan.value
 
 
+def best_plans(objective: Objective, seed: int, deadline: Deadline, settings: SearchSettings = THOROUGH) -> Plans:
+    """The search's one-to-one plans, the best first, with no bound."""
+    return search(screened(objective, deadline, split=False)[0], seed, deadline, settings)
+
+
 def quick_rows(objective: Objective, seed: int) -> Combinations:
-    """Nearly the best one-to-one rows, with no bound and no padding."""
-    costs, _ = screened(objective, Deadline(), split=False)
-    if costs.fits:
-        costs.fill()
-    rows = search(costs, seed, Deadline(), BRIEF, costs.starting_plans(seed, Deadline()))[0]
+    """Nearly the best one-to-one rows, without those of padding."""
+    rows = best_plans(objective, seed, Deadline(), BRIEF)[0]
     return np.asarray(rows[objective.bins.real(rows)])

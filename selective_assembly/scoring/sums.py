@@ -101,7 +101,9 @@ def _sums_of(bins: Bins, limits: Condition, guarded: Condition, gauge: Gauge) ->
     # The terms at the likeliest true sizes, then with each uncertain reading one sigma up, then down.
     noises = np.vstack([np.zeros(len(gauge)), np.eye(len(gauge)), -np.eye(len(gauge))])
     true, *moved = (windows(limits, gauge.sizes(readings, noise)) for noise in noises)
-    if any(len(others) != len(true) for others in (read, *moved)):
+    # The form must last over the whole error: a divisor, say, must keep its sign.
+    far = (windows(limits, gauge.sizes(readings, ERROR_REACH * noise)) for noise in noises[1:])
+    if any(len(others) != len(true) for others in (read, *moved, *far)):
         return None
     if guarded == limits:
         return _all_binned([_binned(bins, window, others) for window, *others in zip(true, *moved, strict=True)])

@@ -91,7 +91,7 @@ def test_the_descent_narrows_a_range():
 
 
 class Counting(Costs):
-    rule = Sum()
+    rule, fits = Sum(), False
 
     def __init__(self, values):
         super().__init__([np.arange(1, len(values) + 1)] * values.ndim)

@@ -194,6 +194,8 @@ def test_a_descents_matrix_holds_the_shares_of_its_rows(formula, decimals):
         ("sqrt(a) + b + c", {}),  # undefined for some parts
         ("a[1] - a[2] + b + c", {"per_assembly": 2}),
         ("a**2 + b + c", {"gauge_sigma": 0.3}),
+        ("sum(a) + b + c", {"per_assembly": 20}),  # a bin holds only one set
+        ("(b + c) / (a + 3.2)", {"gauge_sigma": 0.6}),  # the divisor may truly change sign
     ],
 )
 def test_what_has_no_such_form_is_left_to_sampling(formula, keys):
