@@ -13,9 +13,8 @@ from selective_assembly.files.choosing import Choice, Chooser, as_toml
 from selective_assembly.files.doubts import doubts, unclaimed
 from selective_assembly.files.names import find
 from selective_assembly.files.pooling import Prefixes
-from selective_assembly.files.readings import NoReadingsError, Readings, Series
+from selective_assembly.files.readings import NoReadingsError, Readings
 from selective_assembly.files.request import Request, column_names
-from selective_assembly.files.vocabulary import WEAK_IDS, is_among
 from selective_assembly.model.component import Component, Dimension
 from selective_assembly.model.lot import check_part_count
 from selective_assembly.model.study import Study
@@ -106,7 +105,7 @@ class Collector:
                     self._prefixes[label].apply(batch, name, self._files) if self.prefix_ids else batch
                 )
                 self._remember_column(choice, readings)
-                if errand.is_one_of_many and "id" not in request.columns and _is_weakly_named(series):
+                if errand.is_one_of_many and "id" not in request.columns and series.has_weak_ids:
                     unnamed = [replace(series, ids=None)]
                     if other := id_of_whole_file(unnamed, readings, request, name, is_one_of_many=True):
                         self._stand_ins[label].append(_StandIn(*other, account))
@@ -181,12 +180,6 @@ class Collector:
             and self.batches[dimension.label]
             and dimension.label not in self._column_is_met
         ]
-
-
-def _is_weakly_named(series: Series) -> bool:
-    if series.ids is None or len(series.ids) != 1:
-        return False
-    return series.id_source == "the header" or is_among(series.id_source.strip("'"), WEAK_IDS)
 
 
 def _dimensions(components: Sequence[Component]) -> list[Dimension]:

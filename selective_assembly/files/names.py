@@ -88,6 +88,11 @@ def has_digit(text: str) -> bool:
     return any(map(str.isdigit, text))
 
 
+def without_digits(text: str) -> str:
+    """What "Part 1" and "Part 2" have in common."""
+    return re.sub(r"[0-9]+", "", text).strip()
+
+
 def text_of(cell: object) -> str:
     """A cell as a name or an id. A workbook may store the id 7 as 7.0."""
     return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell).strip()

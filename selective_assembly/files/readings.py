@@ -46,6 +46,7 @@ class Series:
     place_form: str = "row {}"
     ids: Array | None = None  # text, empty for a part without one
     id_source: str = ""  # what the file calls the ids
+    has_weak_ids: bool = False  # they may start again in each file, or be the drawing's number
     owners: tuple[str, ...] = ()  # what the file calls this kind of part
     aliases: tuple[str, ...] = ()  # other names that select it, the most telling first
     stated: Stated = Stated()

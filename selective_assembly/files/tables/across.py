@@ -1,6 +1,5 @@
 """Reports with a column for each part and a row for each characteristic."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from selective_assembly.errors import listing
-from selective_assembly.files.names import find, has_digit, text_of, unit_in
+from selective_assembly.files.names import find, has_digit, text_of, unit_in, without_digits
 from selective_assembly.files.numbers import as_number
 from selective_assembly.files.readings import Readings, Series, Stated
 from selective_assembly.files.request import Request
@@ -23,6 +22,7 @@ from selective_assembly.limits import MAX_NAMES
 
 # Without a study to say so, rows are characteristics if their sizes differ by this many times their own ranges.
 _RANGES_APART = 10
+_HEADER = "the header"  # as a source of ids
 _NUMBERING = (*ROW_NUMBERS, "id", "item", "balloon", "pos", "char no", "characteristic no")
 
 
@@ -60,17 +60,17 @@ def _doubts(table: Table, layout: _Layout) -> list[str]:
     others = [index for index, name in enumerate(table.header) if index not in known and not _is_remark(name)]
     unknown = [table.header[index] or f"column {index + 1}" for index in others if table.has_numbers(index)]
     notes = [f"These columns are not named like the parts and were left out: {listing(unknown)}."] if unknown else []
-    stems = Counter(map(_stem, layout.parts.values()))
+    stems = Counter(map(without_digits, layout.parts.values()))
     usual, times = stems.most_common(1)[0]
     if stems.total() > times > stems.total() / 2:
-        odd = listing(name for name in layout.parts.values() if _stem(name) != usual)
+        odd = listing(name for name in layout.parts.values() if without_digits(name) != usual)
         notes.append(f"The column {odd} is named unlike the rest. It is read as a part; if it is none, remove it.")
     return notes
 
 
 def _is_remark(name: str) -> bool:
     """Whether a column holds limits or statistics, as "Dev 2", "Nominal at 20 °C" and "% of tolerance" do."""
-    words = (_stem(name), "" if name[-1:].isdigit() else name.partition(" ")[0])
+    words = (without_digits(name), "" if name[-1:].isdigit() else name.partition(" ")[0])
     return bool(kind_of(name)) or "%" in name or any(len(word) > 2 and kind_of(word) for word in words)
 
 
@@ -79,6 +79,7 @@ def _find_layout(table: Table, request: Request) -> _Layout | None:
     if not parts:
         return None
     before = [index for index in range(min(parts)) if not kind_of(table.header[index])]
+    before += sorted(index for index in named(table, NAMING) if index > min(parts) and _is_worded(table, index))
     before = [index for index in before if not is_empty(table.columns[index][:HEAD_ROWS])]
     worded = [index for index in before if index in named(table, NAMING) or _is_worded(table, index)]
     numbering = [index for index in before if index not in worded and is_among(table.header[index], _NUMBERING)]
@@ -110,15 +111,12 @@ def _parts_in_header(table: Table, request: Request) -> dict[int, str]:
     def is_part(index: int) -> bool:
         return bool(header[index]) and (any_name or has_digit(header[index])) and table.has_numbers(index)
 
-    between = groupby(range(1, len(header)), lambda index: _is_remark(header[index]))
+    first = 0 if has_digit(header[0]) and named(table, NAMING) else 1  # the names may stand to the right
+    between = groupby(range(first, len(header)), lambda index: _is_remark(header[index]))
     runs = [list(filter(is_part, run)) for is_remark, run in between if not is_remark]
-    stems = {_stem(header[index]) for index in max(runs, key=len, default=[])}
-    parts = {index: header[index] for run in runs for index in run if _stem(header[index]) in stems}
+    stems = {without_digits(header[index]) for index in max(runs, key=len, default=[])}
+    parts = {index: header[index] for run in runs for index in run if without_digits(header[index]) in stems}
     return {} if any(request.component_of(name) and as_number(name) is None for name in parts.values()) else parts
-
-
-def _stem(name: str) -> str:
-    return re.sub(r"[0-9]+", "", name).strip()
 
 
 def _is_worded(table: Table, column: int) -> bool:
@@ -148,7 +146,11 @@ def _is_across(table: Table, request: Request, layout: _Layout) -> bool:
 
 def _rows_differ_in_kind(labels: Sequence[tuple[str, ...]], sizes: Sequence[Sequence[float]]) -> bool:
     """Parts are numbered alike and are of about one size. Characteristics are neither."""
-    if len(sizes) < 2 or len({_stem(" ".join(row)) for row in labels}) == 1 or any(kind_of(row[0]) for row in labels):
+    if (
+        len(sizes) < 2
+        or len({without_digits(" ".join(row)) for row in labels}) == 1
+        or any(kind_of(row[0]) for row in labels)
+    ):
         return False
     middles = [median(row) for row in sizes]
     return max(middles) - min(middles) > _RANGES_APART * max(max(row) - min(row) for row in sizes)
@@ -160,7 +162,7 @@ class _Report:
     def __init__(self, table: Table, request: Request, layout: _Layout) -> None:
         self.table, self.request, self.layout = table, request, layout
         self.ids = list(layout.parts.values())
-        self.id_source = "the header"
+        self.id_source = _HEADER
         self.fields: dict[str, dict[int, Any]] = {}  # any row, by its name and then by part
         self.rows: dict[tuple[tuple[str, ...], int], _Row] = {}  # by names, and occurrence among those so named
         self.kinds = {index: kind for index, name in enumerate(table.header) if (kind := kind_of(name))}
@@ -225,6 +227,7 @@ class _Report:
                 place_form=f"column {{}}, row {row.number}",
                 ids=None if self.request.columns.get("id") == "" else ids[parts],
                 id_source=self.id_source,
+                has_weak_ids=self.id_source == _HEADER,
                 aliases=row.aliases,
                 stated=row.stated,
                 field=field_named,

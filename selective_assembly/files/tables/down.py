@@ -65,7 +65,8 @@ def _is_long(table: Table, request: Request, asked: Sequence[int], values: Seque
         return False
     if "value" in request.columns:
         return True
-    if len({_upper_names(table, request).get(index) for index in values} - {None}) > 1:
+    features = {name for index, name in _upper_names(table, request).items() if index in values}
+    if len(features) > 1 or (any(map(request.component_of, features)) and not table.above[-1][0]):
         return False  # each feature has its own "Actual"
     if not asked:
         return True

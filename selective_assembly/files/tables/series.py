@@ -21,7 +21,7 @@ from selective_assembly.files.tables.roles import beside, is_unique
 from selective_assembly.files.tables.stated import stated_in
 from selective_assembly.files.tables.suspects import odd_labels
 from selective_assembly.files.tables.table import Table, is_empty, pick
-from selective_assembly.files.vocabulary import Kind, kind_of
+from selective_assembly.files.vocabulary import WEAK_IDS, Kind, is_among, kind_of
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,7 @@ class SeriesMaker:
                     place_form=f"row {{}}, column {quote(name)}",
                     ids=None if ids is None else pick(ids, positions),
                     id_source=id_source,
+                    has_weak_ids=column.ids is not None and is_among(table.header[column.ids], WEAK_IDS),
                     owners=tuple(filter(None, texts[:has_owner])),
                     aliases=() if name in column.names else (name,),
                     stated=self._stated(column, positions, [name, *texts]),

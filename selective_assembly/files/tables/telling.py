@@ -9,7 +9,7 @@ from collections.abc import Collection, Sequence
 
 from selective_assembly.errors import quote
 from selective_assembly.files.apartness import APART, far_apart
-from selective_assembly.files.names import text_of
+from selective_assembly.files.names import text_of, without_digits
 from selective_assembly.files.numbers import as_number
 from selective_assembly.files.request import Request
 from selective_assembly.files.tables.labels import SAMPLE_ROWS, Labels
@@ -78,7 +78,7 @@ def _are_names(texts: Collection[str]) -> bool:
 
 def _are_words(texts: Collection[str]) -> bool:
     """Not A, B or C1, C2."""
-    return len({re.sub(r"\d", "", text) for text in texts}) > 1 and max(map(len, texts)) > 1
+    return len(set(map(without_digits, texts))) > 1 and max(map(len, texts)) > 1
 
 
 def _tells_things(
