@@ -62,6 +62,11 @@ def test_inspect_lists_each_feature_with_its_own_nominal_and_no_lot_number():
     assert [reading.name for reading in found] == ["Bore"]
 
 
+def test_a_reading_may_be_called_like_a_record():
+    assert read_bore("id,Charge,Lot\n" + rows("{id},{size},17")) == BORES
+    assert read_bore("id,Charge\nC1,2150\n") == {"C1": 2150}
+
+
 def test_labels_are_found_far_from_either_end():
     many = "".join(f"1 May,A{number},12\n" for number in range(40))
     text = f"Date,Item,bore\n{many}1 May,Mean,99\n{many.replace('A', 'B')}"

@@ -121,12 +121,13 @@ def _wide(table: Table, request: Request, asked: Sequence[int]) -> tuple[Labels,
         index: [other for other in features if features[other] == name and other not in upper]
         for index, name in actuals.items()
     }
-    not_readings = {*role_columns(table, request, "id"), *named(table, ROW_NUMBERS + RECORDS)}.union(*siblings.values())
+    not_readings = {*role_columns(table, request, "id"), *named(table, ROW_NUMBERS)}.union(*siblings.values())
     others = [
         index
         for index, name in enumerate(table.header)
         if name and index not in asked and index not in not_readings and _may_be_read(name) and table.has_numbers(index)
     ]
+    others = [index for index in others if not _is_record(table, index)] or others
     readings = asked or [index for index in others if not is_among(table.header[index], LIKELY_IDS)]
     if not readings:
         return Labels(), [], ""
@@ -149,6 +150,11 @@ def _are_part_ids(table: Table, column: int) -> bool:
     """Plain numbers under "ID" or "No" may count a part's features."""
     texts = table.texts(column)
     return is_unique(texts) and (is_among(table.header[column], SERIALS) or not "".join(texts).isdecimal())
+
+
+def _is_record(table: Table, column: int) -> bool:
+    """A "Charge" is a batch if its numbers are whole, and otherwise a reading."""
+    return is_among(table.header[column], RECORDS) and not any(number % 1 for number in table.first_numbers(column))
 
 
 def _may_be_read(name: str) -> bool:

@@ -43,16 +43,12 @@ def _may_hold_values(table: Table, request: Request, column: int) -> bool:
     """A "Result" may be OK or 1, and a "Reading" may count the rows of another column's sizes."""
     if "value" in request.columns or fold(table.header[column]) == "value" or not len(table.rows):
         return True
-    numbers = _first_numbers(table, column)
+    numbers = table.first_numbers(column)
     is_flag_or_count = set(numbers) <= {0, 1} or numbers == list(range(1, len(numbers) + 1))
     if not (numbers and is_flag_or_count):
         return bool(numbers)
     others = (index for index, name in enumerate(table.header) if not kind_of(name))
-    return not any(number % 1 for index in others for number in _first_numbers(table, index))
-
-
-def _first_numbers(table: Table, column: int) -> list[float]:
-    return [number for cell in table.columns[column][:HEAD_ROWS] if (number := as_number(cell)) is not None]
+    return not any(number % 1 for index in others for number in table.first_numbers(index))
 
 
 def is_ours(table: Table) -> bool:

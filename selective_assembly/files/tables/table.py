@@ -61,6 +61,9 @@ class Table:
             self._is_numbered[column] = _all_have_digits(cells[:HEAD_ROWS]) and _all_have_digits(cells)
         return self._is_numbered[column]
 
+    def first_numbers(self, column: int) -> list[float]:
+        return [number for cell in self.columns[column][:HEAD_ROWS] if (number := as_number(cell)) is not None]
+
     def has_numbers(self, column: int) -> bool:
         return any(cell != "" and as_number(cell) is not None for cell in self.columns[column][:HEAD_ROWS])
 
