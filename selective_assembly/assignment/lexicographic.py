@@ -38,16 +38,18 @@ class Ordered:
 def least_in_order(matrix: Any, totals: Array, exact: Array, costs: Sequence[Array], deadline: Deadline) -> Ordered:
     """Whole amounts x >= 0 with ``matrix @ x <= totals``, and equal in the ``exact`` rows, at the least costs in turn.
 
-    The last cost is taken as the least important: it gets no search beyond the most promising columns.
+    The last cost, and any after one that is not proven least, get no search beyond the most promising columns.
     """
     programme = _Programme(matrix, totals, exact)
-    proofs, first_bound = [], -math.inf
+    proofs: list[bool] = []
+    first_bound = -math.inf
     time_is_up = Deadline.after(deadline.left + _SETTINGS.least_seconds)
     for position, cost in enumerate(costs):
         if position and time_is_up.passed:
             break
         last = position == len(costs) - 1
-        bound, proven = programme.settle(cost, deadline if last else deadline.portion(0.6), not last or not position)
+        thorough = not position or (not last and all(proofs))
+        bound, proven = programme.settle(cost, deadline if last else deadline.portion(0.6), thorough)
         first_bound = first_bound if position else bound
         if programme.amounts is None:
             return Ordered(None, 0, first_bound)

@@ -8,11 +8,10 @@ from typer import Option
 from selective_assembly.cli.job import Job, progress_bar
 from selective_assembly.cli.lot_options import LotOptions
 from selective_assembly.cli.options import StudyOptions
-from selective_assembly.cli.selecting import match_by_size
 from selective_assembly.cli.timing import Timer
-from selective_assembly.errors import check_count
+from selective_assembly.errors import check_count, located
 
-_MATCH_FILES = ("picks.csv", "pile.csv", "leftovers.csv", "rejects.csv", "picks.xlsx", "report.html")
+_MATCH_FILES = ("picks.csv", "leftovers.csv", "rejects.csv", "picks.xlsx", "report.html")
 
 
 def match(
@@ -29,39 +28,44 @@ def match(
 
     from selective_assembly.design.review import review_result
     from selective_assembly.files.bench_sheets import picks_sheets
+    from selective_assembly.files.catalogue_sheets import catalogue_sheets
     from selective_assembly.files.pile_sheet import pile_sheet
     from selective_assembly.files.sheets import to_csv
+    from selective_assembly.matching.catalogue.picks import CataloguePicks
     from selective_assembly.matching.picks import match_parts
     from selective_assembly.reporting.bench_files import bench_files
+    from selective_assembly.reporting.catalogue_summary import summarise_catalogue_picks
     from selective_assembly.reporting.picks_summary import summarise_picks
 
-    study = given.load()
-    if study.catalogues:
-        match_by_size(study, given.study, source, job, count, timer)
-        return
-    job.reserve(_MATCH_FILES, [given.study, *source.paths])
+    study, page = given.load(), bool(job.out)
+    job.reserve([*_MATCH_FILES, "buy.csv" if study.catalogues else "pile.csv"], [given.study, *source.paths])
     lot = source.load(study, job.seed)
-    allowed = timer.allowance(sum(lot.counts.values()), writing=bool(job.out))
-    with progress_bar("Matching"):
+    allowed = timer.allowance(sum(lot.counts.values()), writing=page)
+    with located(given.study), progress_bar("Matching"):
         picks = match_parts(study, lot, count=count, seed=job.seed, time_limit=allowed.search_seconds)
-        ways = bool(job.out) and not picks.aims  # bins follow no aim, so they are no rival
+        ways = page and not (picks.aims or study.catalogues)  # bins are no rival for either
         review = review_result(study, lot, picks, deadline=allowed.review, seed=job.seed, ways=ways)
-        summary = summarise_picks(study, lot, picks, review, page=bool(job.out))
+        if isinstance(picks, CataloguePicks):
+            summary = summarise_catalogue_picks(study, lot, picks, review, page=page)
+            buy = {component: list(map(asdict, purchases)) for component, purchases in picks.buy.items()}
+            pieces = {"buy": buy, "moves": picks.moves, "proven": picks.proven}
+        else:
+            summary, pieces = summarise_picks(study, lot, picks, review, page=page), {"buy": {}, "moves": 0}
     summary = job.with_inputs(summary, source.inputs(given.study) | ({"Count": count} if count else {}), lot.notes)
     keys = ("assemblies", "possible", "count", "bound", "optimal", "false_accepts")
-    document = {key: getattr(picks, key) for key in keys} | review.document()
+    document = {key: getattr(picks, key) for key in keys} | pieces | review.document()
     document |= {
         "aims": list(map(asdict, picks.aims)),
         "leftovers": {name: len(parts) for name, parts in picks.leftovers.items()},
         "rejects": lot.reject_counts,
         "shortage": picks.shortage and asdict(picks.shortage),
-        "buy": {},
-        "moves": 0,
         "simulated": lot.simulated,
         "notes": [*picks.notes, *lot.notes],
     }
 
     def files() -> dict[str, str | bytes]:
+        if isinstance(picks, CataloguePicks):
+            return bench_files("picks", catalogue_sheets(study, lot, picks), summary, allowed.files)
         sheets, pile = picks_sheets(study, lot, picks), pile_sheet(study, lot, picks)
         if len(study.places) > len(study.components):
             return bench_files("picks", sheets | {"pile": pile}, summary, allowed.files)

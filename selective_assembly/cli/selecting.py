@@ -1,20 +1,14 @@
 """Commands for a component that is chosen by grade or size."""
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 from selective_assembly.cli.job import Job, progress_bar
 from selective_assembly.cli.lot_options import LotOptions
 from selective_assembly.cli.options import StudyOptions, parse_bins
-from selective_assembly.cli.timing import Timer
 from selective_assembly.errors import InputError, listing, located, quote
-
-if TYPE_CHECKING:
-    from selective_assembly.model.study import Study
-
-_MATCH_FILES = ("picks.csv", "buy.csv", "leftovers.csv", "rejects.csv", "picks.xlsx", "report.html")
 
 
 def chart(
@@ -73,39 +67,6 @@ def stock(
     document = asdict(found) | {"notes": [*found.notes, *lot.notes]}
     job.finish(
         summary, document, lambda: {"stock.csv": to_csv(stock_sheet(study, found)), "report.html": to_page(summary)}
-    )
-
-
-def match_by_size(study: "Study", name: str, source: LotOptions, job: Job, count: int | None, timer: Timer) -> None:
-    """The command ``match``, for a study with catalogues. ``name`` is the study as it was given."""
-    from selective_assembly.design.review import review_result
-    from selective_assembly.files.catalogue_sheets import catalogue_sheets
-    from selective_assembly.matching.catalogue.picks import CataloguePicks
-    from selective_assembly.matching.picks import match_parts
-    from selective_assembly.reporting.bench_files import bench_files
-    from selective_assembly.reporting.catalogue_summary import summarise_catalogue_picks
-
-    job.reserve(_MATCH_FILES, [name, *source.paths])
-    lot = source.load(study, job.seed)
-    allowed = timer.allowance(sum(lot.counts.values()), writing=bool(job.out))
-    with located(name), progress_bar("Matching"):
-        picks = match_parts(study, lot, count=count, seed=job.seed, time_limit=allowed.search_seconds)
-        assert isinstance(picks, CataloguePicks)
-        review = review_result(study, lot, picks, deadline=allowed.review, seed=job.seed)
-    summary = summarise_catalogue_picks(study, lot, picks, review, page=bool(job.out))
-    summary = job.with_inputs(summary, source.inputs(name) | ({"Count": count} if count else {}), lot.notes)
-    keys = ("assemblies", "possible", "count", "bound", "optimal", "proven", "false_accepts", "moves", "shortage")
-    document = {key: getattr(picks, key) for key in keys} | review.document()
-    document |= {
-        "aims": list(map(asdict, picks.aims)),
-        "buy": {component: list(map(asdict, purchases)) for component, purchases in picks.buy.items()},
-        "leftovers": {component: len(parts) for component, parts in picks.leftovers.items()},
-        "rejects": lot.reject_counts,
-        "simulated": lot.simulated,
-        "notes": [*picks.notes, *lot.notes],
-    }
-    job.finish(
-        summary, document, lambda: bench_files("picks", catalogue_sheets(study, lot, picks), summary, allowed.files)
     )
 
 

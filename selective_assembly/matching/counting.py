@@ -98,7 +98,7 @@ def _all_at_once(swaps: Swaps, bound: int) -> Rows:
     supply, effort, best = swaps.supply, swaps.effort, swaps.supply.no_rows
     for index, condition in enumerate(supply.acceptance.guarded):
         if condition.limited and len(best) < bound and not effort.deadline.passed:
-            rearrangement = Rearrangement(supply, single_parts(supply), index, effort.generator, effort.deadline)
+            rearrangement = Rearrangement(supply, single_parts(supply), index, effort)
             rows = swaps.improve(rearrangement.fit(bound, rearrangement.middle), SETTINGS.try_seconds)
             best = max(best, supply.good_rows(rows), key=len)
     return best

@@ -38,7 +38,7 @@ class Effort:
     def share(self, fraction: float) -> Self:
         """For a solver whose work cannot be counted, and which is worth this share of the whole time limit."""
         seconds = fraction * self.seconds
-        return replace(self, deadline=Deadline.after(min(seconds, self.deadline.left)), seconds=seconds)
+        return replace(self, deadline=self.deadline.within(seconds), seconds=seconds)
 
 
 def gap_share(made: int, bound: int) -> float:

@@ -33,7 +33,7 @@ def _rearranged(supply: Supply, bound: int, to_beat: int, effort: Effort) -> Row
     limited = [index for index, condition in enumerate(supply.acceptance.guarded) if condition.limited]
     for pooling in [single_parts, neighbouring_sets] if supply.has_sets else [single_parts]:
         for index in limited or [0]:
-            rearrangement = Rearrangement(first, pooling(first), index, effort.generator, effort.deadline)
+            rearrangement = Rearrangement(first, pooling(first), index, effort)
             rows = rearrangement.most_rows(bound // len(slices))
             trials.append((int(first.good(rows).sum()), rows, pooling, index))
             if effort.deadline.passed:
@@ -46,7 +46,7 @@ def _rearranged(supply: Supply, bound: int, to_beat: int, effort: Effort) -> Row
         if effort.deadline.passed:
             break
         part = supply.part_of(chosen, count)
-        rearrangement = Rearrangement(part, pooling(part), index, effort.generator, effort.deadline)
+        rearrangement = Rearrangement(part, pooling(part), index, effort)
         found.append(supply.from_part(chosen, rearrangement.most_rows(count or len(rows) - 2, upwards=False)))
     if len(supply.study.characteristics) > 1:
         # Rows that meet one characteristic are worth keeping together while the others are seen to.

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from selective_assembly.arrays import Array
-from selective_assembly.assignment.deadline import Deadline
+from selective_assembly.matching.effort import Effort
 from selective_assembly.matching.runs import first_fits
 from selective_assembly.matching.supply import Rows, Supply
 from selective_assembly.model.formula import evaluate, variables
@@ -70,15 +70,8 @@ def neighbouring_sets(supply: Supply, *, screen: bool = True) -> list[Pool]:
 class Rearrangement:
     """For the condition at ``index``. A unit's *effect* is its formula's value, with other parts at their medians."""
 
-    def __init__(
-        self,
-        supply: Supply,
-        pools: list[Pool],
-        index: int,
-        generator: np.random.Generator,
-        deadline: Deadline | None = None,
-    ) -> None:
-        self.supply, self.generator, self.deadline = supply, generator, deadline or Deadline()
+    def __init__(self, supply: Supply, pools: list[Pool], index: int, effort: Effort) -> None:
+        self.supply, self.generator, self.deadline = supply, effort.generator, effort.deadline
         self.condition = condition = supply.acceptance.guarded[index]
         self.deviation = supply.deviations[index]
         self.most = min(supply.wanted, *(len(pool.units) for pool in pools))

@@ -133,7 +133,7 @@ def _starts(supply: Supply, aim: Aim, rows: Rows, floor: float, effort: Effort) 
             narrowed = up_to(supply, aim, aim.sides[0] if aim.sides else 1, level)
         if aim.sides and retreat == 0 and (pairs := monotone_pairs(narrowed)) is not None and len(pairs) >= len(rows):
             return [pairs[: len(rows)]]
-        rearrangement = Rearrangement(narrowed, single_parts(supply), aim.index, effort.generator, effort.deadline)
+        rearrangement = Rearrangement(narrowed, single_parts(supply), aim.index, effort)
         fitted = rearrangement.fit(supply.wanted, rearrangement.middle)
         starts = [rows_of_runs(narrowed), fitted]
         if supply.acceptance.guarded[aim.index].holds(supply.assemblies(fitted)).all():
@@ -146,7 +146,7 @@ def _fitted_to_target(supply: Supply, effort: Effort) -> Rows | None:
     only, *others = supply.study.characteristics
     if others or only.target is None:
         return None
-    rearrangement = Rearrangement(supply, single_parts(supply), 0, effort.generator, effort.deadline)
+    rearrangement = Rearrangement(supply, single_parts(supply), 0, effort)
     target = rearrangement.scaled(Condition(only.formula, only.target, only.target))
     central = abs(target - rearrangement.middle) <= rearrangement.deviation / 10
     if central and supply.wanted > SLICE and len(supply.places) > 2:

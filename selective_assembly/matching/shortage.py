@@ -129,7 +129,7 @@ def _partner_rows(supply: Supply, index: int, count: int) -> Array:
     if first is None:
         return np.empty((0, len(study.places)), dtype=int)
     # Rows that are alike need few different sizes.
-    rearrangement = Rearrangement(supply, neighbouring_sets(supply, screen=False), first, np.random.default_rng(0))
+    rearrangement = Rearrangement(supply, neighbouring_sets(supply, screen=False), first, Effort.of(math.inf, seed=0))
     return rearrangement.fit(count, rearrangement.middle)
 
 

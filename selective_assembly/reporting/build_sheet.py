@@ -20,7 +20,7 @@ from selective_assembly.reporting.summary import Column, Section, Table, fixed
 from selective_assembly.text import visible
 
 _PRINTED = 20  # assemblies in a terminal
-_ON_PAGE = 5_000  # parts in the page's tables
+ON_PAGE = 5_000  # parts in the page's tables
 _FINDABLE = 200_000  # parts; each adds some 10 bytes to the page
 _DRAWN = 12  # rotors
 _TERMINAL_WIDTH = 78
@@ -139,7 +139,7 @@ def _single_parts(study: Study, picks: Picks) -> Section:
 
 
 def _sets(study: Study, picks: Picks) -> Section:
-    shown = min(picks.assemblies, max(_ON_PAGE // len(study.places), 1))
+    shown = min(picks.assemblies, max(ON_PAGE // len(study.places), 1))
     groups = []
     for index, name in enumerate(study.names):
         ids = zip(*(map(visible, parts.ids) for parts in _places_of(study, picks, index, shown)), strict=True)
@@ -209,7 +209,7 @@ def _rotors(study: Study, picks: Picks) -> Section:
 
 def _pile(study: Study, lot: Lot, picks: Picks) -> Section:
     title = "Walking the pile"
-    if sum(lot.counts.values()) > _ON_PAGE:
+    if sum(lot.counts.values()) > ON_PAGE:
         return Section(title, ["pile.csv says where each part goes, in the order of the parts file."], page_only=True)
     walks = {}
     for index, name in enumerate(study.names):

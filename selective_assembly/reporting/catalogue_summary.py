@@ -1,6 +1,7 @@
 """What an engineer acts on in a matching with catalogues: what to keep, move and buy."""
 
 from collections import Counter
+from dataclasses import replace
 
 from selective_assembly.design.review import Review
 from selective_assembly.errors import listing
@@ -10,13 +11,13 @@ from selective_assembly.matching.catalogue.picks import CataloguePicks
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.precision import characteristic_decimals
 from selective_assembly.model.study import Study
-from selective_assembly.reporting.build_sheet import finder_section
+from selective_assembly.reporting.build_sheet import ON_PAGE, finder_section
 from selective_assembly.reporting.lot_sections import limits_line, lot_line
 from selective_assembly.reporting.picks_summary import unnamed_lines
 from selective_assembly.reporting.review_sections import review_sections
 from selective_assembly.reporting.summary import Column, Section, Summary, Table, counted, fixed, percent, span
 
-_SHOWN = 48  # lines: the valves of a V12
+_PRINTED = 48  # lines in a terminal: the valves of a V12
 _WISHES = {
     "aim": "the aim",
     "bought": "the fewest pieces bought",
@@ -37,7 +38,10 @@ def summarise_catalogue_picks(study: Study, lot: Lot, picks: CataloguePicks, rev
             "gauge's error."
         )
     if not picks.assemblies:
-        lines.append("No size fits any assembly. Check the formula, the limits, the sizes and their units.")
+        lines.append(
+            "No size fits any assembly. Check the formula, the limits, the sizes, their tolerance and their units."
+        )
+    on_page = ON_PAGE // len(study.places) if page else 0
     return Summary(
         f"{study.name}: {' and '.join(study.catalogues)} chosen by size",
         f"{counted(picks.assemblies, 'good assembly')} of {wanted} "
@@ -46,7 +50,8 @@ def summarise_catalogue_picks(study: Study, lot: Lot, picks: CataloguePicks, rev
         [*lines, limits_line(study), *[lot_line(lot)] * any(lot.counts.values()), *picks.notes],
         [
             finder_section(study, lot, picks) if page else Section(""),
-            _picks_section(study, picks, moves_fitted=actions["move"] > 0),
+            replace(_picks_section(study, picks, _PRINTED), terminal_only=True),
+            replace(_picks_section(study, picks, on_page), page_only=True),
             Section("To buy", table=_table(buy_sheet(study, picks))),
             _leftovers_section(study, lot, picks),
             *(review_sections(study, review) if picks.assemblies > 1 else []),
@@ -70,6 +75,8 @@ def _proof_lines(study: Study, picks: CataloguePicks) -> list[str]:
     proven = [names[wish] for wish in wishes if wish in picks.proven]
     found = [names[wish] for wish in wishes if wish not in picks.proven]
     lines = [f"Best found: no matching makes more than {picks.bound:,}."]
+    if picks.false_accepts is None:  # with a gauge, the gap may be a margin's
+        lines[0] += " A longer --time-limit searches further."
     if picks.optimal:
         lines = [f"Proven optimal: {', then '.join(['the most assemblies', *proven])}."]
     return lines + [f"Sought but not proven: {', then '.join(found)}."] * bool(found)
@@ -88,13 +95,13 @@ def _aim_lines(study: Study, picks: CataloguePicks) -> list[str]:
     return lines
 
 
-def _picks_section(study: Study, picks: CataloguePicks, *, moves_fitted: bool) -> Section:
+def _picks_section(study: Study, picks: CataloguePicks, shown: int) -> Section:
     lines = []
-    if moves_fitted and any(catalogue.fitted for catalogue in study.catalogues.values()):
+    if picks.moves and any(catalogue.fitted for catalogue in study.catalogues.values()):
         lines.append("Take out and label every piece that is not kept before you fit any.")
-    if picks.assemblies > _SHOWN:
-        lines.append(f"These are the first {_SHOWN}. All are in picks.csv, which --out writes.")
-    return Section("Picks", lines, _table(lines_sheet(study, picks, _SHOWN)))
+    if picks.assemblies > shown:
+        lines.append(f"These are the first {shown:,}. All are in picks.csv, which --out writes.")
+    return Section("Picks", lines, _table(lines_sheet(study, picks, shown)))
 
 
 def _leftovers_section(study: Study, lot: Lot, picks: CataloguePicks) -> Section:

@@ -75,6 +75,7 @@ class Section:
     pictures: Sequence[Picture] = ()
     page_only: bool = False
     for_bench: bool = False  # its lines are instructions to the operator
+    terminal_only: bool = False  # the page has a fuller one
 
 
 @dataclass(frozen=True)

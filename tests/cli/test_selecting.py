@@ -144,3 +144,10 @@ def test_a_chart_shows_grades_and_its_json_keeps_numbers(run, folder):
     assert result["cells"][0] == {"bins": {"bore": 1, "journal": 1}, "fits": [], "mixes": [[2, 3]]}
     assert run("chart study.toml --choose shell --json")["cells"][1] == {"bins": {"bore": 1, "journal": 2}, "fits": [2]}
     assert result["grades"]["journal"] == ["2", "1", "0"]
+
+
+def test_the_page_has_every_line_and_the_terminal_the_first(run, folder):
+    printed = run("match valve-shims --size 60 --out out").stdout
+    page = (folder / "out/report.html").read_text(encoding="utf-8")
+    assert "These are the first 48" in printed
+    assert sum(map(page.count, ("<td>keep", "<td>move", "<td>buy"))) == len(read_rows(folder / "out/picks.csv")) > 48

@@ -9,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 
 import selective_assembly as sa
 from selective_assembly.assignment.deadline import Deadline
-from selective_assembly.matching.catalogue import allotment, grouping, hosts, single_pieces
+from selective_assembly.matching.catalogue import allotment, fillings, grouping, hosts, single_pieces
 from selective_assembly.matching.catalogue.allotment import WISHES
 from selective_assembly.matching.catalogue.fillings import Fillings
 from tests.support import study_of
@@ -353,8 +353,8 @@ def test_the_greedy_answer_takes_no_piece_twice(monkeypatch):
 
 def test_an_assignment_is_divided_until_it_fits_the_time():
     study = valve_study([1700])
-    fillings = Fillings(study, valve_lot(study, [160], [1700]))
-    blocks = [single_pieces.count_blocks(fillings, 3000, 3000, Deadline.after(seconds)) for seconds in (30, 2, 0)]
+    one = Fillings(study, valve_lot(study, [160], [1700]))
+    blocks = [single_pieces.count_blocks(one, 3000, 3000, Deadline.after(seconds)) for seconds in (30, 2, 0)]
     assert 1 == blocks[0] < blocks[1] < blocks[2]
 
 
@@ -441,6 +441,14 @@ def test_a_margin_for_the_gauge_replaces_pieces_that_sit_on_a_limit():
     assert [row["shim"] for row in picks.rows] == ["1.675", "1.725", "1.7"] * 4
     assert (picks.optimal, picks.false_accepts < 0.01) == (True, True)
     assert "keep a margin" in picks.notes[0]
+
+
+def test_hosts_that_there_is_no_time_to_look_at_are_not_called_hopeless(monkeypatch):
+    monkeypatch.setattr(allotment, "_SETTINGS", allotment._Settings(listing_grace=-60))
+    monkeypatch.setattr(fillings, "_SETTINGS", fillings._Settings(chunk=2))
+    study = valve_study([1700])
+    picks = sa.match_parts(study, valve_lot(study, [160] * 5, [1700] * 5))
+    assert (picks.assemblies, picks.bound, picks.proven) == (2, 5, ())
 
 
 def test_nothing_fits():

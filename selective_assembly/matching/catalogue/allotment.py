@@ -28,6 +28,7 @@ class _Settings:
     most_columns: int = 2_000_000  # of a programme
     columns_a_second: int = 200_000  # that HiGHS sets up before it looks at the clock
     grace: float = 0.3  # seconds that a first answer may take even when none are left
+    listing_grace: float = 1.0  # likewise for listing the options; a host that is not reached goes unserved
     loss_decimals: int = 7  # weighed losses that agree in so many are equal
 
 
@@ -46,8 +47,8 @@ class Allotment:
 
     def score(self, fillings: Fillings) -> tuple[float, ...]:
         """A cost for each wish in turn. The lesser score is the better allotment."""
-        values = fillings.values(self.hosts, self.chosen.filling)
-        losses = [aim.loss(values[aim.index]) / aim.scatter for aim in fillings.goal.aims if len(self.hosts)]
+        aimed = zip(fillings.goal.aims, fillings.aimed_at(self.hosts, self.chosen.filling), strict=True)
+        losses = [aim.loss(values) / aim.scatter for aim, values in aimed if len(values)]
         return (
             -len(self.hosts),
             round(sum(losses), _SETTINGS.loss_decimals),
@@ -74,12 +75,15 @@ class Allotter:
     rivals: bool = False
 
     def best(self) -> Allotment:
-        options = self._options()
+        listing = Deadline(self.deadline.moment + _SETTINGS.listing_grace)
+        options, whole = self._options(listing), not listing.passed
         spans, provable = self._following_aims(options)
         found = [self._within(span) for turn, span in enumerate(spans) if not (turn and self._late().passed)]
         if len(found) < len(spans):
             provable = min(provable, WISHES.index("bought"))
         best = self._least(found)
+        if not whole:
+            return replace(best, proven=int(len(best.hosts) == self.count), bound=self.count)
         bound = min(self._hosts_served(options), best.bound if provable else self.count)
         proven = min(provable, *(allotment.proven for allotment in found))
         return replace(best, proven=max(proven, int(len(best.hosts) == bound)), bound=bound)
@@ -103,9 +107,9 @@ class Allotter:
         better = solved if solved.proven == len(WISHES) else self._least([solved, *found])
         return replace(better, proven=solved.proven, bound=solved.bound)
 
-    def _options(self) -> Options:
+    def _options(self, deadline: Deadline) -> Options:
         fillings, runs, total = self.fillings, [], 0
-        for run in fillings.options(self.hosts):
+        for run in fillings.options(self.hosts, deadline):
             runs.append(run if fillings.any_on_hand or fillings.goal.aims else fillings.plainest(run))
             if (total := total + len(runs[-1])) > _SETTINGS.most_listed:
                 raise InputError(

@@ -41,7 +41,7 @@ def dealt(
     largest = min(math.isqrt(_SETTINGS.trials // len(fillings)), _SETTINGS.most_block)
     block = max(min(max(affordable, _SETTINGS.least_block), largest), 2)
     components = [fillings.study.places[place] for place in fillings.measured]
-    needs = _costs(fillings, hosts, wanted, aiming=False) // _UNWANTED
+    needs = _costs(fillings, hosts, wanted, aiming=False, deadline=deadline) // _UNWANTED
     sweep_trials = len(hosts) * min(block, len(hosts)) * len(fillings) * len(components)
     patience, idle = min(_SETTINGS.idle_trials // sweep_trials, _SETTINGS.idle_sweeps), 0
     for _ in range(_SETTINGS.sweeps):
@@ -106,10 +106,16 @@ def set_aside(fillings: Fillings, host_count: int, last: Allotment | None, gener
     return wanted
 
 
-def _costs(fillings: Fillings, hosts: Array, wanted: Array, *, aiming: bool) -> Array:
-    """Each host's cost with its best filling, of those that can be bought and the one that it wants."""
+def _costs(fillings: Fillings, hosts: Array, wanted: Array, *, aiming: bool, deadline: Deadline | None = None) -> Array:
+    """Each host's cost with its best filling, of those that can be bought and the one that it wants.
+
+    Hosts that are not reached by the deadline count as unserved.
+    """
     costs = np.where(wanted < 0, _UNSERVED, _UNSERVED + _UNWANTED)
-    runs = [run[fillings.for_sale[run.filling] | (run.filling == wanted[run.host])] for run in fillings.options(hosts)]
+    runs = [
+        run[fillings.for_sale[run.filling] | (run.filling == wanted[run.host])]
+        for run in fillings.options(hosts, deadline)
+    ]
     options = Options.joined(runs)
     if aiming:
         values = fillings.aimed_at(hosts[options.host], options.filling)

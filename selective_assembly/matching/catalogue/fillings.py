@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 
 from selective_assembly.arrays import Array, Assemblies
+from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.errors import InputError, listing, quote
 from selective_assembly.matching.catalogue.shelf import Seat, Shelf, shelves_of
 from selective_assembly.matching.goals import Aims
@@ -139,8 +140,8 @@ class Fillings:
         values = self.values(hosts, fillings) if self.goal.aims else []
         return [values[aim.index] for aim in self.goal.aims]
 
-    def options(self, hosts: Array) -> Iterator[Options]:
-        """Every option of these hosts, a run of hosts at a time."""
+    def options(self, hosts: Array, deadline: Deadline | None = None) -> Iterator[Options]:
+        """Every option of these hosts, a run of hosts at a time. No run begins after the deadline but the first."""
         if len(hosts) * len(self) > _SETTINGS.most_trials:
             raise InputError(
                 f"{len(hosts):,} assemblies with {len(self):,} ways to fill each are too many to try. "
@@ -156,6 +157,8 @@ class Fillings:
                 host, filling = (indices[np.broadcast_to(passing, len(host))] for indices in (host, filling))
             distance = target_distance(self.study, self.assemblies(run[host], filling))
             yield Options(host + start, filling, np.broadcast_to(distance, len(host)))
+            if deadline and deadline.passed:
+                return
 
     def plainest(self, options: Options) -> Options:
         """For each host, the option with the fewest pieces, and of those the nearest the targets."""
