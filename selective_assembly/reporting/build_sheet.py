@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
@@ -88,8 +88,8 @@ def build_sections(study: Study, lot: Lot, picks: Picks) -> list[Section]:
     return [_sets(study, picks), _rotors(study, picks), _pile(study, lot, picks)]
 
 
-def finder_section(study: Study, lot: Lot, picks: Picks) -> Section:
-    """It is shown on a screen only."""
+def finder_section(study: Study, lot: Lot, picks: Picks, spares: Iterable[tuple[str, str, int]] = ()) -> Section:
+    """It is shown on a screen only. ``spares`` has the id, place and assembly (from 0) of each spare piece used."""
     if not picks.assemblies or sum(lot.counts.values()) > _FINDABLE:
         return Section("")
     parts = {
@@ -101,7 +101,9 @@ def finder_section(study: Study, lot: Lot, picks: Picks) -> Section:
         },
     }
     # As lists, because a script would reorder names that are numbers.
-    return Finder("Find a part", page_only=True, parts={key: list(found.items()) for key, found in parts.items()})
+    lists: dict[str, Any] = {key: list(found.items()) for key, found in parts.items()}
+    lists["spares"] = [{"id": key, "name": place, "index": index} for key, place, index in spares]
+    return Finder("Find a part", page_only=True, parts=lists)
 
 
 def value_decimals(study: Study, picks: Picks) -> dict[str, int]:

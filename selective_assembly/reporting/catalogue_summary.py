@@ -1,6 +1,7 @@
 """What an engineer acts on in a matching with catalogues: what to keep, move and buy."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 
 from selective_assembly.design.review import Review
@@ -9,13 +10,12 @@ from selective_assembly.files.catalogue_sheets import buy_sheet, lines_sheet
 from selective_assembly.files.sheets import Sheet
 from selective_assembly.matching.catalogue.picks import CataloguePicks
 from selective_assembly.model.lot import Lot
-from selective_assembly.model.precision import characteristic_decimals
 from selective_assembly.model.study import Study
 from selective_assembly.reporting.build_sheet import ON_PAGE, finder_section
 from selective_assembly.reporting.lot_sections import limits_line, lot_line
-from selective_assembly.reporting.picks_summary import unnamed_lines
+from selective_assembly.reporting.picks_summary import quality_lines
 from selective_assembly.reporting.review_sections import review_sections
-from selective_assembly.reporting.summary import Column, Section, Summary, Table, counted, fixed, percent, span
+from selective_assembly.reporting.summary import Column, Section, Summary, Table, counted, fixed, percent
 
 _PRINTED = 48  # lines in a terminal: the valves of a V12
 _WISHES = {
@@ -31,12 +31,7 @@ def summarise_catalogue_picks(study: Study, lot: Lot, picks: CataloguePicks, rev
     """The answer, what is proven of it, and each assembly's line. Without ``page``, it is for a terminal."""
     actions = Counter(piece.action for stacks in picks.pieces.values() for stack in stacks for piece in stack)
     wanted = f"{picks.count:,} asked for" if picks.count else f"{picks.possible:,} possible"
-    lines = [*_proof_lines(study, picks), *_aim_lines(study, picks), *unnamed_lines(lot)]
-    if picks.false_accepts is not None:
-        lines.append(
-            f"False accepts: {picks.false_accepts:,.1f} of them are expected to be truly out of spec, given the "
-            "gauge's error."
-        )
+    lines = [*_proof_lines(study, picks), *quality_lines(study, lot, picks)]
     if not picks.assemblies:
         lines.append(
             "No size fits any assembly. Check the formula, the limits, the sizes, their tolerance and their units."
@@ -49,7 +44,7 @@ def summarise_catalogue_picks(study: Study, lot: Lot, picks: CataloguePicks, rev
         f"Pieces: keep {actions['keep']:,}, move {actions['move']:,}, buy {actions['buy']:,}.",
         [*lines, limits_line(study), *[lot_line(lot)] * any(lot.counts.values()), *picks.notes],
         [
-            finder_section(study, lot, picks) if page else Section(""),
+            finder_section(study, lot, picks, _spares_used(study, picks)) if page else Section(""),
             replace(_picks_section(study, picks, _PRINTED), terminal_only=True),
             replace(_picks_section(study, picks, on_page), page_only=True),
             Section("To buy", table=_table(buy_sheet(study, picks))),
@@ -82,17 +77,13 @@ def _proof_lines(study: Study, picks: CataloguePicks) -> list[str]:
     return lines + [f"Sought but not proven: {', then '.join(found)}."] * bool(found)
 
 
-def _aim_lines(study: Study, picks: CataloguePicks) -> list[str]:
-    characteristics = {characteristic.name: characteristic for characteristic in study.characteristics}
-    lines = []
-    for result in picks.aims:
-        name = result.characteristic
-        decimals = characteristic_decimals(characteristics[name], picks.values[name])
-        total = f", a total of {result.value:{fixed(decimals)}}" if result.aim == "least-total" else ""
-        lines.append(f"{name} (aim: {result.aim}) runs from {span(result.least, result.greatest, decimals)}{total}.")
-    if len(lines) > 1:
-        lines.append("The aims are weighed by their scatter in unsorted assembly, where any size may be fitted.")
-    return lines
+def _spares_used(study: Study, picks: CataloguePicks) -> Iterator[tuple[str, str, int]]:
+    """The id, place and assembly of each."""
+    names = set(study.catalogues)
+    for place, stacks in picks.pieces.items():
+        for assembly, stack in enumerate(stacks):
+            sources = (piece.source for piece in stack if piece.source)
+            yield from ((key, place, assembly) for holder, key in sources if holder in names)
 
 
 def _picks_section(study: Study, picks: CataloguePicks, shown: int) -> Section:

@@ -25,10 +25,7 @@ _WORDING = {
 
 def summarise_picks(study: Study, lot: Lot, picks: Picks, review: Review, *, page: bool = True) -> Summary:
     """The answer, what is proven of it, the build sheet and the advice. Without ``page``, it is for a terminal."""
-    lines = [_count_line(picks), *_aim_lines(study, picks)]
-    if picks.false_accepts is not None and any(characteristic.limits for characteristic in study.characteristics):
-        lines.append(f"False accepts: {picks.false_accepts:,.1f} of them are expected to be truly out of spec.")
-    lines += unnamed_lines(lot)
+    lines = [_count_line(picks), *quality_lines(study, lot, picks)]
     leftovers = {name: len(parts) for name, parts in picks.leftovers.items()}
     whole, of_what = (picks.count, "asked for") if picks.count else (picks.possible, "possible")
     return Summary(
@@ -47,7 +44,15 @@ def summarise_picks(study: Study, lot: Lot, picks: Picks, review: Review, *, pag
     )
 
 
-def unnamed_lines(lot: Lot) -> list[str]:
+def quality_lines(study: Study, lot: Lot, picks: Picks) -> list[str]:
+    """What stands under the count in any matching: the aims, the false accepts, and any lack of ids."""
+    lines = list(_aim_lines(study, picks))
+    if picks.false_accepts is not None and any(characteristic.limits for characteristic in study.characteristics):
+        lines.append(f"False accepts: {picks.false_accepts:,.1f} of them are expected to be truly out of spec.")
+    return lines + _unnamed_lines(lot)
+
+
+def _unnamed_lines(lot: Lot) -> list[str]:
     """What to say if measured parts are known only by their row numbers."""
     unnamed = [name for name, parts in lot.parts.items() if len(parts) and parts.keys.dtype != object]
     line = (

@@ -151,3 +151,11 @@ def test_the_page_has_every_line_and_the_terminal_the_first(run, folder):
     page = (folder / "out/report.html").read_text(encoding="utf-8")
     assert "These are the first 48" in printed
     assert sum(map(page.count, ("<td>keep", "<td>move", "<td>buy"))) == len(read_rows(folder / "out/picks.csv")) > 48
+
+
+def test_the_page_finds_a_spare_piece_by_its_id(run, folder):
+    (folder / "valves.csv").write_text("id,valve.gap,valve.old\nV1,0.16,1.8\nV2,0.26,1.8\n")
+    (folder / "box.csv").write_text("id,shim\nS1,1.9\n")
+    run("match valve-shims --parts valves.csv --parts shim=box.csv --out out")
+    page = (folder / "out/report.html").read_text(encoding="utf-8")
+    assert '"spares": [{"id": "S1", "index": 1, "name": "shim"}]' in page

@@ -58,11 +58,12 @@ def _by_dealing(
     found: list[Allotment] = []
     scores: list[tuple[float, ...]] = []
     while not found or (len(found) < rounds and not deadline.passed):
-        if aiming := bool(aims and found and len(found[-1].hosts)):  # the aims come before the pieces on hand
+        wanted = set_aside(fillings, len(hosts), found[-1] if found else None, generator)
+        if aiming := bool(aims and found and len(found[-1].hosts)):
             fillings.goal.refocus(fillings.aimed_at(found[-1].hosts, found[-1].chosen.filling), generator)
-            wanted = np.full(len(hosts), -1)
-        else:
-            wanted = set_aside(fillings, len(hosts), found[-1] if found else None, generator)
+            # The aims come before the purchases, but the count may rest on pieces on hand. So each has its turn.
+            if len(found) % 2 and fillings.for_sale.any():
+                wanted[:] = -1
         hosts = dealt(fillings, hosts, wanted, generator, deadline.portion(0.5), aiming=aiming)
         found.append(Allotter(fillings, hosts, count, deadline.portion(0.25 if aims else 1)).best())
         scores.append(found[-1].score(fillings))

@@ -1,6 +1,6 @@
 "use strict";
 {
-  const { places, values, unused } = JSON.parse(document.getElementById("parts").textContent);
+  const { places, values, unused, spares } = JSON.parse(document.getElementById("parts").textContent);
   const box = document.getElementById("part");
   const found = document.getElementById("found");
 
@@ -33,6 +33,7 @@
     // A scanner may be set to either case, so case counts only where it tells two ids apart.
     for (const isWanted of [(id) => id === typed, (id) => id.toLowerCase() === typed.toLowerCase()]) {
       matches(places, isWanted).forEach(showAssembly);
+      spares.filter(({ id }) => isWanted(id)).forEach(showAssembly);
       for (const { name, id } of matches(unused, isWanted)) {
         add(add(found, "div", "", "card unused"), "p", `${id}: in no assembly. ${name}.`, "answer");
       }
