@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from heapq import heappop, heappush
+from typing import TypeAlias
 
 import numpy as np
 
@@ -18,6 +19,10 @@ from selective_assembly.matching.goals import Aim
 MAX_TIES = 16  # equally good ceilings, under each of which the later wishes are followed
 _TIE = 1e-9  # weighed losses so near each other are equal
 _DIGITS = 10  # values that agree in so many digits are equal
+
+# For a mask of the options: the least weighed loss of the aims that are totals (0 if there are none), or infinity if
+# those options are too few.
+LeastTotal: TypeAlias = Callable[[Array], float]
 
 
 def weighed(aim: Aim, values: Array) -> Array:
@@ -37,50 +42,49 @@ class _Box:
 
 
 class Ceilings:
-    """``values`` has the options' weighed values for each of ``aims``.
+    """``values`` has the options' weighed values for each of ``aims``. A search starts from the best found before."""
 
-    ``least_total`` takes a mask of the options. It gives the least weighed loss of the aims that are totals, or 0 if
-    there are none, and infinity if those options are too few. All of them together must be enough.
-    """
-
-    def __init__(self, aims: Sequence[Aim], values: Sequence[Array], least_total: Callable[[Array], float]) -> None:
+    def __init__(self, aims: Sequence[Aim], values: Sequence[Array]) -> None:
         sides = [(number, side) for number, aim in enumerate(aims) for side in aim.sides]
         self.levels, self.ranks = zip(
             *(np.unique(side * values[number], return_inverse=True) for number, side in sides), strict=True
         )
         self.aim_of = [number for number, _ in sides]
         self.floors = np.where(np.bincount(self.aim_of) > 1, 0.0, -np.inf)  # no range is below 0
-        self.least_total = least_total
+        self.highest = tuple(len(levels) - 1 for levels in self.levels)
+        self.least, self.known = math.inf, self.highest
 
-    def best(self, deadline: Deadline) -> tuple[list[Array], bool]:
+    def best(self, least_total: LeastTotal, deadline: Deadline) -> tuple[list[Array], bool]:
         """Masks of the options under the best ceilings, up to one more than MAX_TIES, and whether they are proven."""
-        highest = tuple(len(levels) - 1 for levels in self.levels)
-        boxes = [self._box((0,) * len(highest), highest, self.least_total(self._mask(highest)))]
-        least, ties = math.inf, [highest]
+        boxes = [self._box((0,) * len(self.highest), self.highest, least_total(self._mask(self.highest)))]
+        ties: list[tuple[int, ...]] = []
 
         def promising(box: _Box) -> bool:
-            return box.bound < least + (_TIE if len(ties) <= MAX_TIES else -_TIE)
+            return box.bound < self.least + (_TIE if len(ties) <= MAX_TIES else -_TIE)
 
         # Diving from the most promising box down to a single point gives good ceilings early.
         while boxes and promising(box := heappop(boxes)):
-            while box.low != box.high and promising(box):
+            while promising(box):
+                if (loss := self._loss(box.high) + box.total) < self.least - _TIE:
+                    self.least, self.known, ties = loss, box.high, []
+                if box.low == box.high:
+                    ties.append(box.high)
+                    break
                 if deadline.passed:
-                    return [self._mask(box.high if self._loss(box.high) + box.total < least else ties[0])], False
-                box, *others = sorted(self._halves(box))
+                    return [self._mask(self.known)], False
+                box, *others = sorted(self._halves(box, least_total))
                 for other in others:
                     heappush(boxes, other)
-            if promising(box):
-                least, ties = box.bound, [*ties, box.high] if box.bound > least - _TIE else [box.high]
-        return [self._mask(tie) for tie in ties], True
+        return [self._mask(tie) for tie in ties or [self.known]], True
 
-    def _halves(self, box: _Box) -> list[_Box]:
+    def _halves(self, box: _Box, least_total: LeastTotal) -> list[_Box]:
         """Divided on the side whose levels lie furthest apart. A half that leaves too few options is left out."""
         side = int(np.argmax(self._heights(box.high) - self._heights(box.low)))
         middle = (box.low[side] + box.high[side]) // 2
         lowered = (*box.high[:side], middle, *box.high[side + 1 :])
         raised = (*box.low[:side], middle + 1, *box.low[side + 1 :])
         halves = (
-            self._box(box.low, lowered, self.least_total(self._mask(lowered))),
+            self._box(box.low, lowered, least_total(self._mask(lowered))),
             self._box(raised, box.high, box.total),
         )
         return [half for half in halves if half.total < math.inf]

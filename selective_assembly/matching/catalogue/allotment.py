@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -123,34 +124,42 @@ class Allotter:
 
     def _following_aims(self, options: Options) -> tuple[list[Options], int]:
         """Sets of options that serve the aims best, and how many wishes that leaves provable."""
-        aims, proofs = self.fillings.goal.aims, []
-        if not any(aim.sides for aim in aims) or not len(options):
+        fillings, proofs = self.fillings, list[bool]()
+        if not any(aim.sides for aim in fillings.goal.aims) or not len(options):
             return [options], len(WISHES)
         allotter = replace(self, deadline=self._late().portion(0.6))
 
-        def most(among: Options, needed: int) -> tuple[int, float]:
-            """How many assemblies these options make, if ``needed`` or more, and their least loss in totals."""
-            served, totals = self._hosts_served(among), self._totals(among)
-            buying = self._hosts_served(among[self.fillings.for_sale[among.filling]])
-            if served < needed or (buying == served and not self.rivals and not totals):
-                return served, 0.0
-            wishes = 1 + len(totals)
-            plain = not (self.rivals or self.fillings.any_on_hand)
-            found = self._bought_outright(among) if plain else allotter._by_programme(among, wishes)
-            proofs.append(plain or (found is not None and found.proven >= wishes))
-            if found is None or not len(found.hosts):
-                return 0, 0.0
-            return len(found.hosts), float(sum(total.mean() for total in self._totals(found.chosen)))
-
-        def least_total(allowed: Array) -> float:
-            made, total = most(options[allowed], needed)
+        def least_total(allowed: Array, *, buying: bool = False) -> float:
+            made, total, proven = allotter._most(options[allowed], needed, buying=buying)
+            proofs.append(proven or buying)
             return total if made >= needed else math.inf
 
-        if not (needed := most(options, 1)[0]):
+        needed, _, proven = allotter._most(options, 1, buying=False)
+        if not needed:
             return [options], 0
-        masks, whole = Ceilings(aims, self._weighed(options), least_total).best(allotter.deadline)
+        ceilings = Ceilings(fillings.goal.aims, self._weighed(options))
+        if fillings.any_on_hand and not self.rivals:  # what can be bought needs no programme, and gives a good start
+            ceilings.best(partial(least_total, buying=True), allotter.deadline.portion(0.5))
+        masks, whole = ceilings.best(least_total, allotter.deadline)
         provable = len(WISHES) if len(masks) <= MAX_TIES else WISHES.index("bought")
-        return [options[mask] for mask in masks[:MAX_TIES]], provable if whole and all(proofs) else 0
+        return [options[mask] for mask in masks[:MAX_TIES]], provable if proven and whole and all(proofs) else 0
+
+    def _most(self, options: Options, needed: int, *, buying: bool) -> tuple[int, float, bool]:
+        """How many assemblies these options make, their least loss in totals, and whether both are proven.
+
+        Any count below ``needed`` stands for too few. With ``buying``, only stacks that can be bought count.
+        """
+        for_sale = options[self.fillings.for_sale[options.filling]]
+        served = self._hosts_served(for_sale if buying else options)
+        wishes = 1 + any(not aim.sides for aim in self.fillings.goal.aims)
+        if served < needed or (wishes == 1 and not self.rivals and self._hosts_served(for_sale) == served):
+            return served, 0.0, True
+        outright = buying or not (self.rivals or self.fillings.any_on_hand)
+        found = self._bought_outright(options) if outright else self._by_programme(options, wishes)
+        if found is None or not len(found.hosts):
+            return 0, 0.0, found is not None and found.proven > 0
+        total = float(sum(costs.mean() for costs in self._totals(found.chosen)))
+        return len(found.hosts), total, outright or found.proven >= wishes
 
     def _weighed(self, options: Options) -> list[Array]:
         """For each aim, the options' values in standard deviations."""
