@@ -60,7 +60,9 @@ def _findings(plan: Plan) -> Iterator[str]:
     if plan.afresh_assemblies is None:
         yield _proof(plan) + _split_hint(plan)
         if plan.algorithm == "exact" and not plan.optimal:
-            yield "The proof did not finish. A longer --time-limit may find a better plan."
+            sampled = plan.shares == "sampled" or plan.objective == "loss"
+            cause = "The proof did not finish, or sampling leaves it open" if sampled else "The proof did not finish"
+            yield f"{cause}. A longer --time-limit may find a better plan."
     else:
         yield f"Parts outside the plan's edges: {sum(plan.outside.values()):,}."
         yield f"Planning afresh with as many bins would make {_against(plan.afresh_assemblies, plan)}."

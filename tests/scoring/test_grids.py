@@ -78,4 +78,7 @@ def test_what_is_certain_allows_for_the_gauge():
     bins = [np.array([0.0, 1]), np.array([4.0, 5]), np.array([6.5, 7]), np.array([9.0, 10])]
     numbers = [np.arange(4)]
     assert np.array(sum_of(bins, lower=3.9, upper=6).certain(numbers)).tolist() == [[0, 1, 0, 0], [1, 0, 1, 1]]
-    assert np.array(sum_of(bins, lower=3.9, upper=6, variance=0.01).certain(numbers)).tolist() == [[0] * 4, [1, 0, 0, 1]]
+    assert np.array(sum_of(bins, lower=3.9, upper=6, variance=0.01).certain(numbers)).tolist() == [
+        [0] * 4,
+        [1, 0, 0, 1],
+    ]
