@@ -62,3 +62,11 @@ def test_help_and_usage_errors_load_no_numerical_library(words):
     loaded = {line.rpartition("|")[2].strip() for line in report.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numpy", "scipy", "pymoo"}
+
+
+def test_a_plain_plan_loads_no_statistics_plots_or_workbooks():
+    command = [sys.executable, "-X", "importtime", "-m", "selective_assembly", "plan", "clutch", "--bins", "3"]
+    report = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stderr
+    loaded = {line.rpartition("|")[2].strip() for line in report.splitlines()}
+    assert "scipy.fft" in loaded
+    assert not loaded & {"scipy.stats", "matplotlib", "openpyxl"}

@@ -20,8 +20,8 @@ def test_least_spreads(case, split, least):
     edges = {name: {"edges": [width * n for n in range(7)]} for name, width in zip(names, widths, strict=True)}
     study = study_of(" + ".join(names), edges, lower=0, upper=99)
     readings = {
-        name: np.repeat((np.arange(6) + 0.5) * width, own if split else 10)
-        for name, width, own in zip(names, widths, counts, strict=True)
+        name: np.repeat((np.arange(6) + 0.5) * width, held if split else 10)
+        for name, width, held in zip(names, widths, counts, strict=True)
     }
     for algorithm in ("exact", "hybrid"):
         plan = sa.plan_bins(
@@ -33,7 +33,7 @@ def test_least_spreads(case, split, least):
 
 
 def test_a_worst_case_that_is_not_at_the_corners_is_pointed_out():
-    monotone, bowl = (study_of(each, "ab", target=0, tolerance=1) for each in ("a - b", "a**2 - b"))
+    monotone, bowl = (study_of(formula, "ab", target=0, tolerance=1) for formula in ("a - b", "a**2 - b"))
     assert not sa.plan_bins(monotone, normal_lot(monotone, 60, 1), 3, objective="spread").notes
     assert "not monotone" in sa.plan_bins(bowl, normal_lot(bowl, 60, 1), 3, objective="spread").notes[0]
 
@@ -47,7 +47,7 @@ def test_optimal_edges_are_the_lloyd_max_quantisers(bins, optimal, equal):
 
 
 def test_optimal_edges_gain_yield_and_show_their_overfitting():
-    equal, optimal = (sa.plan_bins(*clutch(), 3, binning=each) for each in ("equal-count", "optimal"))
+    equal, optimal = (sa.plan_bins(*clutch(), 3, binning=binning) for binning in ("equal-count", "optimal"))
     assert optimal.assemblies > equal.assemblies + 10
     assert optimal.held_out.fitted > optimal.held_out.held_out > 0
 
@@ -62,8 +62,8 @@ def test_optimal_edges_are_no_worse_than_equal_widths():
     keys = {"nominal": 12, "tolerance": 0.01, "resolution": 0.001}
     study = study_of("a - b", {"a": keys, "b": keys}, target=0, tolerance=0.003)
     counts, widths, optimal = (
-        sa.plan_bins(study, sa.simulate_lot(study, 600), 5, binning=each).assemblies
-        for each in ("equal-count", "equal-width", "optimal")
+        sa.plan_bins(study, sa.simulate_lot(study, 600), 5, binning=binning).assemblies
+        for binning in ("equal-count", "equal-width", "optimal")
     )
     assert counts < widths <= optimal
 

@@ -64,20 +64,24 @@ def test_a_split_plan_is_the_best_and_uses_no_part_twice(seed):
     plan = sa.plan_bins(study, lot, {"a": 2, "b": 3, "c": 4}, binning="equal-width", split=True)
     bins = [contents(plan.edges[name], lot.parts[name].readings) for name in "abc"]
     rows = [
-        row for row in product(*(range(len(own)) for own in bins)) if all(len(bins[c][n]) for c, n in enumerate(row))
+        row
+        for row in product(*(range(len(held)) for held in bins))
+        if all(len(bins[axis][number]) for axis, number in enumerate(row))
     ]
     shares = [
-        mean_over_tuples(lambda a, b, c: abs(a + b - c) <= 0.55, [bins[c][n] for c, n in enumerate(row)])
+        mean_over_tuples(
+            lambda a, b, c: abs(a + b - c) <= 0.55, [bins[axis][number] for axis, number in enumerate(row)]
+        )
         for row in rows
     ]
-    uses = [[row[c] == n for row in rows] for c, own in enumerate(bins) for n in range(len(own))]
-    sizes = [len(each) for own in bins for each in own]
+    uses = [[row[axis] == number for row in rows] for axis, held in enumerate(bins) for number in range(len(held))]
+    sizes = [len(parts) for held in bins for parts in held]
     assert plan.assemblies == pytest.approx(
         -milp(-np.array(shares), integrality=1, constraints=LinearConstraint(uses, 0, sizes)).fun
     )
-    for name, own in zip("abc", bins, strict=True):
+    for name, held in zip("abc", bins, strict=True):
         used = Counter(row.bins[name] for row in plan.rows for _ in range(row.quantity))
-        assert all(count <= len(own[number - 1]) for number, count in used.items())
+        assert all(count <= len(held[number - 1]) for number, count in used.items())
         assert used.total() + plan.surplus[name] == lot.counts[name]
 
 
@@ -89,8 +93,8 @@ def test_the_claim_agrees_with_a_simulation_of_the_printed_plan(split):
     good = 0
     for row in plan.rows:
         drawn = (
-            generator.permuted(np.tile(each, (200, 1)), axis=1)[:, : row.quantity]
-            for each in bins_of_row(plan, lot, row)
+            generator.permuted(np.tile(held, (200, 1)), axis=1)[:, : row.quantity]
+            for held in bins_of_row(plan, lot, row)
         )
         good += (np.abs(angle(*drawn) - 7.0124) <= 0.5).sum() / 200
     assert plan.assemblies == pytest.approx(good, abs=3)
@@ -99,8 +103,8 @@ def test_the_claim_agrees_with_a_simulation_of_the_printed_plan(split):
 def test_the_sweep_does_not_depend_on_the_jobs():
     one, two = (sa.plan_bins(*clutch(), range(3, 7), algorithm="hs", n_jobs=jobs) for jobs in (1, 2))
     assert one == two
-    assert [each.bins for each in one.sweep] == [3, 4, 5, 6]
-    assert one.assemblies == max(each.assemblies for each in one.sweep)
+    assert [point.bins for point in one.sweep] == [3, 4, 5, 6]
+    assert one.assemblies == max(point.assemblies for point in one.sweep)
 
 
 def test_the_fewest_bins_win_a_tie():
@@ -109,7 +113,7 @@ def test_the_fewest_bins_win_a_tie():
 
 
 def test_a_stranding_plan_says_what_splitting_would_gain():
-    plan, split = (sa.plan_bins(*clutch(), 4, binning="equal-width", split=each) for each in (False, True))
+    plan, split = (sa.plan_bins(*clutch(), 4, binning="equal-width", split=split) for split in (False, True))
     assert plan.assemblies < plan.split_assemblies == split.assemblies
 
 

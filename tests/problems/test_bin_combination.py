@@ -35,7 +35,7 @@ def test_the_score_is_that_of_mating_by_brute_force(mating, seed):
         bins = bins_of_row(plan, lot, row)
         assert row.quantity == min(map(len, bins))
         if mating == "rank":
-            expected += good(*(np.sort(each)[: row.quantity] for each in bins)).sum()
+            expected += good(*(np.sort(held)[: row.quantity] for held in bins)).sum()
         elif row.quantity:
             expected += row.quantity * mean_over_tuples(good, bins)
     assert -problem.evaluate(candidate)[0] == pytest.approx(expected)
@@ -65,7 +65,7 @@ def test_a_full_cache_starts_again_with_the_same_scores(monkeypatch):
     study = sa.load_study("stack")
     problem, generator = sa.BinCombinationProblem(study, sa.simulate_lot(study), 9), np.random.default_rng(1)
     candidates = generator.permuted(np.tile(np.arange(9), (10, 8, 1)), axis=2).reshape(10, -1)
-    first = [problem.evaluate(each)[0] for each in candidates]
+    first = [problem.evaluate(candidate)[0] for candidate in candidates]
     assert len(objective_of(problem)._cache) < 40
     assert problem.evaluate(candidates)[:, 0].tolist() == first
 

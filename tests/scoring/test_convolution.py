@@ -208,3 +208,9 @@ def test_characteristics_that_share_a_component_are_left_to_sampling():
     characteristics = {"u": {"formula": "a - b", "lower": 0}, "v": {"formula": "a - c", "lower": 0}}
     study = sa.Study.from_mapping({"components": {name: {} for name in "abc"}, "characteristics": characteristics})
     assert convolved(study, dict.fromkeys("abc", np.arange(90.0)), 3)[0] is None
+
+
+def test_one_bin_too_small_for_two_sets_is_enough_to_leave_them_to_sampling():
+    study = study_of("sum(a) - b", {"a": {"per_assembly": 3, "edges": [0, 5, 99]}, "b": {}}, lower=0, upper=50)
+    assert convolved(study, {"a": np.arange(90.0), "b": np.arange(90.0)}, 2)[0] is None
+    assert convolved(study, {"a": np.arange(180.0) / 2, "b": np.arange(90.0)}, 2)[0] is not None
