@@ -61,6 +61,7 @@ class _StandIn:
     id: str
     source: str
     account: Account
+    position: int  # among its dimension's batches
 
 
 @dataclass
@@ -108,7 +109,7 @@ class Collector:
                 if errand.is_one_of_many and "id" not in request.columns and series.has_weak_ids:
                     unnamed = [replace(series, ids=None)]
                     if other := id_of_whole_file(unnamed, readings, request, name, is_one_of_many=True):
-                        self._stand_ins[label].append(_StandIn(*other, account))
+                        self._stand_ins[label].append(_StandIn(*other, account, len(self.batches[label]) - 1))
                 account.counts[label, batch.title] += len(batch.values)
                 account.id_sources[batch.id_source] = None
         account.files.add(source)
@@ -116,18 +117,20 @@ class Collector:
         self.notes += [(source, note) for note in notes]
 
     def rename_namesakes(self) -> list[str]:
-        """Where every file calls its only part "1", or by the drawing's number, that is no id. Gives warnings."""
+        """Where the files without serials all call their part "1" or "4711", that is no id. Gives warnings."""
         notes = []
         for label, stand_ins in self._stand_ins.items():
             batches = self.batches[label]
-            keys = {key for batch in batches for key in batch.keys.tolist()}
-            if len(stand_ins) == len(batches) > 1 and len(keys) == 1:
-                for position, (batch, stand_in) in enumerate(zip(batches, stand_ins, strict=True)):
-                    batches[position] = replace(batch, keys=np.full(len(batch.keys), stand_in.id, dtype=object))
+            keys = {key for stand_in in stand_ins for key in batches[stand_in.position].keys.tolist()}
+            if len(stand_ins) > 1 and len(keys) == 1:
+                for stand_in in stand_ins:
+                    batch = batches[stand_in.position]
+                    ids = np.full(len(batch.keys), stand_in.id, dtype=object)
+                    batches[stand_in.position] = replace(batch, keys=ids)
                     stand_in.account.id_sources.pop(batch.id_source, None)
                     stand_in.account.id_sources[stand_in.source] = None
                 notes.append(
-                    f"Every file of {label} calls its part {quote(keys.pop())}, so the ids are from "
+                    f"{len(stand_ins):,} files of {label} call their part {quote(keys.pop())}, so their ids are from "
                     f"{stand_ins[0].source}. If it is one part measured again, give --duplicates."
                 )
         return notes

@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 
 from selective_assembly.errors import listing
 from selective_assembly.files.readers import read_file
 from selective_assembly.files.readings import NoReadingsError, Readings
 from selective_assembly.files.request import Request
-from selective_assembly.files.sources import files_in, is_group
+from selective_assembly.files.sources import files_ending, files_in, is_group
 
 
 class Walk:
@@ -17,6 +18,7 @@ class Walk:
     def __init__(self, request: Request) -> None:
         self.request = request
         self._companions: set[str] = set()
+        self._lister = cache(files_ending)
 
     def through(self, path: str, use: Callable[[str, str, Readings], None]) -> list[str]:
         """``use`` takes a file's path, a short name for it and its readings. The result is any warning.
@@ -30,7 +32,7 @@ class Walk:
             if os.path.abspath(file) in self._companions:
                 continue
             try:
-                readings = read_file(file, self.request)
+                readings = read_file(file, self.request, self._lister)
                 self._companions.update(os.path.abspath(other) for other in readings.files if other != file)
                 use(file, name, readings)
                 used += 1

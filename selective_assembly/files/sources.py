@@ -3,9 +3,10 @@
 import glob
 import os
 import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeAlias
 
 from selective_assembly.errors import InputError
 from selective_assembly.files.readings import NoReadingsError
@@ -16,14 +17,24 @@ _START_BYTES = 2**14  # enough to tell a format
 _LITTER = re.compile(r"\.|~\$|thumbs\.db$|desktop\.ini$", re.IGNORECASE)  # left by Windows, macOS and Excel
 
 
+Lister: TypeAlias = Callable[[str, str], list[str]]
+
+
+def files_ending(folder: str, ending: str) -> list[str]:
+    """A folder's files with this ending, in either letter case."""
+    names = glob.iglob("*", root_dir=folder or None)
+    return in_natural_order(os.path.join(folder, name) for name in names if name.lower().endswith(ending))
+
+
 @dataclass(frozen=True)
 class File:
     path: str
     data: bytes
+    lister: Lister = files_ending  # one that remembers spares listing a folder again for each of its files
 
     @classmethod
-    def open(cls, path: str) -> Self:
-        return cls(path, read_bytes(path, MAX_FILE_BYTES))
+    def open(cls, path: str, lister: Lister = files_ending) -> Self:
+        return cls(path, read_bytes(path, MAX_FILE_BYTES), lister)
 
     @cached_property
     def start(self) -> str:
@@ -46,6 +57,9 @@ class File:
         spellings = (stem + first + dot + last for first in (tag, tag.upper()) for last in (suffix, suffix.upper()))
         return next(filter(os.path.isfile, spellings), None)
 
+    def neighbours(self, ending: str) -> list[str]:
+        return self.lister(os.path.dirname(self.path), ending)
+
 
 def is_group(path: str) -> bool:
     """Whether it is a folder or a pattern. A file whose own name holds * or [ is neither."""
@@ -65,4 +79,8 @@ def files_in(path: str) -> list[str]:
             raise InputError(f"{path}: it holds more than the limit of {MAX_FILES:,} files. Give a narrower pattern.")
     if not found:
         raise InputError(f"{path}: there is no such file. Check the name; a pattern with **/ reaches into subfolders.")
-    return sorted(found, key=lambda name: re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name.lower()))
+    return in_natural_order(found)
+
+
+def in_natural_order(names: Iterable[str]) -> list[str]:
+    return sorted(names, key=lambda name: re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name.lower()))

@@ -1,9 +1,11 @@
 """A folder or a pattern, with one file for each part."""
 
+from pathlib import Path
+
 import pytest
 
 import selective_assembly as sa
-from tests.files.samples import STUDY, bore_study, by_id, read_quietly, readings, write
+from tests.files.samples import CALYPSO, STUDY, bore_study, by_id, read_quietly, readings, write
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -66,3 +68,71 @@ def test_a_pattern_that_matches_nothing_and_a_name_that_looks_like_one():
         read_quietly(bore_study(), "cmm/*.csv")
     assert readings(read_quietly(bore_study(), write("lot [7]/a[1].csv", "bore\n1.5\n"))) == {"bore": [1.5]}
     assert readings(read_quietly(bore_study(), "lot [7]")) == {"bore": [1.5]}
+
+
+BORE_FIRST, BORE_SECOND = "K0100 2\nK2002/1 bore\nK2002/2 length\n", "K0100 2\nK2002/1 length\nK2002/2 bore\n"
+
+
+def write_values(name, part, description):
+    sizes = [SIZES[part], 30] if description == BORE_FIRST else [30, SIZES[part]]
+    write(f"cmm/{name}", f"{sizes[0]}\x0f{sizes[1]}\nK0014/0 {part}\n")
+
+
+@pytest.mark.parametrize(
+    ("descriptions", "values"),
+    [
+        (["plan.dfd"], ["a.dfx", "b.DFX", "z.dfx"]),
+        (["0001.DFD"], ["0001.dfx", "0002.dfx", "0003.dfx"]),
+        (["0001.dfd", "0003.dfd"], ["0001.dfx", "0002.dfx", "0004.dfx"]),
+        (["op1.dfd", "op10.dfd"], ["op1_a.dfx", "op1_b.dfx", "op10_a.dfx"]),
+    ],
+    ids=["one", "one with its own", "counted", "by the name's start"],
+)
+def test_one_qdas_description_serves_several_files_of_values(descriptions, values):
+    texts = [BORE_FIRST, BORE_SECOND][: len(descriptions)]
+    for name, text in zip(descriptions, texts, strict=True):
+        write(f"cmm/{name}", text)
+    for name, part, text in zip(values, SIZES, [BORE_FIRST, BORE_FIRST, texts[-1]], strict=True):
+        write_values(name, part, text)
+    lot = read_quietly(bore_study(), "cmm")
+    assert by_id(lot) == SIZES
+    assert all("its names are from" in note for note in lot.notes)
+    assert by_id(read_quietly(bore_study(), f"cmm/{values[1]}")) == {"S2": SIZES["S2"]}
+
+
+def test_a_description_alone_says_which_values_it_serves():
+    write("cmm/plan.dfd", BORE_FIRST)
+    write_values("a.dfx", "S1", BORE_FIRST)
+    with pytest.raises(sa.InputError, match=r"describes 'a\.dfx'\. To read them, give the folder"):
+        read_quietly(bore_study(), "cmm/plan.dfd")
+    write_values("plan.dfx", "S2", BORE_FIRST)
+    assert "also describes 'a.dfx'" in read_quietly(bore_study(), "cmm/plan.dfd").notes[0]
+
+
+def test_values_that_two_descriptions_could_serve_are_refused():
+    for name, text in (("left.dfd", BORE_FIRST), ("right.dfd", BORE_SECOND)):
+        write(f"cmm/{name}", text)
+    write_values("a.dfx", "S1", BORE_SECOND)
+    with pytest.raises(sa.InputError, match="a folder of its own"):
+        read_quietly(bore_study(), "cmm")
+    Path("cmm/left.dfd").rename("left.dfd")
+    assert by_id(read_quietly(bore_study(), "cmm")) == {"S1": SIZES["S1"]}
+
+
+@pytest.mark.parametrize("number", ["1", ""])
+def test_calypso_files_that_share_a_part_number_take_their_names(number):
+    for part, size in SIZES.items():
+        write(f"cmm/{part}_chr.txt", CALYPSO.format(part=number, size=size))
+    study = bore_study("diameter")
+    assert by_id(read_quietly(study, "cmm")) == {f"{part}_chr": size for part, size in SIZES.items()}
+    assert by_id(read_quietly(study, "cmm", duplicates="last")) == {"1": SIZES["S10"]}
+    write("cmm/S2_hdr.txt", f"planid\tpartnb\tpartsn\nSleeve\t{number}\tSN2\nEND\n")
+    assert list(by_id(read_quietly(study, "cmm"))) == ["S1_chr", "SN2", "S10_chr"]
+
+
+def test_a_part_number_that_only_some_share_may_be_a_part_measured_again():
+    for (part, size), number in zip(SIZES.items(), (1, 2, 1), strict=True):
+        write(f"cmm/{part}_chr.txt", CALYPSO.format(part=number, size=size))
+    with pytest.raises(sa.InputError, match=r"--duplicates.*--prefix-ids"):
+        read_quietly(bore_study("diameter"), "cmm")
+    assert readings(read_quietly(bore_study("diameter"), "cmm", prefix_ids=True)) == {"bore": list(SIZES.values())}

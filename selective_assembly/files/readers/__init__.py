@@ -14,12 +14,12 @@ from selective_assembly.errors import located
 from selective_assembly.files.readers import delimited
 from selective_assembly.files.readings import Readings
 from selective_assembly.files.request import Request
-from selective_assembly.files.sources import File
+from selective_assembly.files.sources import File, Lister, files_ending
 
 
-def read_file(path: str, request: Request) -> Readings:
+def read_file(path: str, request: Request, lister: Lister = files_ending) -> Readings:
     with located(path):
-        file = File.open(path)
+        file = File.open(path, lister)
         reader = next((reader for reader in _readers() if reader.recognises(file)), delimited)
         readings: Readings = reader.read(file, request)
     return readings

@@ -115,6 +115,7 @@ def _series(rows: dict[int, _Row], columns: dict[str, str]) -> Series:
         places=np.array(list(rows)),
         ids=np.array(cells("id"), dtype=object) if columns["id"] else None,
         id_source=quote(columns["id"]),
+        has_weak_ids=columns["id"] == "partnb",
         owners=named(columns["component"]),
         aliases=named("featureid", "type", "idsymbol", "groupname"),
         stated=Stated.of_deviations(nominal, below, above, unit or None),

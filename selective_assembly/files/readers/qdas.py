@@ -1,5 +1,6 @@
 """Q-DAS's ASCII transfer format (AQDEF): a ``.dfq``, or a ``.dfd`` with the ``.dfx`` beside it."""
 
+import os
 import re
 from collections.abc import Iterator
 from functools import partial
@@ -7,10 +8,11 @@ from functools import partial
 import numpy as np
 
 from selective_assembly.arrays import Array
-from selective_assembly.errors import InputError, located, quote
+from selective_assembly.errors import listing, located, quote
 from selective_assembly.files import qdas_document as aqdef
 from selective_assembly.files.numbers import as_number
 from selective_assembly.files.qdas_entries import VALUE, cut
+from selective_assembly.files.qdas_pairs import description_of, others_described_by
 from selective_assembly.files.readings import NoReadingsError, Readings, Series, Stated
 from selective_assembly.files.request import Request
 from selective_assembly.files.sources import File
@@ -56,10 +58,15 @@ def _texts(file: File, request: Request, notes: list[str]) -> tuple[str, str, li
     """The description if it is a file of its own, the rest, and the paths of both."""
     if _DESCRIPTION.match(file.start):
         other = file.companion(".dfd", ".dfx")
+        if not request.pooled and (served := others_described_by(file)):
+            advice = f"describes {listing(map(os.path.basename, served), 3)}. To read them, give the folder."
+            if other is None:
+                raise NoReadingsError(f"it has no values, but {advice}")
+            notes.append(f"Its .dfd also {advice}")
         if other is None:
             return "", file.text(request.encoding, notes), []
-    elif (other := file.companion(".dfx", ".dfd")) is None:
-        raise InputError("it holds Q-DAS values without their names. Put the .dfd of the same name beside it.")
+    else:
+        other = description_of(file, notes)
     with located(other):
         other_text = File.open(other).text(request.encoding, notes)
     texts, paths = [file.text(request.encoding, notes), other_text], [other, file.path]
