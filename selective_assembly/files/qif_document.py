@@ -39,7 +39,7 @@ class Measurement:
             features=tuple(leaves.get("FeatureActualIds/Id") or leaves.get("FeatureMeasurementIds/Id", [])),
             value=_first(leaves, "Value"),
             unit=_first(leaves, "Value@linearUnit", "Value@angularUnit"),
-            status=_first(leaves, "Status/CharacteristicStatusEnum"),
+            status=_first(leaves, "Status/CharacteristicStatusEnum", "Status/OtherCharacteristicStatus"),
             component=_first(leaves, "ActualComponentId"),
         )
 

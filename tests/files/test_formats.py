@@ -201,6 +201,28 @@ def test_a_qif_item_on_two_features_or_twice_on_one_is_never_pooled():
     assert read_bore(twice, ["DIA", "#2"]) == {"A1": 12.021, "2": 12.023}
 
 
+def qif_with(status):
+    """With the status on the first part's first hole."""
+    element = f"<Status><CharacteristicStatusEnum>{status}</CharacteristicStatusEnum></Status>"
+    return qif().replace("<Value>12.011", f"{element}<Value>12.011")
+
+
+@pytest.mark.parametrize("status", ["NOT_ANALYZED", "SYSERROR", "UNDEFINED"])
+def test_a_qif_value_that_was_not_analysed_is_missing_unless_it_is_asked_for(status):
+    lot = read(qif_with(status), bore_study("HOLE1"))
+    assert by_id(lot) == {"2": 12.003}
+    assert f"give --where 'Status={status}' --where 'Status='" in lot.notes[0]
+    assert read_bore(qif_with(status), "HOLE1", where={"Status": [status, ""]}) == {"A1": 12.011, "2": 12.003}
+
+
+def test_other_qif_statuses():
+    lot = read(qif_with("INDETERMINATE"), bore_study("HOLE1"))
+    assert by_id(lot) == {"A1": 12.011, "2": 12.003}
+    assert "'INDETERMINATE': 1. They are used" in lot.notes[0]
+    failed = "<InspectionStatus><InspectionStatusEnum>SYSERROR</InspectionStatusEnum></InspectionStatus>"
+    assert read_bore(qif().replace("<MeasuredFeatures>", f"{failed}<MeasuredFeatures>", 1), "HOLE1") == {"2": 12.003}
+
+
 def test_qif_units():
     lot = read(qif().replace("<Value>12.011", '<Value linearUnit="inch">0.5'), bore_study("HOLE1"))
     assert by_id(lot) == {"A1": 12.7, "2": 12.003}

@@ -10,7 +10,7 @@ import numpy as np
 from selective_assembly.errors import InputError, listing, quote
 from selective_assembly.files.names import find
 from selective_assembly.files.numbers import as_number
-from selective_assembly.files.qif_document import Document, Measurement, parse
+from selective_assembly.files.qif_document import Document, Measurement, Result, parse
 from selective_assembly.files.readings import NoReadingsError, Readings, Series, Stated
 from selective_assembly.files.request import Request
 from selective_assembly.files.sources import File
@@ -20,6 +20,8 @@ _ENCODING = re.compile(r"""<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", re.IGNORE
 _ANGULAR = re.compile(r"Angle\w*|AngularCoordinate|UserDefinedAngular")
 _OTHER_UNITS = re.compile(r"UserDefined(?!Linear|Angular)\w*")
 _FIELDS = ("SerialNumber", "InspectionStatus", "Status")
+_VERDICTS = ("", "PASS", "FAIL")
+_UNMEASURED = ("SYSERROR", "NOT_ANALYZED", "NOT_MEASURED", "UNDEFINED")  # a value may stand there all the same
 _DESIGNATORS = ("CharacteristicDesignator/Designator", "KeyCharacteristic/Designator")  # balloon numbers
 
 
@@ -45,7 +47,7 @@ def read(file: File, request: Request) -> Readings:
     notes: list[str] = []
     declared = _ENCODING.match(file.start)
     document = parse(file.text(request.encoding or (declared[1] if declared else None), notes).lstrip())
-    series = _all_series(document, with_ids=request.columns.get("id") != "")
+    series = _all_series(document, request)
     if document.external:
         elsewhere = (
             f"{document.external:,} of its readings are named only in another QIF document (xId), which is not opened"
@@ -58,7 +60,7 @@ def read(file: File, request: Request) -> Readings:
     return Readings("QIF", series, _FIELDS, notes=notes, decimal=".")
 
 
-def _all_series(document: Document, *, with_ids: bool) -> list[Series]:
+def _all_series(document: Document, request: Request) -> list[Series]:
     groups: dict[_Key, list[tuple[int, Measurement]]] = defaultdict(list)
     for number, result in enumerate(document.results, 1):
         seen = Counter[tuple[object, ...]]()
@@ -72,11 +74,11 @@ def _all_series(document: Document, *, with_ids: bool) -> list[Series]:
     namesakes = Counter(title for key, title in titles.items() if key.occurrence == 1)
     # An item is named with its feature only where it covers several.
     names = {key: (*key.features, title) if namesakes[title] > 1 else (title,) for key, title in titles.items()}
-    return [_series(document, key, names[key], group, with_ids=with_ids) for key, group in groups.items()]
+    return [_series(document, key, names[key], group, request) for key, group in groups.items()]
 
 
 def _series(
-    document: Document, key: _Key, names: tuple[str, ...], group: list[tuple[int, Measurement]], *, with_ids: bool
+    document: Document, key: _Key, names: tuple[str, ...], group: list[tuple[int, Measurement]], request: Request
 ) -> Series:
     numbers, measurements = np.array([number for number, _ in group]), [measurement for _, measurement in group]
     results = [document.results[number - 1] for number, _ in group]
@@ -87,24 +89,53 @@ def _series(
     statuses = [result.status for result in results], [measurement.status for measurement in measurements]
     unit = _unit(document, measurements[0])
     foreign = sorted({measurement.unit for measurement in measurements} - {"", unit})
+    notes = [f"Readings of {quote(names[-1])} in {listing(foreign)} were converted to {unit}."] * bool(foreign and unit)
+    is_usable = _screen(quote(names[-1]), measurements, results, request, notes)
     listed = (
         document.get(item, "FeatureName") for item in document.described.get(key.item, {}).get("FeatureItemIds/Id", [])
     )
     return Series(
         names=tuple(dict.fromkeys(filter(None, names))),
-        cells=[_value(document, measurement, unit) for measurement in measurements],
+        cells=[
+            _converted(document, measurement.value, measurement.unit, unit) if usable else ""
+            for measurement, usable in zip(measurements, is_usable, strict=True)
+        ],
         numbers=numbers,
         places=numbers,
         place_form="result {}",
-        ids=np.array(serials, dtype=object) if with_ids and any(serials) else None,
+        ids=np.array(serials, dtype=object) if request.columns.get("id") != "" and any(serials) else None,
         id_source="SerialNumber",
         aliases=(*(key.features or listed), document.get(key.item, *_DESIGNATORS), measurements[0].kind),
         stated=_stated(document, key.item, unit),
         field=partial(_field, dict(zip(_FIELDS, (serials, *statuses), strict=True))),
-        notes=(f"Readings of {quote(names[-1])} in {listing(foreign)} were converted to {unit}.",)
-        if foreign and unit
-        else (),
+        notes=tuple(notes),
     )
+
+
+def _screen(
+    name: str, measurements: list[Measurement], results: list[Result], request: Request, notes: list[str]
+) -> list[bool]:
+    """Which values count, by their own status or else their part's. One that --where names always does."""
+    asked = {text.strip().upper() for texts in request.where.values() for text in texts}
+    marks = [
+        ("InspectionStatus", result.status)
+        if result.status in ("SYSERROR", "NOT_MEASURED") and measurement.status not in _UNMEASURED
+        else ("Status", measurement.status)
+        for measurement, result in zip(measurements, results, strict=True)
+    ]
+    doubts = (mark for mark, measurement in zip(marks, measurements, strict=True) if measurement.value)
+    for (field, status), count in Counter(doubts).items():
+        if status in _VERDICTS or status.upper() in asked:
+            continue
+        said = f"Values of {name} with the status {quote(status)}: {count:,}."
+        if status in _UNMEASURED:
+            every = (entry.status for entry in (measurements if field == "Status" else results))
+            kept = dict.fromkeys(text for text in every if text == status or text not in _UNMEASURED)
+            options = " ".join(f"--where {quote(f'{field}={text}')}" for text in kept)
+            notes.append(f"{said} They count as missing. To use them, give {options}.")
+        elif not find(request.where, [field]):
+            notes.append(f"{said} They are used; see --where {field}=PASS.")
+    return [status not in _UNMEASURED or status in asked for _, status in marks]
 
 
 def _field(fields: dict[str, list[str]], name: str) -> list[str] | None:
@@ -125,10 +156,6 @@ def _unit(document: Document, first: Measurement) -> str:
         return ""
     quantity = "AngularUnit" if _ANGULAR.fullmatch(first.kind) else "LinearUnit"
     return document.units.get(f"PMI{quantity}") or document.units.get(quantity) or first.unit
-
-
-def _value(document: Document, measurement: Measurement, unit: str) -> str:
-    return "" if measurement.status == "SYSERROR" else _converted(document, measurement.value, measurement.unit, unit)
 
 
 def _converted(document: Document, text: str, given: str, unit: str) -> str:
