@@ -124,6 +124,8 @@ class Chooser:
             ]
         if len(component.dimensions) == 1 and (owned or self.only) and not by_column:
             nameless = [series for series in candidates if not series.names]
+            if not column and not any(series.names for series in found):
+                found = []  # a component's rows are all its own, whether or not some say what was measured
             if not found and not column and len(candidates) == 1 and not nameless and not owned:
                 self.notes.append(f"{component.name} is read from {quote(candidates[0].title)}, the only one there is.")
             found = (
@@ -131,7 +133,7 @@ class Chooser:
             )
         found = _actual_among(found) or found
         if len(rivals := [series for series in found if series.names] or found) > 1:
-            raise _ambiguous(dimension, rivals, index)
+            raise _ambiguous(dimension, rivals, index, self.readings)
         return [Choice(component, dimension, series, bool(column) and not by_column) for series in found]
 
     def _unowned(self) -> list[Series]:
@@ -163,10 +165,15 @@ def _actual_among(found: Sequence[Series]) -> list[Series]:
     return measured if is_actual else []
 
 
-def _ambiguous(dimension: Dimension, rivals: Sequence[Series], index: NameIndex) -> InputError:
+def _ambiguous(dimension: Dimension, rivals: Sequence[Series], index: NameIndex, readings: Readings) -> InputError:
     titles = listing((series.title for series in rivals), _MOST_OFFERED)
     options = " or ".join(f"column = {as_toml(index.column_for(series))}" for series in rivals[:_MOST_OFFERED])
     rest = " `inspect` lists the rest." * (len(rivals) > _MOST_OFFERED)
+    is_one_column = len({series.place_form for series in rivals}) == 1 and all(series.ids is None for series in rivals)
+    if is_one_column and (
+        readings.is_wide or (readings.named_by_row and all(len(series.names) == 1 for series in rivals))
+    ):
+        rest += ' If each row is a part of its own, give --dimension-column "".'
     return InputError(f"{titles} could each be {dimension.label}. Name the right one in the study: {options}.{rest}")
 
 

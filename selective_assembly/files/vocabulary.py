@@ -22,14 +22,14 @@ SERIALS = (
         "piece id",
     ),
 )
-# Columns that name the reading in each row, whatever they hold.
-NAMING = (
-    *("dimension", "dimension name", "characteristic", "characteristic name", "feature", "feature name", "parameter"),
-    *("dim", "char", "features", "characteristics", "dimensions", "merkmal", "merkmale", "merkmalsname"),
-    *("prüfmerkmal", "element", "element name", "measurement item", "axis", "ax", "achse"),
-    *("maß", "prüfmaß"),
+# Columns that name the reading in each row of a long table, whatever they hold.
+CHARACTERISTICS = (
+    *("dimension", "dimension name", "characteristic", "characteristic name", "feature", "feature name", "features"),
+    *("characteristics", "merkmal", "merkmale", "merkmalsname", "prüfmerkmal", "measurement item", "prüfmaß"),
 )
 AXES = ("axis", "ax", "achse")
+# With those that may as well describe the part.
+NAMING = (*CHARACTERISTICS, "parameter", "dim", "char", "dimensions", "element", "element name", *AXES, "maß")
 # Each role's usual column names, the most telling first.
 ROLES = {
     "component": (
@@ -112,13 +112,14 @@ _KINDS: dict[Kind, tuple[str, ...]] = {
         "samples(?:ize|(?:in|outof)tol)|(?:ok|ng)count",
     ),
 }
+_POINTER = re.compile(r"^(?:<[-=\u2013\u2014]+|[←⇐]|= |\*+) ?")  # as in "<- mean"
 _PATTERNS = {kind: re.compile("|".join(patterns)) for kind, patterns in _KINDS.items()}
 
 
 @lru_cache(maxsize=2**14)
 def kind_of(label: str) -> Kind | None:
     """What a row or column with this label holds, if it is not a part."""
-    signed = re.sub(r"^\(?-\)?|(?<=/)-|\(?-\)?$", "minus", lower(label).replace("(+)", "+"))
+    signed = re.sub(r"^\(?-\)?|(?<=/)-|\(?-\)?$", "minus", _POINTER.sub("", lower(label)).replace("(+)", "+"))
     for spelling in (fold(signed), without_unit(signed), fold(signed.partition("(")[0])):
         word = spelling.replace("(", "").replace(")", "")
         for kind, pattern in _PATTERNS.items():

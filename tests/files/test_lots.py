@@ -155,7 +155,7 @@ def test_size_limits(folder):
     ("content", "note"),
     [
         ("bore,bore actual,pin\n10,10.1,9\n", "not 'bore actual'"),
-        ("component,value,measured\nbore,10,10.1\npin,9,9.1\n", "not 'measured'"),
+        ("component,value,measured\nbore,10,10.1\npin,9,9.1\n", "'value' is taken for the nominal"),
         ("bore,pin\n" + "10,9\n" * 5, "Every reading of bore is 10"),
         ("bore (mm),pin (in)\n10,0.35\n", "different units: 'mm' for bore in parts.csv; 'in' for pin"),
     ],

@@ -46,13 +46,23 @@ class _Row:
 
 def read_across(table: Table, request: Request) -> Readings | None:
     """The readings, or None if the table is not laid out in this way."""
-    if not request.header or "value" in request.columns or len(table.rows) > MAX_NAMES:
-        return None
-    layout = _find_layout(table, request)
-    if layout is None or not _is_across(table, request, layout):
+    if (layout := _layout_of(table, request)) is None:
         return None
     report = _Report(table, request, layout)
     return Readings("a column for each part", list(report.series()), list(report.fields), notes=_doubts(table, layout))
+
+
+def part_columns(table: Table, request: Request) -> list[int]:
+    """The column of each part, or none if the table is not laid out in this way."""
+    layout = _layout_of(table, request)
+    return list(layout.parts) if layout else []
+
+
+def _layout_of(table: Table, request: Request) -> _Layout | None:
+    if not request.header or "value" in request.columns or len(table.rows) > MAX_NAMES:
+        return None
+    layout = _find_layout(table, request)
+    return layout if layout and _is_across(table, request, layout) else None
 
 
 def _doubts(table: Table, layout: _Layout) -> list[str]:

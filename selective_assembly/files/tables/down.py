@@ -8,6 +8,7 @@ from selective_assembly.files.names import fold, text_of, without_unit
 from selective_assembly.files.readings import Readings
 from selective_assembly.files.request import Request
 from selective_assembly.files.sheets import ESCAPED_COLUMN
+from selective_assembly.files.tables.attributes import Trial
 from selective_assembly.files.tables.header import serial_in
 from selective_assembly.files.tables.labels import SAMPLE_ROWS, Labels, find_labels, with_headings
 from selective_assembly.files.tables.remarks import find_remarks
@@ -21,6 +22,7 @@ from selective_assembly.files.tables.roles import (
     wide_ids,
 )
 from selective_assembly.files.tables.series import SeriesMaker, ValueColumn
+from selective_assembly.files.tables.summaries import Asides
 from selective_assembly.files.tables.table import Table
 from selective_assembly.files.tables.telling import add_telling_column, names_readings
 from selective_assembly.files.vocabulary import (
@@ -53,6 +55,9 @@ def read_down(table: Table, request: Request, heading: Mapping[str, str]) -> Rea
         labels, columns, hint = _long(table, request, column, heading)
     else:
         labels, columns, hint = _wide(table, request, asked)
+    if columns:
+        asides = Asides(table, labels, [column.index for column in columns], columns[0].ids)
+        remarks = replace(remarks, parts=asides.sift(notes))
     series = list(SeriesMaker(remarks, request, labels, columns, hint).series())
     layout = "a row for each reading" if is_long else "a column for each reading"
     return Readings(
@@ -93,6 +98,7 @@ def _long(
         likely = named(table, LIKELY_IDS if labels.names else LIKELY_IDS + ROW_NUMBERS)
         found = [index for index in likely if index not in taken and _tells_rows_apart(table, labels, index)][:1]
     ids = choose_column(table, "id", found, notes) if found else None
+    notes += Trial(table, request, [values], ids, is_long=True).settle(labels)
     hint = add_telling_column(table, request, labels, values, ids, named(table, [ESCAPED_COLUMN]))
     return labels, [ValueColumn(values, (), ids, notes)], hint
 
@@ -133,23 +139,18 @@ def _wide(table: Table, request: Request, asked: Sequence[int]) -> tuple[Labels,
         return Labels(), [], ""
     ids = wide_ids(table, request, readings)
     first_ids = ids[readings[0]][0]
-    has_ids = first_ids is not None and bool(named(table, NAMING)) and _are_part_ids(table, first_ids)
-    labels = find_labels(table, request, readings, is_long=False, has_ids=has_ids)
+    labels = find_labels(table, request, readings, is_long=False)
+    part_ids = None if first_ids in labels.columns else first_ids  # CIR1 and CIR2 look like ids
+    pooled = Trial(table, request, readings, part_ids, is_long=False).settle(labels)
     columns = []
     for index in sorted({*readings, *others} - {column for column, _ in ids.values() if column not in readings}):
         names = tuple(filter(None, (upper.get(index), "" if index in actuals else table.header[index])))
         id_column, notes = ids.get(index, (None, []))
         id_column = None if id_column in labels.columns else id_column
         rivals = _rivals(table, index) if index in asked else []
-        columns.append(ValueColumn(index, names, id_column, [*notes, *rivals], siblings.get(index, ())))
+        columns.append(ValueColumn(index, names, id_column, [*notes, *rivals, *pooled], siblings.get(index, ())))
     hint = "" if first_ids is None else add_telling_column(table, request, labels, readings[0], first_ids, readings)
     return labels, columns, hint
-
-
-def _are_part_ids(table: Table, column: int) -> bool:
-    """Plain numbers under "ID" or "No" may count a part's features."""
-    texts = table.texts(column)
-    return is_unique(texts) and (is_among(table.header[column], SERIALS) or not "".join(texts).isdecimal())
 
 
 def _is_record(table: Table, column: int) -> bool:

@@ -15,7 +15,7 @@ from selective_assembly.files.numbers import as_number
 from selective_assembly.files.request import Request
 from selective_assembly.files.tables.roles import named, role_columns
 from selective_assembly.files.tables.table import HEAD_ROWS, Table
-from selective_assembly.files.vocabulary import AXES, NAMING, ROLES, SERIALS, is_among
+from selective_assembly.files.vocabulary import AXES, CHARACTERISTICS, NAMING, ROLES, SERIALS, is_among
 from selective_assembly.limits import MAX_NAMES
 
 SAMPLE_ROWS = 5000  # in which a column shows whether it names readings
@@ -26,18 +26,17 @@ HEADING = "feature heading"  # the name of the column that is made of headings
 class Labels:
     owner: int | None = None  # the column of components
     names: list[int] = field(default_factory=list)
+    doubtful: list[int] = field(default_factory=list)  # those of the columns that only their heading speaks for
 
     @property
     def columns(self) -> list[int]:
         return [*([] if self.owner is None else [self.owner]), *self.names]
 
 
-def find_labels(
-    table: Table, request: Request, values: Collection[int], *, is_long: bool, has_ids: bool = False
-) -> Labels:
+def find_labels(table: Table, request: Request, values: Collection[int], *, is_long: bool) -> Labels:
     """A column called "part" or "name" can be anything, so it counts only if it holds the study's names.
 
-    Nor does a wide table's "feature" count without them, if each row ``has_ids`` of its own.
+    Without them, an "axis" is doubtful, and so is a wide table's "feature" or "component".
     """
     given_ids = named(table, [request.columns["id"]]) if request.columns.get("id") else []
     free = [index for index in range(len(table.header)) if index not in values and index not in given_ids]
@@ -46,19 +45,23 @@ def find_labels(
     holding = [index for index in owners if any(is_among(cell, components) for cell in table.distinct(index))]
     certain = owners if "component" in request.columns else named(table, ["component", "komponente"])
     owner = next((index for index in [*holding, *certain] if index in free), None)
+    is_owner_sure = is_long or holding or "component" in request.columns or not request.names
+    doubtful = [] if owner is None or is_owner_sure else [owner]
     if request.columns.get("dimension") == "":
-        return Labels(owner)
+        return Labels(owner, [], doubtful)
     likely = role_columns(table, request, "dimension")
-    sure = [index for index in named(table, (HEADING, *NAMING)) if is_long or not (has_ids or table.has_numbers(index))]
-    sure += likely if "dimension" in request.columns else []
-    likely += named(table, ROLES["component"])
-
-    def is_name(index: int) -> bool:
-        return index in sure or _holds_asked_names(
-            table, request, index, is_likely=is_long and index in likely, is_long=is_long
-        )
-
-    return Labels(owner, [index for index in free if index != owner and is_name(index)])
+    sure = likely if "dimension" in request.columns else named(table, CHARACTERISTICS) if is_long else []
+    sure = [*sure, *named(table, [HEADING])]
+    naming = [index for index in named(table, NAMING) if is_long or not table.has_numbers(index)]
+    likely = [*likely, *named(table, ROLES["component"])] if is_long else naming
+    free = [index for index in free if index != owner]
+    sure += [
+        index
+        for index in free
+        if index not in sure and _holds_asked_names(table, request, index, is_likely=index in likely, is_long=is_long)
+    ]
+    doubtful += [index for index in free if index in naming and index not in sure]
+    return Labels(owner, [index for index in free if index in sure or index in naming], doubtful)
 
 
 def _holds_asked_names(table: Table, request: Request, column: int, *, is_likely: bool, is_long: bool) -> bool:

@@ -92,20 +92,28 @@ def is_empty(cells: Iterable[Any]) -> bool:
 
 
 def gather(header: Row, rows: Iterable[NumberedRow], delimiter: str | None) -> Table:
-    """Pad or cut each row to the header's width."""
+    """Pad or cut each row to the header's width. Remarks beyond it are kept, in one column without a name."""
     width = len(header)
     numbers: list[int] = []
     cells: list[Any] = []
+    remarks: dict[int, str] = {}  # by row
     for number, row in rows:
-        if len(row) > width and delimiter and not is_empty(row[width:]):
-            _refuse_shifted(number, row, width, delimiter)
+        if len(row) > width and not is_empty(row[width:]):
+            if delimiter:
+                _refuse_shifted(number, row, width, delimiter)
+            texts = list(filter(None, map(text_of, row[width:])))
+            if all(as_number(text) is None for text in texts):  # or else it labels a figure of its own
+                remarks[number] = " ".join(texts)
         if not is_empty(row[:width]):
             numbers.append(number)
             cells += row if len(row) == width else [*row[:width], *[""] * (width - len(row))]
             if len(cells) > MAX_CELLS:
                 check_size(len(numbers), width)
     names = list(map(text_of, header))
-    return Table(names, [cells[index::width] for index in range(width)], np.array(numbers, dtype=int), delimiter)
+    columns = [cells[index::width] for index in range(width)]
+    if remarks:
+        names, columns = [*names, ""], [*columns, [remarks.get(number, "") for number in numbers]]
+    return Table(names, columns, np.array(numbers, dtype=int), delimiter)
 
 
 def _refuse_shifted(number: int, row: Sequence[str], width: int, delimiter: str) -> None:

@@ -44,7 +44,7 @@ def add_telling_column(
         if len(groups) < 2 or "" in groups or 2 * pairs < 3 * len(set(parts)):
             continue
         is_grid = 2 * len(groups) <= len(sizes) or len(set(parts)) == 1
-        if _are_names(groups) and _tells_things(
+        if are_names(groups) and _tells_things(
             table, column, groups, list(sizes), has_ids=bool(parts), is_grid=is_grid
         ):
             labels.names = sorted([*labels.names, column])
@@ -64,14 +64,14 @@ def names_readings(table: Table, column: int, values: int, *, has_serial: bool) 
     sizes = _largest_group(table, Labels(), values)
     if len(sizes) < 2 or not far_apart([[size] for size in sizes.values()], same_parts=False):
         return False
-    return has_serial + _are_words(table.texts(column)) + _nominals_differ(table, list(sizes)) >= 2
+    return has_serial + _are_words(table.texts(column)) + nominals_differ(table, list(sizes)) >= 2
 
 
 def _may_tell(name: str) -> bool:
     return not is_among(name, STATUSES) and not kind_of(name)
 
 
-def _are_names(texts: Collection[str]) -> bool:
+def are_names(texts: Collection[str]) -> bool:
     """Not numbers, dates or times."""
     return any(re.search(r"[^\W\d]", text) and as_number(text) is None for text in texts)
 
@@ -86,7 +86,7 @@ def _tells_things(
 ) -> bool:
     if has_ids:  # "Nominal" and "Actual" rows of each part count too
         return is_grid and (any(map(kind_of, groups)) or far_apart(groups.values(), same_parts=True))
-    if _nominals_differ(table, rows) or (_are_words(groups) and is_among(table.header[column], ROLES["dimension"])):
+    if nominals_differ(table, rows) or (_are_words(groups) and is_among(table.header[column], ROLES["dimension"])):
         return far_apart(groups.values(), same_parts=False)
     return is_grid and far_apart(groups.values(), APART.share_without_ids, same_parts=False)
 
@@ -100,6 +100,6 @@ def _largest_group(table: Table, labels: Labels, values: int) -> dict[int, float
     return {row: size for row in rows if (size := as_number(table.columns[values][row])) is not None}
 
 
-def _nominals_differ(table: Table, rows: Sequence[int]) -> bool:
+def nominals_differ(table: Table, rows: Sequence[int]) -> bool:
     nominals = (cells for name, cells in zip(table.header, table.columns, strict=True) if kind_of(name) == "nominal")
     return any(len({as_number(cells[row]) for row in rows} - {None}) > 1 for cells in nominals)

@@ -83,10 +83,7 @@ def read_workbook(
     sheet, header = likely[0], headers[likely[0]]
     with located(f"sheet {quote(sheet)}"):
         body = (row for row in rows_of(sheet) if row[0] > header.last_row)
-        columns = header.accepted(notes)
-        # A label may stand to the right of the last name.
-        width = max((len(row) for number, row in heads[sheet] if number > header.last_row), default=0)
-        table = replace(gather([*columns, *[""] * (width > len(columns))], body, None), above=header.above)
+        table = replace(gather(header.accepted(notes), body, None), above=header.above)
         return replace(table_readings(container, table, request, notes), sheet=sheet)
 
 
