@@ -1,6 +1,8 @@
 """Run independent tasks with joblib, reporting progress."""
 
-from collections.abc import Callable, Sequence
+import signal
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from numbers import Integral
 from typing import Any, TypeAlias, TypeVar
 
@@ -15,6 +17,27 @@ def check_jobs(n_jobs: int) -> None:
         raise InputError(f"The number of jobs must be at least 1, or -1 for all cores, not {quote(n_jobs)}.")
 
 
+def started(parallel: Any, calls: Iterable[Any]) -> Iterator[Any]:
+    """The results of a joblib ``Parallel`` that returns a generator, from workers that do not hear Ctrl-C.
+
+    A worker that is still starting would print a traceback. It inherits the blocked signal, and joblib ends it.
+    """
+    if sys.platform == "win32" or parallel.n_jobs == 1:
+        return iter(parallel(calls))
+    from multiprocessing import resource_tracker
+
+    from joblib.externals.loky.backend import resource_tracker as loky_tracker
+
+    # Starting either of these unblocks the signal, so they go first.
+    resource_tracker.ensure_running()
+    loky_tracker.ensure_running()
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        return iter(parallel(calls))
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def run_all(
     function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]], n_jobs: int, progress: Progress | None
 ) -> list[Result]:
@@ -26,7 +49,7 @@ def run_all(
     results: list[Result] = []
     if progress:
         progress(0, len(tasks))
-    for result in parallel(delayed(function)(*task) for task in tasks):
+    for result in started(parallel, (delayed(function)(*task) for task in tasks)):
         results.append(result)
         if progress:
             progress(len(results), len(tasks))

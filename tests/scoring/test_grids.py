@@ -39,7 +39,8 @@ def test_the_step_suits_the_narrowest_of_the_well_filled_bins():
 def test_sums_on_even_steps_get_those_steps_and_exact_chances(first, second, lattice):
     whole = np.arange(7.0)
     binned = sum_of([50 + first * whole], [second * whole - 50], lower=first + second, upper=3 * first + 2 * second)
-    assert (grid := choose_grid(binned, 1)) == Grid(pytest.approx(lattice), pytest.approx(lattice))
+    grid = choose_grid(binned, 1)
+    assert grid == Grid(pytest.approx(lattice), pytest.approx(lattice))
     sums = np.add.outer(first * whole, second * whole).round(9)
     expected = np.mean((sums >= round(binned.lower, 9)) & (sums <= round(binned.upper, 9)))
     for way in (Spectra(binned, grid), Halves(binned)):
