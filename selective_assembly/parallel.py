@@ -4,7 +4,7 @@ import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from numbers import Integral
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar, cast
 
 from selective_assembly.errors import InputError, quote
 
@@ -23,7 +23,7 @@ def started(parallel: Any, calls: Iterable[Any]) -> Iterator[Any]:
     A worker that is still starting would print a traceback. It inherits the blocked signal, and joblib ends it.
     """
     if sys.platform == "win32" or parallel.n_jobs == 1:
-        return iter(parallel(calls))
+        return cast(Iterator[Any], parallel(calls))
     from multiprocessing import resource_tracker
 
     from joblib.externals.loky.backend import resource_tracker as loky_tracker
@@ -33,7 +33,7 @@ def started(parallel: Any, calls: Iterable[Any]) -> Iterator[Any]:
     loky_tracker.ensure_running()
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
-        return iter(parallel(calls))
+        return cast(Iterator[Any], parallel(calls))
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
