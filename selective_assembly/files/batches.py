@@ -115,6 +115,14 @@ def id_of_whole_file(
     return (name, "the files' names" if is_one_of_many else "the file's name") if is_one_of_many or is_report else None
 
 
+def stand_in_id(chosen: Sequence[Series], readings: Readings, request: Request, name: str) -> tuple[str, str] | None:
+    """As ``id_of_whole_file``, for one of many files whose part has an id that the others may turn out to share."""
+    if "id" in request.columns or not all(series.has_weak_ids for series in chosen):
+        return None
+    unnamed = [replace(series, ids=None) for series in chosen]
+    return id_of_whole_file(unnamed, readings, request, name, is_one_of_many=True)
+
+
 def measure(
     series: Series, nominal: float | None, numbers: Numbers, source: str, whole: tuple[str, str] | None
 ) -> Batch:

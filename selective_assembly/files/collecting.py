@@ -8,7 +8,15 @@ from difflib import get_close_matches
 import numpy as np
 
 from selective_assembly.errors import InputError, listing, located, quote
-from selective_assembly.files.batches import Batch, Filter, id_of_whole_file, measure, numbers_for, source_name
+from selective_assembly.files.batches import (
+    Batch,
+    Filter,
+    id_of_whole_file,
+    measure,
+    numbers_for,
+    source_name,
+    stand_in_id,
+)
 from selective_assembly.files.choosing import Choice, Chooser, as_toml
 from selective_assembly.files.doubts import doubts, unclaimed
 from selective_assembly.files.names import find
@@ -106,10 +114,8 @@ class Collector:
                     self._prefixes[label].apply(batch, name, self._files) if self.prefix_ids else batch
                 )
                 self._remember_column(choice, readings)
-                if errand.is_one_of_many and "id" not in request.columns and series.has_weak_ids:
-                    unnamed = [replace(series, ids=None)]
-                    if other := id_of_whole_file(unnamed, readings, request, name, is_one_of_many=True):
-                        self._stand_ins[label].append(_StandIn(*other, account, len(self.batches[label]) - 1))
+                if errand.is_one_of_many and (other := stand_in_id([series], readings, request, name)):
+                    self._stand_ins[label].append(_StandIn(*other, account, len(self.batches[label]) - 1))
                 account.counts[label, batch.title] += len(batch.values)
                 account.id_sources[batch.id_source] = None
         account.files.add(source)

@@ -8,7 +8,15 @@ import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.errors import InputError, listing, located
-from selective_assembly.files.batches import Batch, Filter, id_of_whole_file, measure, numbers_for, source_name
+from selective_assembly.files.batches import (
+    Batch,
+    Filter,
+    id_of_whole_file,
+    measure,
+    numbers_for,
+    source_name,
+    stand_in_id,
+)
 from selective_assembly.files.choosing import NameIndex
 from selective_assembly.files.doubts import summarised
 from selective_assembly.files.folders import Walk
@@ -56,11 +64,12 @@ def inspect_files(paths: Sequence[str], request: Request) -> Inspection:
     passed = [note for path in paths for note in walk.through(path, tally.add)]
     tally.filter.check(list(tally.fields))
     readings = [_joined(column, owner, batches) for (owner, column), batches in tally.batches.items()]
+    ids = tally.stand_ins if len(tally.ids) == 1 < len(tally.stand_ins) else [key for _, key in tally.ids]
     return Inspection(
         format="; ".join(tally.formats),
         files=tally.files,
-        parts=len(tally.ids) + tally.unnamed,
-        first_ids=[key for _, key in list(tally.ids)[:_IDS_SHOWN]],
+        parts=len(ids) + tally.unnamed,
+        first_ids=ids[:_IDS_SHOWN],
         readings=[reading for reading in readings if len(reading.values)],
         is_one_kind=tally.is_one_kind,
         lacks_header=any(note == NO_HEADER for _, note in tally.notes),
@@ -85,6 +94,7 @@ class _Tally:
     is_one_of_many: bool
     batches: dict[tuple[str, tuple[str, ...]], list[Batch]] = field(default_factory=lambda: defaultdict(list))
     ids: dict[tuple[str, str], None] = field(default_factory=dict)  # each with its owner
+    stand_ins: list[str] = field(default_factory=list)  # for an id that every file has
     unnamed: int = 0  # parts without ids
     formats: dict[str, None] = field(default_factory=dict)
     fields: dict[str, None] = field(default_factory=dict)
@@ -101,6 +111,8 @@ class _Tally:
             raise NoReadingsError(f"{source}: it has no column of numbers. Give a file with readings.")
         index = NameIndex(readings.series)
         whole = id_of_whole_file(readings.series, readings, self.request, name, is_one_of_many=self.is_one_of_many)
+        if self.is_one_of_many and (stand_in := stand_in_id(readings.series, readings, self.request, name)):
+            self.stand_ins.append(stand_in[0])
         kept = [self.filter.apply(series, readings, notes) for series in readings.series]
         numbers = numbers_for(kept, readings, self.request, notes)
         unnamed: dict[str, list[Array]] = defaultdict(list)

@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 import selective_assembly as sa
+from selective_assembly.files.inspection import inspect_files
+from selective_assembly.files.request import Request
 from tests.files.samples import CALYPSO, STUDY, bore_study, by_id, read_quietly, readings, write
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -125,6 +127,7 @@ def test_calypso_files_that_share_a_part_number_take_their_names(number):
         write(f"cmm/{part}_chr.txt", CALYPSO.format(part=number, size=size))
     study = bore_study("diameter")
     assert by_id(read_quietly(study, "cmm")) == {f"{part}_chr": size for part, size in SIZES.items()}
+    assert inspect_files(["cmm"], Request()).parts == len(SIZES)
     assert by_id(read_quietly(study, "cmm", duplicates="last")) == {"1": SIZES["S10"]}
     write("cmm/S2_hdr.txt", f"planid\tpartnb\tpartsn\nSleeve\t{number}\tSN2\nEND\n")
     assert list(by_id(read_quietly(study, "cmm"))) == ["S1_chr", "SN2", "S10_chr"]
