@@ -22,7 +22,7 @@ SERIALS = (
         "piece id",
     ),
 )
-# Columns that name the reading in each row of a long table, whatever they hold.
+# Columns that name the reading in each row of a long table, unless another holds the study's names.
 CHARACTERISTICS = (
     *("dimension", "dimension name", "characteristic", "characteristic name", "feature", "feature name", "features"),
     *("characteristics", "merkmal", "merkmale", "merkmalsname", "prüfmerkmal", "measurement item", "prüfmaß"),

@@ -42,6 +42,7 @@ def test_a_wide_tables_other_columns_describe_its_parts(name, texts):
     [
         "component,axis,value\n" + rows("bore,{text},{bore}"),
         "Feature,element,value\n" + rows("bore,{text},{bore}"),
+        "Feature,dimension,value\n" + rows("bore,{text},{bore}", ["", "burr", "", ""]),
         "Serial,parameter,value\n" + rows("S{id},{text},{bore}"),
         "value,grade\n" + rows("{bore},{text}", ["nominal", "over", "min", "max"]),
         "bore,note\n" + rows("{bore},{text}", ["max", "", "below average", ""]),
@@ -56,6 +57,15 @@ def test_rows_that_may_be_of_two_features_get_a_warning_with_a_remedy():
     assert "--where 'axis=X'" in read(text, bore_study()).notes[0]
     lot = read(text, bore_study(), where={"axis": "X"})
     assert (readings(lot), lot.notes) == ({"bore": BORES[::2]}, ())
+
+
+@pytest.mark.parametrize("header", ["Serial,Feature,D\n", "Serial,Feature,Value,Axis\n"])
+def test_two_holes_of_one_size_are_never_averaged(header):
+    end = ",D\n" if "Axis" in header else "\n"
+    text = header + end.join(["S1,H1,12.011", "S1,H2,12.004", "S2,H1,12.003", "S2,H2,12.012", ""])
+    with pytest.raises(sa.InputError, match=r'column = \["H1", "D"\]'):
+        read_bore(text, "D", duplicates="mean")
+    assert bores(text, ["H1", "D"]) == BORES[:2]
 
 
 def test_one_size_measured_along_two_axes_may_be_averaged():

@@ -15,7 +15,7 @@ from selective_assembly.files.tables.labels import SAMPLE_ROWS, Labels, carried_
 from selective_assembly.files.tables.roles import is_unique
 from selective_assembly.files.tables.table import Table
 from selective_assembly.files.tables.telling import are_names, nominals_differ
-from selective_assembly.files.vocabulary import SERIALS, is_among
+from selective_assembly.files.vocabulary import CHARACTERISTICS, SERIALS, is_among
 
 _RowsByText = dict[tuple[str, ...], list[int]]
 
@@ -36,6 +36,8 @@ class Trial:
         if not doubtful:
             return []
         groups = self._parted([column for column in labels.columns if column not in doubtful], doubtful)
+        if any(self._are_features(group, doubtful) for group in groups):
+            return []
         # The report of one part has each name once. But a study that names a column or a component asks for its rows.
         is_open = self.is_long and labels.owner is None and "dimension" not in self.request.columns
         may_be_report = is_open or not self.request.names
@@ -65,6 +67,13 @@ class Trial:
 
     def _texts(self, row: int, columns: Sequence[int]) -> tuple[str, ...]:
         return tuple(text_of(self.table.columns[column][row]) for column in columns)
+
+    def _are_features(self, group: _RowsByText, doubtful: Sequence[int]) -> bool:
+        """Two holes may be of one size, so "feature" is believed if a part has several, or each long row has one."""
+        is_called_so = any(is_among(self.table.header[column], CHARACTERISTICS) for column in doubtful)
+        if not is_called_so or "dimension" in self.request.columns:
+            return False
+        return self._ids_repeat(group) or (self.is_long and all(map(are_names, group)))
 
     def _are_different_things(self, group: _RowsByText, *, may_be_report: bool) -> bool:
         table, rows = self.table, sorted(row for rows in group.values() for row in rows)

@@ -36,7 +36,7 @@ class Labels:
 def find_labels(table: Table, request: Request, values: Collection[int], *, is_long: bool) -> Labels:
     """A column called "part" or "name" can be anything, so it counts only if it holds the study's names.
 
-    Without them, an "axis" is doubtful, and so is a wide table's "feature" or "component".
+    Without them, an "axis" is doubtful, and so is "feature" where other columns say what is measured.
     """
     given_ids = named(table, [request.columns["id"]]) if request.columns.get("id") else []
     free = [index for index in range(len(table.header)) if index not in values and index not in given_ids]
@@ -50,16 +50,16 @@ def find_labels(table: Table, request: Request, values: Collection[int], *, is_l
     if request.columns.get("dimension") == "":
         return Labels(owner, [], doubtful)
     likely = role_columns(table, request, "dimension")
-    sure = likely if "dimension" in request.columns else named(table, CHARACTERISTICS) if is_long else []
-    sure = [*sure, *named(table, [HEADING])]
+    given = likely if "dimension" in request.columns else []
     naming = [index for index in named(table, NAMING) if is_long or not table.has_numbers(index)]
     likely = [*likely, *named(table, ROLES["component"])] if is_long else naming
     free = [index for index in free if index != owner]
-    sure += [
+    sure = given + [
         index
         for index in free
-        if index not in sure and _holds_asked_names(table, request, index, is_likely=index in likely, is_long=is_long)
+        if index not in given and _holds_asked_names(table, request, index, is_likely=index in likely, is_long=is_long)
     ]
+    sure = [*(sure or (named(table, CHARACTERISTICS) if is_long else [])), *named(table, [HEADING])]
     doubtful += [index for index in free if index in naming and index not in sure]
     return Labels(owner, [index for index in free if index in sure or index in naming], doubtful)
 
