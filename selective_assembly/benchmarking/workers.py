@@ -8,6 +8,7 @@ from typing import Any
 from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 
 from selective_assembly.errors import InputError, quote
+from selective_assembly.parallel import started
 
 _WAIT = 4  # seconds, for a scheduler and for its first worker
 
@@ -29,7 +30,8 @@ class Workers:
             alone = max(alone - 1, 0)
             parallel = Parallel(self.n_jobs, return_as="generator_unordered", batch_size=1, mmap_mode="c")
             try:
-                for index, result in parallel(delayed(_numbered)(function, *numbered) for numbered in batch.items()):
+                calls = (delayed(_numbered)(function, *numbered) for numbered in batch.items())
+                for index, result in started(parallel, calls):
                     del waiting[index]
                     yield index, result
             except Exception as error:

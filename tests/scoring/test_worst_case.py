@@ -94,3 +94,8 @@ def test_in_a_lots_bins_other_dimensions_span_their_readings():
     lot = sa.Lot.from_arrays(study, {"a.size": [1, 6, 2, 7], "a.mass": [100, 500, 300, 400]})
     worst_case = WorstCase.of_bins(Bins(study, lot, [np.array([0.0, 5, 10])]))
     assert np.array(worst_case.extremes(0, np.array([[0], [1]]))).T.tolist() == [[100, 305], [405, 510]]
+
+
+def test_rounding_in_a_term_that_cancels_is_no_turn():
+    ends, doubts = extremes("(a + b) - a", "ab", [[0, 1e6], [0, 1e-3]], [[0, 0]])
+    assert (ends[0].tolist(), doubts) == (pytest.approx([0, 1e-3], abs=1e-9), [])
