@@ -20,7 +20,8 @@ from selective_assembly.problems.permutations import candidates_of, costs_of, pl
 
 Record: TypeAlias = dict[str, Any]  # the fields of a Reference
 
-LONG = SearchSettings(generations_a_row=20, work_an_index=1e8, max_work=1e10)  # so that only the time ends it
+# So that only the time ends it.
+LONG = SearchSettings(generations_a_row=20, patience_a_row=20, work_an_index=1e8, max_work=1e10)
 
 
 def reference_for(problem: Any, shipped: Record | None, seconds: float, seed: int) -> Record:

@@ -38,6 +38,7 @@ class Costs(ABC):
         self.capacities = capacities
         self.shape = tuple(map(len, capacities))
         self.table: Figures | None = None  # of all rows, the last axis changing fastest
+        self._step_table: Array | None = None
         self._cache: dict[bytes, bytes] = {}
         self._value_shape: tuple[int, ...] = ()
 
@@ -100,13 +101,25 @@ class Costs(ABC):
     def pairings(self, plans: Plans, moved: Array) -> Figures:
         """Plan by row by row: each row of a plan, with the ``moved`` axes' indices of each of its rows."""
         if self.table is not None:
-            held, taken = plans @ (self.strides * ~moved), plans @ (self.strides * moved)
-            return _look_up(self.table, held[:, :, None] + taken[:, None])
+            return _look_up(self.table, self.paired_places(plans, moved))
         sides: list[list[Array]] = [[], []]
         for axis, capacities in enumerate(self.capacities):
             sides[int(moved[axis])].append(capacities[plans[..., axis]])
         held, taken = (reduce(np.minimum, side) for side in sides)
         return Figures(np.minimum(held[:, :, None], taken[:, None]), self.measure_pairings(plans, moved))
+
+    def paired_places(self, plans: Plans, moved: Array) -> Array:
+        """Where in the table the rows of ``pairings`` are."""
+        places: Array = (plans @ (self.strides * ~moved))[:, :, None] + (plans @ (self.strides * moved))[:, None]
+        return places
+
+    def step_costs(self, plans: Plans, moved: Array) -> Array:
+        """The rule's costs for ``pairings``. Where they are the same for any plan, they have a table of their own."""
+        if self.table is None or not self.rule.additive:
+            return self.rule.step_costs(self.pairings(plans, moved))
+        if self._step_table is None:
+            self._step_table = self.rule.step_costs(self.table)
+        return self._step_table.take(self.paired_places(plans, moved))
 
     @cached_property
     def fullest_plan(self) -> Rows:

@@ -74,9 +74,10 @@ def pair_sides(matrices: Array) -> tuple[Array, Array]:
 
 def step_on(costs: Costs) -> Step:
     def step(plans: Plans, moved: Array) -> tuple[Array, Array]:
+        if not costs.constrained:
+            return pair_sides(costs.step_costs(plans, moved))
         pairings = costs.pairings(plans, moved)
-        matrices = costs.rule.step_costs(pairings)
-        return _pair_enough(matrices, pairings.quantities, costs.needed) if costs.constrained else pair_sides(matrices)
+        return _pair_enough(costs.rule.step_costs(pairings), pairings.quantities, costs.needed)
 
     return step
 
@@ -85,7 +86,7 @@ def levelling_step_on(costs: Costs) -> Step:
     """A step on the cubes of the costs above their least, which prefers two poor rows to one very bad one."""
 
     def step(plans: Plans, moved: Array) -> tuple[Array, Array]:
-        matrices = costs.rule.step_costs(costs.pairings(plans, moved))
+        matrices = costs.step_costs(plans, moved)
         above = (matrices - matrices.min()) / (np.ptp(matrices) or 1.0)
         return pair_sides(above * above * above)
 

@@ -192,10 +192,11 @@ class Packing:
         scale = 1.0 if 1 <= largest <= 1e6 else largest / 1e3 or 1.0
         matrix, limits, full = self._constraints(columns)
         options = {"presolve": False, "mip_rel_gap": effort.gap, "time_limit": max(deadline.left, 0.01)}
-        options |= {"node_limit": effort.nodes} if effort.nodes else {}
+        # That heuristic takes a fixed time, which is most of a small programme's.
+        options |= {"node_limit": effort.nodes, "mip_heuristic_run_feasibility_jump": False} if effort.nodes else {}
         options |= {"objective_bound": cutoff / scale} if math.isfinite(cutoff) else {}
         with warnings.catch_warnings():
-            # SciPy hands the cutoff on to HiGHS, but warns that it does not know it.
+            # SciPy hands such options on to HiGHS, but warns that it does not know them.
             warnings.filterwarnings("ignore", "Unrecognized options")
             result = milp(
                 costs[columns] / scale,

@@ -7,8 +7,11 @@ import numpy as np
 from selective_assembly.arrays import Array, Rows
 from selective_assembly.assignment.costs import Costs, Figures, rows_at
 from selective_assembly.assignment.deadline import Deadline
-from selective_assembly.assignment.packing import PROOF, Effort, Floor, Packed, Packing
+from selective_assembly.assignment.packing import PROOF, Effort, Floor, Packed, Packing, least
 
+_SHARPNESS = 40.0  # of the soft assignment: the dearest row weighs exp(-40) of the cheapest
+_SCALINGS = 15
+_SUGGESTED = 6  # rows for each index
 _MAX_WHOLE = 1e7  # above it, HiGHS cannot tell one whole cost from the next
 
 
@@ -72,6 +75,17 @@ class Programme:
         rows = rows_at(self.places[packed.columns], self.costs.shape)
         return solution_of(self.costs, rows, packed.amounts if self.split else None)
 
+    def suggest(self, plans: Rows) -> None:
+        """Start a one-to-one relaxation from the rows of these plans, and from those that a soft assignment favours."""
+        self.packing.suggest(self.columns_of(plans))
+        costs = self.column_costs(self.figures.values).reshape(self.costs.shape) if self.costs.rule.additive else None
+        if costs is not None and np.ptp(costs):
+            # Sinkhorn's scaling takes a few milliseconds, and spares the relaxation over half of its rounds.
+            weights = np.exp((costs.min() - costs) * (_SHARPNESS / np.ptp(costs)))
+            for axis in list(range(costs.ndim)) * _SCALINGS:
+                weights /= weights.sum(axis=_others(axis, costs.ndim), keepdims=True)
+            self.packing.suggest(least(-weights.ravel(), _SUGGESTED * sum(costs.shape)))
+
     def completed(self, known: Solution) -> Solution:
         """A split plan with the rows of ``known``, and with what they leave put like with like if more is needed."""
         rows, quantities = known.rows[known.quantities > 0], known.quantities[known.quantities > 0]
@@ -115,8 +129,12 @@ class Programme:
 def _reduced(table: Array) -> Array:
     """Less each index's least cost. Every one-to-one plan loses the same, and a large offset cannot hide a gap."""
     for axis in range(table.ndim):
-        table = table - table.min(axis=tuple(other for other in range(table.ndim) if other != axis), keepdims=True)
+        table = table - table.min(axis=_others(axis, table.ndim), keepdims=True)
     return table
+
+
+def _others(axis: int, axes: int) -> tuple[int, ...]:
+    return tuple(other for other in range(axes) if other != axis)
 
 
 def _like_with_like(capacities: list[Array]) -> tuple[Rows, Array]:

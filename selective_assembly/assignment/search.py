@@ -22,9 +22,10 @@ from selective_assembly.assignment.descent import (
 class SearchSettings:
     """How a search spends its work, which is counted and not timed, so that results repeat."""
 
-    children: int = 120  # in a generation, at most; fewer where steps are dear
-    children_a_survivor: int = 4
-    generations_a_row: float = 0.9
+    children: int = 100  # in a generation, at most; fewer where steps are dear
+    children_a_survivor: int = 5
+    generations_a_row: float = 2.0
+    patience_a_row: float = 0.55  # generations without a better plan, after which it ends sooner
     least_generations: int = 12  # there are fewer children until the work allows about so many
     shuffled_rows: int = 3
     trial_steps: int = 4  # after these, the worse half of the children are given up
@@ -71,10 +72,12 @@ class _Search:
         children = generator.random((self.count, size, axes)).argsort(axis=1)
         if promising:
             children[-min(len(plans), self.count) :] = plans[: self.count]
+        idle = 0.0  # in generations of full size
         for generation in range(1 + math.ceil(settings.generations_a_row * size)):
-            grown = self._grown(children, first=not generation)
+            best, grown = plans[0], self._grown(children, first=not generation)
             plans = best_distinct(self.costs, np.vstack([plans, grown]))[:survivors]
-            if not self.steps_left or self.deadline.passed:
+            idle = idle + self.count / settings.children if (plans[0] == best).all() else 0.0
+            if not self.steps_left or self.deadline.passed or idle >= settings.patience_a_row * size:
                 break
             parents = plans[generator.integers(len(plans), size=self.count)]
             children = shuffle_rows(parents, settings.shuffled_rows, generator)

@@ -28,7 +28,7 @@ def solve(costs: Costs, seed: int, deadline: Deadline, *, prove: bool = False) -
     if not costs.fits:
         return best
     programme = Programme(costs, deadline, PROOF if prove else _ON_ROUGH if rough else _ON_SMOOTH)
-    programme.packing.suggest(programme.columns_of(plans))
+    programme.suggest(plans)
     return replace(costs.rule.improve(programme, best), promising=programme.promising())
 
 

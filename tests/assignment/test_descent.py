@@ -120,7 +120,7 @@ def test_a_search_keeps_to_its_work_and_returns_distinct_plans_in_order():
     search(costs, 1, Deadline(), SearchSettings(work_an_index=400))
     assert costs.steps == 400 * 20 * 3 // 20**2
     plans = search(costs, 1, Deadline(), SearchSettings(children=40))
-    assert len({frozenset(map(tuple, plan)) for plan in plans}) == len(plans) == 10
+    assert len({frozenset(map(tuple, plan)) for plan in plans}) == len(plans) == 8
     assert (np.diff(costs.ranks(plans)[1]) >= 0).all()
 
 
