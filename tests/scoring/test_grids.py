@@ -83,3 +83,25 @@ def test_what_is_certain_allows_for_the_gauge():
         [0] * 4,
         [1, 0, 0, 1],
     ]
+
+
+@pytest.mark.parametrize("step", [0.3, 0.07])
+def test_no_sum_wraps_round_the_grid(step):
+    """Shared between two points, the greatest parts reach past the greatest sum."""
+    binned = sum_of(*[[np.array([0.0, 1.0])]] * 5, lower=-np.inf, upper=2.5)
+    assert Grid(step).size(binned) * step > 5 * np.ceil(1 / step) * step
+    assert Spectra(binned, Grid(step)).chances([np.zeros(1, dtype=int)] * 5) == pytest.approx(0.5, abs=0.02)
+
+
+def test_a_sum_of_one_component():
+    binned = sum_of([NORMAL, NORMAL + 1])
+    chances = Spectra(binned, choose_grid(binned, 2)).chances([np.array([1, 0, 1])])
+    assert chances == pytest.approx(np.diff(norm.cdf([-0.5, 1], [[1], [0], [1]])).ravel(), abs=5e-4)
+
+
+def test_slips_alone_can_break_the_true_limits():
+    """Every reading is within the limits, so the chance is that of a normal error about the slip."""
+    term = Term(0, 1, [NORMAL / 10], np.array([0.09]), [np.full(len(NORMAL), 0.2)])
+    binned = BinnedSum([term], -1, 1, (-0.1, 0.4))
+    chance = Spectra(binned, choose_grid(binned, 1)).chances([np.zeros(1, dtype=int)])
+    assert chance == pytest.approx(np.diff(norm.cdf([-0.1, 0.4], 0.2, np.sqrt(0.1))), abs=2e-5)

@@ -99,3 +99,10 @@ def test_in_a_lots_bins_other_dimensions_span_their_readings():
 def test_rounding_in_a_term_that_cancels_is_no_turn():
     ends, doubts = extremes("(a + b) - a", "ab", [[0, 1e6], [0, 1e-3]], [[0, 0]])
     assert (ends[0].tolist(), doubts) == (pytest.approx([0, 1e-3], abs=1e-9), [])
+
+
+def test_an_empty_bin_does_not_widen_the_range_of_another_dimension():
+    keys = {"a": {"sort_by": "x", "edges": [0, 1, 2], "dimensions": {"x": {}, "y": {}}}}
+    study = study_of("a.x + a.y**2", keys, lower=0)
+    lot = sa.Lot.from_arrays(study, {"a.x": [0.2, 0.4], "a.y": [3.0, 4.0]})
+    assert not WorstCase.of_bins(Bins(study, lot, [np.arange(3.0)])).doubts
