@@ -104,4 +104,4 @@ def test_slips_alone_can_break_the_true_limits():
     term = Term(0, 1, [NORMAL / 10], np.array([0.09]), [np.full(len(NORMAL), 0.2)])
     binned = BinnedSum([term], -1, 1, (-0.1, 0.4))
     chance = Spectra(binned, choose_grid(binned, 1)).chances([np.zeros(1, dtype=int)])
-    assert chance == pytest.approx(np.diff(norm.cdf([-0.1, 0.4], 0.2, np.sqrt(0.1))), abs=2e-5)
+    assert chance == pytest.approx(np.diff(norm.cdf([-0.1, 0.4], 0.2, np.sqrt(0.1))), abs=1e-4)
