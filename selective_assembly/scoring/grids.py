@@ -82,6 +82,9 @@ def _cumulative(binned: BinnedSum, grid: Grid) -> tuple[Array, Array]:
 
 def _lattice(binned: BinnedSum, least: float) -> float | None:
     """The widest step, of at least ``least``, that all of each term's values are multiples of apart."""
+    neighbours = np.abs(np.diff(max(binned.terms[0].values, key=len)))
+    if ((neighbours > 2 * binned.rounding) & (neighbours < least / 2)).any():
+        return None  # which spares sorting a large lot
     offsets = np.concatenate([values - term.ends.min() for term in binned.terms for values in term.values])
     distinct = np.unique(offsets)
     gaps = np.diff(distinct)

@@ -26,11 +26,7 @@ class Halves:
 
     def tuples(self, numbers: Sequence[Array]) -> Array:
         """How many tuples of distinct values each combination has."""
-        counts = (
-            np.array([float(len(values)) for values, _ in distinct])[numbers[term.component]]
-            for term, distinct in zip(self.binned.terms, self._distinct, strict=True)
-        )
-        tuples: Array = reduce(np.multiply, counts)
+        tuples: Array = reduce(np.multiply, (term.distinct[numbers[term.component]] for term in self.binned.terms))
         return tuples
 
     def chances(self, numbers: Sequence[Array]) -> Array:

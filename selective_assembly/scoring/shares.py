@@ -127,5 +127,5 @@ def convolved_shares(averages: Averages, acceptance: Acceptance) -> ConvolvedSha
 
 
 def _countable(binned: BinnedSum) -> bool:
-    most = math.prod(max(len(np.unique(values)) for values in term.values) for term in binned.terms)
+    most = math.prod(term.distinct.max() for term in binned.terms)
     return Halves(binned).able and most <= SETTINGS.most_tuples

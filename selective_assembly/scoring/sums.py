@@ -37,6 +37,11 @@ class Term:
         """The least and the greatest value in each bin."""
         return np.array([(values.min(), values.max()) for values in self.values]).T
 
+    @cached_property
+    def distinct(self) -> Array:
+        """How many different values each bin has. They are mostly in order, which makes a stable sort quick."""
+        return np.array([1.0 + np.count_nonzero(np.diff(np.sort(values, kind="stable"))) for values in self.values])
+
     def only(self, number: int) -> "Term":
         """One bin of it, without slips."""
         return Term(self.component, self.copies, [self.values[number]], self.variances[[number]])

@@ -231,3 +231,11 @@ def test_results_hold_plain_values_and_agree_with_one_another(seed, family):
     assert plan.assemblies - slack <= split.assemblies <= split.bound + slack
     assert plan.assemblies <= plan.bound + slack
     assert seed % 4 == 0 or split.assemblies <= picks.bound + slack
+
+
+def test_a_plans_statistics_are_counted_only_if_every_row_is():
+    study = study_of("a - b", {name: {"edges": [0, 5, 2000]} for name in "ab"}, lower=-0.5, upper=1500)
+    lot = sa.Lot.from_arrays(study, dict.fromkeys("ab", np.arange(1000.0)))
+    plan = sa.plan_bins(study, lot)
+    assert [row.quantity for row in plan.rows] == [5, 995]
+    assert not planned_outcomes(study, lot, plan).complete
