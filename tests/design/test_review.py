@@ -11,7 +11,7 @@ from scipy.stats import norm
 
 import selective_assembly as sa
 from selective_assembly.assignment.deadline import Deadline
-from selective_assembly.design.outcomes import unsorted_outcomes
+from selective_assembly.design.outcomes import planned_outcomes, unsorted_outcomes
 from selective_assembly.design.review import review_result
 from selective_assembly.design.side_figures import side_seconds
 from selective_assembly.design.statistics import capabilities, distributions
