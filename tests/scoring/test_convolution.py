@@ -51,6 +51,7 @@ def counting(function, lower, upper):
 FORMULAS = {
     "a + b - c": (lambda a, b, c: a + b - c, 9.9, 10.3),
     "2 * a - (b + 3 * c) / 2 + 1": (lambda a, b, c: 2 * a - (b + 3 * c) / 2 + 1, 0.5, 1.25),
+    "a + 3 - b + c": (lambda a, b, c: a + 3 - b + c, 12.8, 13.2),
     "(a + b) / (c + b)": (lambda a, b, c: (a + b) / (c + b), 0.99, 1.0),
     "(a + b) / (5 - c)": (lambda a, b, c: (a + b) / (5 - c), -4.0, np.inf),
     "a * b / c": (lambda a, b, c: a * b / c, 10, 10.4),

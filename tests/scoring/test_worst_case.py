@@ -106,3 +106,10 @@ def test_an_empty_bin_does_not_widen_the_range_of_another_dimension():
     study = study_of("a.x + a.y**2", keys, lower=0)
     lot = sa.Lot.from_arrays(study, {"a.x": [0.2, 0.4], "a.y": [3.0, 4.0]})
     assert not WorstCase.of_bins(Bins(study, lot, [np.arange(3.0)])).doubts
+
+
+@pytest.mark.parametrize("parts", [3, 8, 30])
+def test_every_corner_is_tried_only_where_they_are_few(parts):
+    probes = WorstCase(study_of("sum(a)", {"a": {"per_assembly": parts}}, lower=0), boxes([0, 1])).probes()
+    corners = {tuple(probe) for probe in probes.T if set(probe) <= {0, 1}}
+    assert len(corners) == 2**parts if parts <= 8 else len(corners) < 1000

@@ -1,7 +1,10 @@
 """QIF 2 and 3 results (ISO 23952). No reference to another document is followed."""
 
+import gc
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import NamedTuple
 
@@ -37,6 +40,19 @@ def recognises(file: File) -> bool:
     return _XML.match(file.start) is not None
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The garbage collector would walk the growing tree again and again, and find nothing: a third of the time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
+
+
+@_collector_paused()
 def read(file: File, request: Request) -> Readings:
     if b"QIFDocument" not in file.data and "QIFDocument" not in file.start:
         raise NoReadingsError("it is XML or HTML, but not QIF. Export the readings as QIF, Q-DAS or CSV.")
