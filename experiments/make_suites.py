@@ -15,8 +15,9 @@ from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.search import SearchSettings, best_distinct, search
 from selective_assembly.assignment.solver import solve
 from selective_assembly.benchmarking.suites import FOLDER, LATEST, suite_problems
+from selective_assembly.operators.blocks import candidates_of, plans_of
 from selective_assembly.parallel import run_all
-from selective_assembly.problems.permutations import candidates_of, costs_of, plans_of
+from selective_assembly.problems.permutations import costs_of
 
 Record: TypeAlias = dict[str, Any]  # the fields of a Reference
 

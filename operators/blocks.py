@@ -8,6 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from selective_assembly.arrays import Array, Plans
+
 Integers: TypeAlias = NDArray[np.int64]
 Candidates: TypeAlias = NDArray[np.int64]  # candidate by position
 
@@ -70,6 +72,15 @@ def blocks_of(problem: Any) -> Blocks:
     if sum(sizes) != problem.n_var or min(sizes) < 1:
         raise ValueError(f"blocks {sizes} must be positive and add up to n_var, which is {problem.n_var}.")
     return _layout(sizes)
+
+
+def plans_of(candidates: Array, axes: int) -> Plans:
+    """Candidates of equal blocks, as plan by row by block."""
+    return candidates.reshape(len(candidates), axes, -1).transpose(0, 2, 1)
+
+
+def candidates_of(plans: Plans) -> Array:
+    return plans.transpose(0, 2, 1).reshape(len(plans), -1)
 
 
 def canonical(problem: Any, candidates: Candidates) -> Candidates:

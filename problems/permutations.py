@@ -20,7 +20,7 @@ from selective_assembly.assignment.descent import step_on
 from selective_assembly.assignment.programme import Solution, solution_of
 from selective_assembly.assignment.search import best_distinct, in_order
 from selective_assembly.assignment.solver import solve
-from selective_assembly.operators.blocks import blocks_of
+from selective_assembly.operators.blocks import blocks_of, candidates_of, plans_of
 
 SOLVERS = (*ALGORITHMS, "exact")
 
@@ -110,14 +110,6 @@ class CostsProblem(Problem):  # type: ignore[misc]
 def costs_of(problem: CostsProblem) -> list[Costs]:
     """For the solvers, which read the same figures as the problem does."""
     return problem._all_costs
-
-
-def plans_of(candidates: Array, axes: int) -> Plans:
-    return candidates.reshape(len(candidates), axes, -1).transpose(0, 2, 1)
-
-
-def candidates_of(plans: Plans) -> Array:
-    return plans.transpose(0, 2, 1).reshape(len(plans), -1)
 
 
 def solve_by(algorithm: str, costs: Costs, seed: int, deadline: Deadline) -> Solution:

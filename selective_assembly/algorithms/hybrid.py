@@ -13,7 +13,7 @@ from selective_assembly.algorithms.tunable import Tunable
 from selective_assembly.arrays import Array, Plans
 from selective_assembly.assignment.costs import paired_rows
 from selective_assembly.assignment.descent import Step, descend, pair_sides, shuffle_rows
-from selective_assembly.operators.blocks import Candidates, canonical, check_rate
+from selective_assembly.operators.blocks import Candidates, candidates_of, canonical, check_rate, plans_of
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ class HybridHarmonySearch(HarmonySearch):
         return int(np.clip((self.evaluations_left + self.evaluator.n_eval) / evaluations, 1, self.memory_size))
 
     def _plans(self, candidates: Candidates) -> Plans:
-        return candidates.reshape(len(candidates), len(self.blocks), -1).transpose(0, 2, 1)
+        return plans_of(candidates, len(self.blocks))
 
     def _descended(self, plans: Plans, step: Step) -> Candidates:
         size, seconds = plans.shape[1], self.seconds_left
@@ -120,4 +120,4 @@ class HybridHarmonySearch(HarmonySearch):
             return wanted
 
         descended = descend(plans, step, self.random_state, allow)
-        return canonical(self.problem, descended.transpose(0, 2, 1).reshape(len(plans), -1))
+        return canonical(self.problem, candidates_of(descended))

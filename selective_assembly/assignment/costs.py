@@ -87,7 +87,7 @@ class Costs(ABC):
     @cached_property
     def strides(self) -> Array:
         """A row's place in the table is ``row @ strides``."""
-        return np.cumprod([1, *self.shape[:0:-1]])[::-1]
+        return _strides(self.shape)
 
     def quantities(self, rows: Rows) -> Array:
         least: Array = reduce(np.minimum, (held[rows[..., axis]] for axis, held in enumerate(self.capacities)))
@@ -167,6 +167,10 @@ class TableCosts(Costs):
         return self.figures(rows).values
 
 
+def _strides(shape: tuple[int, ...]) -> Array:
+    return np.cumprod([1, *shape[:0:-1]])[::-1]
+
+
 def _look_up(table: Figures, places: Array) -> Figures:
     return Figures(table.quantities.take(places), table.values.take(places, axis=0))
 
@@ -177,7 +181,7 @@ def all_rows(shape: tuple[int, ...]) -> Rows:
 
 def rows_at(places: Array, shape: tuple[int, ...]) -> Rows:
     """The rows at these places of a table."""
-    rows: Rows = places[:, None] // np.cumprod([1, *shape[:0:-1]])[::-1] % shape
+    rows: Rows = places[:, None] // _strides(shape) % shape
     return rows
 
 

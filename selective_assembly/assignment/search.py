@@ -95,8 +95,7 @@ class _Search:
         )
         if not first and len(children) > 1:
             children = descend_along(children, step, cuts, self._allow, trial)
-            shortfalls, totals = self.costs.ranks(children)
-            children, cuts = children[np.lexsort((totals, shortfalls))[: len(children) // 2]], np.roll(cuts, -trial, 0)
+            children, cuts = _ranked(self.costs, children)[: len(children) // 2], np.roll(cuts, -trial, 0)
         return descend_along(children, step, cuts, self._allow)
 
     def _allow(self, wanted: int) -> int:
@@ -118,8 +117,11 @@ def in_order(plans: Plans) -> Plans:
 
 
 def best_distinct(costs: Costs, plans: Plans) -> Plans:
-    """Without repeats; those that make enough first, and then the cheapest."""
-    plans = in_order(plans)
+    """The best first, without repeats."""
+    return np.array(list({plan.tobytes(): plan for plan in _ranked(costs, in_order(plans))}.values()))
+
+
+def _ranked(costs: Costs, plans: Plans) -> Plans:
+    """Those that make enough first, and then the cheapest."""
     shortfalls, totals = costs.ranks(plans)
-    ranked = plans[np.lexsort((totals, shortfalls))]
-    return np.array(list({plan.tobytes(): plan for plan in ranked}.values()))
+    return plans[np.lexsort((totals, shortfalls))]

@@ -54,9 +54,6 @@ class Averages:
             return max(min(int(capacity.max()) for capacity in self.bins.capacities), 1)
         return math.prod(self._widths)
 
-    def method(self, points: int) -> str:
-        return "counted" if self.assemblies <= points else "sampled"
-
     def mean(self, measure: Measure, combinations: Combinations, points: int, stream: int = 0) -> Array:
         """The mean of ``measure`` for each combination; 0 for one that makes no assembly."""
         counted = self.assemblies <= points
