@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from selective_assembly.assignment.programme import Programme, Solution
+from selective_assembly.assignment.ranges import least_range
 from selective_assembly.assignment.rules import Mean, Range
-from selective_assembly.assignment.windows import Windows
 
 
 def improve(programme: Programme, known: Solution) -> Solution:
@@ -12,7 +12,7 @@ def improve(programme: Programme, known: Solution) -> Solution:
     if isinstance(programme.costs.rule, Mean):
         return _least_mean(programme, known)
     if isinstance(programme.costs.rule, Range):
-        return _least_range(programme, known)
+        return least_range(programme, known)
     best, gap = programme.minimise(programme.figures.values, known)
     return replace(best, bound=best.cost - gap)
 
@@ -27,14 +27,3 @@ def _least_mean(programme: Programme, known: Solution) -> Solution:
             bound = max(known.cost + least_sum / max(programme.needed, 1), programme.figures.values.min())
             return replace(best, bound=min(float(bound), best.cost))
         known = best
-
-
-def _least_range(programme: Programme, known: Solution) -> Solution:
-    while known.cost > 0:
-        windows = Windows(programme, known)
-        best = windows.narrowest() if programme.effort.to_proof else windows.bounded()
-        # A proof is only as fine as the plan that it began from.
-        if best.cost > known.cost / 4:
-            return best
-        known = best
-    return replace(known, bound=0.0)

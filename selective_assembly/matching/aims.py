@@ -18,7 +18,7 @@ from selective_assembly.matching.methods.reassignment import Reassignment
 from selective_assembly.matching.methods.runs import rows_of_runs
 from selective_assembly.matching.methods.set_packing import SetPacking
 from selective_assembly.matching.methods.tabu import PartTabuSearch
-from selective_assembly.matching.thresholds import ThresholdSearch
+from selective_assembly.matching.thresholds import settle_aim
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.formula import variables
 from selective_assembly.scoring.conditions import Condition
@@ -66,7 +66,7 @@ def follow_aims(instance: Instance, rows: Rows, budget: Budget) -> tuple[Rows, l
 
 def _sharpened(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, budget: Budget) -> float:
     """A bound is only sought so far from the first rows, so that of wild rows is worth seeking again."""
-    if aim.loss(instance.evaluate([aim.formula], rows)[0]) - lower_bound < _FAR_GAP * aim.scatter:
+    if aim.loss_of(instance, rows) - lower_bound < _FAR_GAP * aim.scatter:
         return lower_bound
     return max(lower_bound, least_loss(instance, aim, rows, budget.deadline.portion(1 / 3)))
 
@@ -147,7 +147,7 @@ def _by_meeting_in_the_middle(instance: Instance, aim: Aim, rows: Rows, lower_bo
 
 def _starts(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, budget: Budget) -> list[Rows]:
     """Matchings that are built for one aim alone. They may be too short, or break other limits."""
-    loss, starts = aim.loss(instance.evaluate([aim.formula], rows)[0]), []
+    loss, starts = aim.loss_of(instance, rows), []
     lower_bound = lower_bound if math.isfinite(lower_bound) else loss
     for retreat in _RETREATS if len(aim.sides) < 2 else [None]:
         if budget.deadline.passed:
@@ -189,7 +189,7 @@ def _settle_aims(instance: Instance, goal: Aims, rows: Rows, lower_bound: float,
         return _cheapest(instance, goal, rows, budget), lower_bound
     better = held_at(instance, aim, aim.sides[0], rows) if len(aim.sides) == 1 else instance
     tuples = SetPacking.of(better, _PAIRS if instance.places == (0, 1) else _TUPLES, budget)
-    return (rows, lower_bound) if tuples is None else ThresholdSearch(tuples, aim, budget).best(rows, lower_bound)
+    return settle_aim(tuples, aim, rows, lower_bound, budget) if tuples else (rows, lower_bound)
 
 
 def _least_total(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, budget: Budget) -> tuple[Rows, float]:

@@ -8,7 +8,7 @@ from typing import Protocol, Self, TypeAlias
 import numpy as np
 
 from selective_assembly.arrays import Array, Assemblies
-from selective_assembly.matching.instance import Instance, scatter
+from selective_assembly.matching.instance import Instance, Rows, scatter
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.formula import Formula
 from selective_assembly.model.rounding import EPSILON, own_errors
@@ -104,6 +104,9 @@ class Aim:
 
     def loss(self, values: Array) -> float:
         return float(sum((side * values).max() for side in self.sides) if self.sides else values.mean())
+
+    def loss_of(self, instance: Instance, rows: Rows) -> float:
+        return self.loss(instance.evaluate([self.formula], rows)[0])
 
     def resolution(self, assemblies: Assemblies) -> float:
         """Losses this near that of these assemblies are the same in decimals. Only the rows that set it count."""

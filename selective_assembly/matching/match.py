@@ -128,7 +128,7 @@ def search(instance: Instance, budget: Budget) -> Matching:
     if len(aims.aims) == 1 and len(instance.places) == 1:
         rows = _best_run(instance, aims.aims[0])
     if len(aims.aims) == 1 and (len(instance.places) == 1 or (dense and totals)):
-        lower_bounds = [aims.aims[0].loss(instance.evaluate(aims.formulas, rows)[0])]
+        lower_bounds = [aims.aims[0].loss_of(instance, rows)]
     else:
         rows, lower_bounds = follow_aims(instance, rows, budget.portion(0.9))
     return Matching(break_ties(instance, rows, budget), bound, lower_bounds)

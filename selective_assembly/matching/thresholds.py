@@ -1,61 +1,38 @@
-"""Threshold search settles one aim exactly: is there a whole matching among the tuples whose values lie in a window?"""
+"""Settle one aim by threshold search: is there a whole matching among the assemblies whose values lie within bounds?"""
 
 import math
 
-import numpy as np
-
+from selective_assembly.arrays import Array
+from selective_assembly.assignment.thresholds import Thresholds, threshold_search
 from selective_assembly.matching.budget import Budget
 from selective_assembly.matching.goals import Aim
 from selective_assembly.matching.instance import Rows
 from selective_assembly.matching.methods.set_packing import SetPacking
 
 
-class ThresholdSearch:
-    """``tuples`` must hold every good assembly that a matching better than the known one could use."""
+def settle_aim(packing: SetPacking, aim: Aim, rows: Rows, lower_bound: float, budget: Budget) -> tuple[Rows, float]:
+    """Rows no worse than ``rows``, and a bound on the loss. ``packing`` holds all that a better matching could use."""
+    (values,) = packing.instance.evaluate([aim.formula], packing.examples)
+    oracle = _WholeMatchings(packing, aim, rows, budget)
+    bound = threshold_search(Thresholds([[side * values for side in aim.sides]]), oracle, budget.deadline, lower_bound)
+    return oracle.rows, max(bound, lower_bound)
 
-    def __init__(self, tuples: SetPacking, aim: Aim, budget: Budget) -> None:
-        self.tuples, self.instance, self.aim, self.budget = tuples, tuples.instance, aim, budget
-        # On the scale of the loss, so that "high" is "low" upside down.
-        self.values = aim.sides[-1] * self.instance.evaluate([aim.formula], tuples.examples)[0]
-        self.levels = np.unique(self.values)
-        self.sure = True  # that each window which gave no matching has none
 
-    def best(self, rows: Rows, lower_bound: float) -> tuple[Rows, float]:
-        """Rows whose loss is no more than that of ``rows``, and a bound no lower than ``lower_bound`` on any loss.
+class _WholeMatchings:
+    def __init__(self, packing: SetPacking, aim: Aim, rows: Rows, budget: Budget) -> None:
+        self.packing, self.aim, self.budget, self.cutoff = packing, aim, budget, math.inf
+        self._keep_if_better(rows)
 
-        Trying for the least gain proves a good start at once, and halving the gap mends a poor one. They take turns.
-        """
-        low, halving = max(lower_bound, self.levels.min(initial=math.inf) if len(self.aim.sides) == 1 else 0.0), False
-        while not self.budget.deadline.passed:
-            loss = self._loss(rows)
-            better = loss - self.aim.resolution(self.instance.assemblies(rows)) / 2
-            if better <= low:
-                break
-            target = (low + better) / 2 if halving else better
-            found = self._up_to(target) if len(self.aim.sides) == 1 else self._as_narrow_as(target)
-            rows, low = (rows, target) if found is None else (found, low)
-            lower_bound = max(lower_bound, low) if self.sure else lower_bound
-            halving = not halving
-        return rows, min(max(lower_bound, low) if self.sure else lower_bound, self._loss(rows))
+    def further_loss(self, kept: Array, loss: float) -> float | None:
+        instance = self.packing.instance
+        rows, bound = self.packing.where(kept).most(instance.no_rows, self.budget, needed=instance.wanted)
+        if len(rows) < instance.wanted:
+            return math.inf if bound < instance.wanted else None
+        self._keep_if_better(rows)
+        return 0.0
 
-    def _loss(self, rows: Rows) -> float:
-        return self.aim.loss(self.instance.evaluate([self.aim.formula], rows)[0])
-
-    def _up_to(self, high: float, low: float = -math.inf) -> Rows | None:
-        inside = self.tuples.where((self.values >= low) & (self.values <= high))
-        rows, bound = inside.most(self.instance.no_rows, self.budget, needed=self.instance.wanted)
-        self.sure &= len(rows) == self.instance.wanted or bound < self.instance.wanted
-        return rows if len(rows) == self.instance.wanted else None
-
-    def _as_narrow_as(self, width: float) -> Rows | None:
-        """Branch on where the window starts. One wider window with no matching rules out a whole run of starts."""
-        runs = [self.levels] if len(self.levels) else []
-        while runs and not self.budget.deadline.passed:
-            starts = runs.pop()
-            rows = self._up_to(starts[-1] + width, starts[0])
-            if rows is not None and (len(starts) == 1 or self._loss(rows) <= width):
-                return rows
-            if rows is not None:
-                runs += np.array_split(starts, 2)
-        self.sure &= not runs
-        return None
+    def _keep_if_better(self, rows: Rows) -> None:
+        instance = self.packing.instance
+        cutoff = self.aim.loss_of(instance, rows) - self.aim.resolution(instance.assemblies(rows)) / 2
+        if cutoff < self.cutoff:
+            self.rows, self.cutoff = rows, cutoff

@@ -18,7 +18,7 @@ from selective_assembly.matching.catalogue.grouping import MAX_OPTIONS, group_ho
 from selective_assembly.matching.catalogue.pieces import count_pieces
 from selective_assembly.matching.catalogue.programme import PieceProgramme
 from selective_assembly.matching.catalogue.single_pieces import assign_pieces, count_blocks
-from selective_assembly.matching.catalogue.thresholds import MAX_TIES, JointThresholdSearch, weighed
+from selective_assembly.matching.catalogue.thresholds import MAX_TIES, TiedThresholds, weighed
 
 OBJECTIVES = ("assemblies", "aim", "bought", "moved", "pieces", "target")
 
@@ -130,10 +130,10 @@ class Allotter:
         needed, _, proven = allotter._most(options, 1, buying=False)
         if not needed:
             return [options], 0
-        ceilings = JointThresholdSearch(fillings.goal.aims, self._weighed(options))
+        thresholds = TiedThresholds(fillings.goal.aims, self._weighed(options))
         if fillings.any_on_hand and not self.rivals:  # what can be bought needs no programme, and gives a good start
-            ceilings.best(partial(least_total, buying=True), allotter.deadline.portion(0.5))
-        masks, whole = ceilings.best(least_total, allotter.deadline)
+            thresholds.best(partial(least_total, buying=True), allotter.deadline.portion(0.5))
+        masks, whole = thresholds.best(least_total, allotter.deadline)
         provable = len(OBJECTIVES) if len(masks) <= MAX_TIES else OBJECTIVES.index("bought")
         return [options[mask] for mask in masks[:MAX_TIES]], provable if proven and whole and all(proofs) else 0
 
