@@ -83,7 +83,7 @@ class BinCombinationProblem(ObjectiveProblem):
             raise InputError("objective is empty. Give yield, spread, loss or several of them.")
         super().__init__(build_objectives(study, lot, bins, mating, binning, names, edges))
         self._binning = "fixed" if edges and len(edges) == len(study.names) else binning
-        for doubt in self._objectives[0].averages.gauge.doubts:
+        for doubt in self._objectives[0].averages.gauge.warnings:
             warnings.warn(doubt, stacklevel=2)
         for costs in self._objectives:
             if costs.fits and math.prod(costs.shape) * costs.drawn <= _EAGER_WORK:

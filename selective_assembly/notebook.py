@@ -27,5 +27,10 @@ def html_table(caption: str, records: Sequence[Mapping[str, Any]]) -> str:
 
 
 def _row(tag: str, cells: Sequence[Any]) -> str:
-    texts = ("" if cell is None else f"{cell:.7g}" if isinstance(cell, float) else str(cell) for cell in cells)
-    return f"<tr>{''.join(f'<{tag}>{escape(text)}</{tag}>' for text in texts)}</tr>"
+    return f"<tr>{''.join(f'<{tag}>{escape(_text(cell))}</{tag}>' for cell in cells)}</tr>"
+
+
+def _text(cell: Any) -> str:
+    if cell is None:
+        return ""
+    return f"{cell:.7g}" if isinstance(cell, float) else str(cell)

@@ -82,3 +82,9 @@ def is_text(data: bytes) -> bool:
 def visible(text: str) -> str:
     """Spell out the characters that would steer a terminal, reorder a line or break a document."""
     return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 bin" and "1,200 assemblies"."""
+    plural = noun.removesuffix("y") + "ies" if noun.endswith("y") else noun + "s"
+    return f"{count:,} {noun if count == 1 else plural}"

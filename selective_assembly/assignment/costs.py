@@ -101,7 +101,8 @@ class Costs(ABC):
 
     def paired_places(self, plans: Plans, moved: Array) -> Array:
         """Where in the table the rows of ``pairings`` are."""
-        places: Array = (plans @ (self.strides * ~moved))[:, :, None] + (plans @ (self.strides * moved))[:, None]
+        held, taken = plans @ np.where(moved, 0, self.strides), plans @ np.where(moved, self.strides, 0)
+        places: Array = held[:, :, None] + taken[:, None]
         return places
 
     def step_costs(self, plans: Plans, moved: Array) -> Array:
@@ -181,22 +182,25 @@ def paired_rows(plans: Plans, moved: Array) -> Rows:
     return np.where(moved, plans[:, None], plans[:, :, None])
 
 
-def least_of_each_index(table: Array) -> list[Array]:
-    """For each axis, what each index costs at least beyond the axes before it; 0 on an axis with spare indices.
+def reduced_table(table: Array) -> tuple[Array, list[Array]]:
+    """The table less what each index costs at least, axis after axis; and those costs. Spare indices cost nothing.
 
-    Every assignment pays all of these, so their sum is a bound, and a table less them has the same optimum.
+    Every assignment pays all of them, so their sum is a bound, and the reduced table has the same optimum.
     """
     least = []
     for axis, length in enumerate(table.shape):
-        others = tuple(other for other in range(table.ndim) if other != axis)
-        lowest = table.min(axis=others, keepdims=True)
+        lowest = table.min(axis=other_axes(axis, table.ndim), keepdims=True)
         if length > min(table.shape):
             lowest = np.zeros_like(lowest)
         table = table - lowest
         least.append(lowest.ravel())
-    return least
+    return table, least
 
 
 def lower_bound(table: Array) -> float:
     """No assignment costs less."""
-    return math.fsum(np.concatenate(least_of_each_index(table)))
+    return math.fsum(np.concatenate(reduced_table(table)[1]))
+
+
+def other_axes(axis: int, axes: int) -> tuple[int, ...]:
+    return tuple(other for other in range(axes) if other != axis)

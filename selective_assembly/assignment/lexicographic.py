@@ -122,8 +122,10 @@ class _ShrinkingProgramme:
         fractions = np.abs(relaxed.amounts - relaxed.amounts.round())[self.columns < self.width]
         if fractions.max(initial=0) < _SETTINGS.tie:
             self.amounts = relaxed.amounts
-        searches = [(_SETTINGS.core_columns, _SETTINGS.core_nodes), (len(costs), None)]
-        for most, nodes in searches if thorough else searches[:1]:
+        searches: list[tuple[int, int | None]] = [(_SETTINGS.core_columns, _SETTINGS.core_nodes)]
+        if thorough:
+            searches.append((len(costs), None))
+        for most, nodes in searches:
             if not proven():
                 within, beyond = self._search(costs, reduced - relaxed.amounts, most, nodes, _with_grace(deadline))
                 bound = max(bound, min(within, relaxed.cost + reduced[beyond].min(initial=math.inf)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from selective_assembly.arrays import Array, Rows
-from selective_assembly.assignment.costs import Costs, least_of_each_index, rows_at
+from selective_assembly.assignment.costs import Costs, other_axes, reduced_table, rows_at
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.highs import GUARDS
 from selective_assembly.assignment.packing import PROOF, Effort, Floor, Packed, Packing, least
@@ -84,7 +84,7 @@ class Programme:
             # Sinkhorn's scaling takes a few milliseconds, and spares the relaxation over half of its rounds.
             weights = np.exp((costs.min() - costs) * (_SHARPNESS / np.ptp(costs)))
             for axis in list(range(costs.ndim)) * _SCALINGS:
-                weights /= weights.sum(axis=_others(axis, costs.ndim), keepdims=True)
+                weights /= weights.sum(axis=other_axes(axis, costs.ndim), keepdims=True)
             self.packing.suggest(least(-weights.ravel(), _SUGGESTED * sum(costs.shape)))
 
     def completed(self, known: Solution) -> Solution:
@@ -114,10 +114,7 @@ class Programme:
         columns = np.searchsorted(self.places, known.rows[made] @ self.costs.strides)
         if not self.split:
             # Every plan loses the same by this, and a large offset then cannot hide a gap.
-            table = costs.reshape(self.costs.shape)
-            for lowest in np.ix_(*least_of_each_index(table)):
-                table = table - lowest
-            costs = table.ravel()
+            costs = reduced_table(costs.reshape(self.costs.shape))[0].ravel()
         elif self.needed:
             costs = costs - costs.min()
         known_sum = float(costs[columns] @ amounts)
@@ -128,10 +125,6 @@ class Programme:
         if found is None:
             return known, max(known_sum - bound, 0.0)
         return self.solution(found), max(float(costs[found.columns] @ found.amounts) - bound, 0.0)
-
-
-def _others(axis: int, axes: int) -> tuple[int, ...]:
-    return tuple(other for other in range(axes) if other != axis)
 
 
 def _like_with_like(capacities: list[Array]) -> tuple[Rows, Array]:

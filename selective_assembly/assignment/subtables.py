@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from selective_assembly.arrays import Array, Rows
-from selective_assembly.assignment.costs import all_rows, least_of_each_index
+from selective_assembly.assignment.costs import all_rows, reduced_table
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.large_neighbourhood import LargeNeighbourhoodSearch, Repair
 from selective_assembly.assignment.packing import Effort, Packing, decimal_unit
@@ -36,7 +36,7 @@ class _Subtables:
         self.is_full = np.equal(table.shape, min(table.shape))
         # An axis with spare indices offers as many of those as are freed.
         self.widening = 2 ** np.mean(~self.is_full)
-        self.least = least_of_each_index(table)
+        self.least = reduced_table(table)[1]
 
     def cost(self, rows: Rows) -> float:
         return float(self.table[tuple(rows.T)].sum())
@@ -61,7 +61,7 @@ class _Subtables:
         uses = entries + np.cumsum([0, *shape[:-1]])
         packing = Packing(uses, np.ones(sum(shape), dtype=int), np.repeat(self.is_full, shape), start=diagonal)
         known = float(costs[diagonal].sum())
-        step = float(decimal_unit(np.minimum(costs, known)) == 1)
+        step = 1.0 if decimal_unit(np.minimum(costs, known)) == 1 else 0.0
         found, bound = packing.solve(costs, self.deadline, known, step, _SETTINGS.effort)
         may_grow = subtable.size * (1 + 1 / size) ** len(shape) <= _SETTINGS.most_entries
         if found is None:

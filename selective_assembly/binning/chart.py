@@ -82,7 +82,8 @@ def select_fit_chart(study: Study, choose: str | Sequence[str], *, mix: int | No
         for index, component in enumerate(study.components)
     ]
     # The chosen components' own axes are what is looked up. All the others head the cells.
-    headings = [axis for index, listed in enumerate(axes) for axis in listed[index in chosen :]]
+    looked_up = [axes[index][0] for index in chosen]
+    headings = [axis for listed in axes for axis in listed if axis not in looked_up]
     cell_count = math.prod(map(len, headings))
     if cell_count > MAX_CHART_CELLS:
         raise InputError(
@@ -96,7 +97,7 @@ def select_fit_chart(study: Study, choose: str | Sequence[str], *, mix: int | No
         study, axes, dict(zip(headings, cells.T, strict=True)), dict(zip(places, choices.T, strict=True))
     )
     fitting = _always_fit(worst_case, by_place).reshape(cell_count, len(choices))
-    notes = _notes(study, axes) + worst_case.doubts
+    notes = _notes(study, axes) + worst_case.warnings
     if mixing and len(chosen) == 1 and _either_way_round(choices, fitting):
         fitting &= (np.diff(choices, axis=1) >= 0).all(axis=1)
         notes.append("The parts of a mix may take the places in any order.")

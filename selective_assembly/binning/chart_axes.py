@@ -34,17 +34,18 @@ def axes_of(study: Study, component: Component, *, stacked: bool) -> list[Axis]:
         return [_size_axis(component, component.catalogue, stacked)]
     bands = [component.band(index) for index in range(len(component.dimensions))]
     axes = [_bin_axis(component)]
-    for holder in study.components:
-        for label in holder.catalogue.fitted if holder.catalogue else ():
+    for name, catalogue in study.catalogues.items():
+        for label in catalogue.fitted:
             index, dimension = study.locate(label)
             if study.components[index] is not component or (dimension == component.sort_index and component.edges):
                 continue
             low, high = bands[dimension] or (-math.inf, math.inf)
-            listed = study.catalogues[holder.name].sizes
+            listed = catalogue.sizes
             if not (inside := [number for number, size in enumerate(listed) if low <= size <= high]):
-                raise InputError(f"No size of {holder.name} is within the tolerance of {label}. Correct one of them.")
+                raise InputError(f"No size of {name} is within the tolerance of {label}. Correct one of them.")
             sizes = tuple(listed[number] for number in inside)
-            grades = holder.grades and tuple(holder.grades[number] for number in inside)
+            all_grades = study.components[study.index(name)].grades
+            grades = all_grades and tuple(all_grades[number] for number in inside)
             axes.append(Axis(label, dimension, np.array([sizes, sizes]), grades, sizes))
     return axes
 

@@ -85,7 +85,7 @@ class _EdgeSearch:
         self.generator = np.random.default_rng(seed)
         self.counts = np.array([len(edges) - 1 for edges in self.bins.edges])
         # The parts by which a component's edges move: none, if they are fixed.
-        self.units = np.array([component.per_assembly * (component.edges is None) for component in self.components])
+        self.units = np.array([0 if component.edges else component.per_assembly for component in self.components])
         self.made = self.bins.quantities(rows).sum()
 
     def run(self, deadline: Deadline) -> list[Array] | None:

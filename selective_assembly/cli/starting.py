@@ -86,11 +86,8 @@ def _draft(job: Job, texts: list[str], options: FileOptions) -> None:
     draft = draft_study(found)
     needs = [inspection.needs for *_, inspection in found]
     # --no-header holds for every file, so it suits only if they all lack one.
-    needs = (
-        needs
-        if all("--no-header" in words for words in needs)
-        else [[word for word in words if word != "--no-header"] for words in needs]
-    )
+    if not all("--no-header" in words for words in needs):
+        needs = [[word for word in words if word != "--no-header"] for words in needs]
     needed = [word for words in dict.fromkeys(map(tuple, needs)) for word in words]
     parts = [word for path in draft.parts for word in ("--parts", path)]
     summary = Summary(
@@ -124,7 +121,8 @@ def simulate(given: StudyOptions, job: Job, size: Size = DEFAULT_SIZE) -> None:
     from selective_assembly.design.simulation import simulate_lot
     from selective_assembly.files.sheets.bench import simulated_sheet
     from selective_assembly.files.sheets.sheet import to_csv
-    from selective_assembly.reporting.summary import Summary, counted
+    from selective_assembly.reporting.summary import Summary
+    from selective_assembly.text import counted
 
     study = given.load()
     job.reserve(["parts.csv"], [given.study])

@@ -190,12 +190,12 @@ class _Trials:
         """Whether two shifts do the same to every characteristic, as those of a plain sum do."""
         typical = self.acceptance.typical
         shifted = (self.acceptance.values(shift.of_assemblies(self.study, typical)) for shift in (first, second))
-        for characteristic, one, other in zip(self.study.characteristics, *shifted, strict=True):
-            defined = np.isfinite(one) & np.isfinite(other)
+        for characteristic, firsts, seconds in zip(self.study.characteristics, *shifted, strict=True):
+            defined = np.isfinite(firsts) & np.isfinite(seconds)
             if not defined.any():
                 return False
-            difference = np.quantile(np.abs(one[defined] - other[defined]), _SETTINGS.alike_quantile)
-            if difference > _SETTINGS.alike * (characteristic.tolerance or one[defined].std()):
+            difference = np.quantile(np.abs(firsts[defined] - seconds[defined]), _SETTINGS.alike_quantile)
+            if difference > _SETTINGS.alike * (characteristic.tolerance or firsts[defined].std()):
                 return False
         return True
 

@@ -103,7 +103,7 @@ def design_line(
     options, notes = _try_combinations(study, counts, terms, n_jobs, progress)
     if free := [component.name for component in study.components if not component.processes]:
         notes.append(f"These components have no processes, so their parts cost nothing here: {', '.join(free)}.")
-    notes += _slow_bins(options, terms) + aim_notes(study) + _gauge_doubts(study, options[0], terms.seed)
+    notes += _slow_bins(options, terms) + aim_notes(study) + _gauge_warnings(study, options[0], terms.seed)
     return Design(options, baseline, size, lots, notes, terms.carry)
 
 
@@ -140,7 +140,7 @@ def _made_to(study: Study, tolerances: Mapping[str, float]) -> Study:
     return replace(study, components=tuple(components))
 
 
-def _gauge_doubts(study: Study, option: Option, seed: int) -> list[str]:
+def _gauge_warnings(study: Study, option: Option, seed: int) -> list[str]:
     tolerances = {
         component.name: process.max_tolerance
         for component in study.components
@@ -148,7 +148,7 @@ def _gauge_doubts(study: Study, option: Option, seed: int) -> list[str]:
         if process.name == option.processes[component.name]
     }
     made = _made_to(study, tolerances)
-    return Gauge(made, simulate_lot(made, seed=seed)).doubts
+    return Gauge(made, simulate_lot(made, seed=seed)).warnings
 
 
 def _slow_bins(options: list[Option], terms: _Terms) -> list[str]:

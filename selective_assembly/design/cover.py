@@ -69,7 +69,8 @@ def best_by_search(
         additions = others[:: max(len(others) // 8, 1) if deadline.passed else 1]
         chosen = _swapped(served, max((np.append(chosen, size) for size in additions), key=served), count, deadline)
         best, whole = served(chosen), math.comb(count, kinds) <= trials
-        for choice in map(np.array, combinations(range(count), kinds)) if whole and best < ceiling else ():
+        rivals = combinations(range(count), kinds) if whole and best < ceiling else ()
+        for choice in map(np.array, rivals):
             if deadline.passed:
                 whole = False
                 break

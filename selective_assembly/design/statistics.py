@@ -65,7 +65,7 @@ def distributions(study: Study, outcomes: Outcomes | None) -> dict[str, Distribu
     criteria = Acceptance(study, typical, ranges_of(outcomes.readings)).true_criteria
     found = {}
     for characteristic, criterion, values in zip(study.characteristics, criteria, outcomes.values(study), strict=True):
-        outside = float((outcomes.weights * ~criterion.holds(outcomes.readings)).sum())
+        outside = float(np.where(criterion.holds(outcomes.readings), 0.0, outcomes.weights).sum())
         ppm = per_million(outside) if characteristic.limits else None
         found[characteristic.name] = Distribution(*_moments(values, outcomes.weights), ppm, outcomes.complete)
     return found

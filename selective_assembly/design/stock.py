@@ -103,7 +103,7 @@ def choose_sizes(
         notes.append(f"The catalogue has only {count:,} sizes.")
     if study.catalogues[choose].fitted or len(lot.parts[choose]):
         notes.append("Every assembly gets new pieces here; those on hand play no part.")
-    return Stock(choose, options, len(hosts), bound, lot.simulated, notes + fillings.doubts + aim_notes(study))
+    return Stock(choose, options, len(hosts), bound, lot.simulated, notes + fillings.warnings + aim_notes(study))
 
 
 def _chosen_catalogue(study: Study, choose: str) -> int:
@@ -132,7 +132,7 @@ def _as_they_come(fillings: Fillings, lot: Lot) -> tuple[Array, list[str]]:
     hosts = fillings.hosts_in_order(possible_assemblies(study, lot))
     if len(fillings.parts) < 2:
         return hosts, []
-    names = [study.names[study.places[place]] for place in fillings.measured]
+    names = [study.names[component] for component in fillings.components]
     every_id = [np.sort(np.append(lot.parts[name].keys, lot.rejects[name].keys)) for name in names]
     by_id = len(set(names)) == len(names) and all(np.array_equal(ids, every_id[0]) for ids in every_id)
     if by_id and (usable := reduce(np.intersect1d, [parts.keys for parts in fillings.parts])).size:

@@ -6,6 +6,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, count
 from pathlib import Path
 
 from selective_assembly.files.parts.inspection import Inspection, Reading
@@ -162,8 +163,5 @@ def _identifier(text: str, taken: Collection[str], noun: str) -> str:
     stem = "_".join(letters.replace("_", " ").split())[:_LONGEST_NAME].rstrip("_") or noun
     if not stem.isidentifier() or keyword.iskeyword(stem) or stem == "pi":
         stem = f"{noun}_{stem}"
-    return next(
-        name
-        for number in range(1, len(taken) + 2)
-        if (name := stem + (f"_{number}" if number > 1 else "")) not in taken
-    )
+    numbered = (f"{stem}_{number}" for number in count(2))
+    return next(name for name in chain([stem], numbered) if name not in taken)

@@ -11,13 +11,13 @@ import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.assignment.deadline import Deadline
-from selective_assembly.matching.bounds import upper_bound
+from selective_assembly.matching.bounds import pooled_terms, upper_bound
 from selective_assembly.matching.goals import Aim
 from selective_assembly.matching.instance import Instance, Rows
 from selective_assembly.matching.methods.pairs import monotone_pairs
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.intervals import enclose
-from selective_assembly.scoring.convolution.terms import Terms, as_sum
+from selective_assembly.scoring.convolution.terms import CONSTANT, Terms, as_sum
 
 _FURTHEST = 1000  # scatters; a level so far off that is not ruled out means that no bound is known
 _MOST_STRIDES = 2.0**62
@@ -88,22 +88,26 @@ def _least_level(instance: Instance, aim: Aim, side: int, rows: Rows, step: floa
 
 def _least_mean(instance: Instance, terms: Terms) -> float:
     """Of a sum, if each place could have the parts of its least terms."""
-    total = float(terms.get(-1, 0.0))
-    for places in instance.places_of:
-        present = [terms[place] for place in places if place in terms]
-        alike = all(np.array_equal(present[0], term) for term in present[1:])
-        total += sum(np.sort(term)[: instance.wanted * (len(present) if alike else 1)].mean() for term in present)
-    return total
+    pools = (pool for places in instance.places_of for pool in pooled_terms(terms, places))
+    least = sum(size * np.sort(term)[: instance.wanted * size].mean() for term, size in pools)
+    return float(terms.get(CONSTANT, 0.0) + least)
 
 
 def _step(terms: Terms) -> float | None:
     """The greatest number that divides every difference between two terms of one place, as rounded readings have."""
     gaps = np.unique(np.concatenate([_gaps(term) for term in terms.values()]))
-    for divisor in range(1, _FINEST + 1) if len(gaps) else ():
+    if not len(gaps):
+        return None
+    for divisor in range(1, _FINEST + 1):
         steps = gaps * (divisor / gaps[0])
-        if all(np.abs(some - some.round()).max() < 1e-6 for some in (steps[-20:], steps)) and steps[-1] < 1e7:
+        # The largest gaps rule most divisors out at once.
+        if steps[-1] < 1e7 and _are_whole(steps[-20:]) and _are_whole(steps):
             return float(gaps.sum() / steps.round().sum())
     return None
+
+
+def _are_whole(numbers: Array) -> bool:
+    return bool(np.abs(numbers - numbers.round()).max() < 1e-6)
 
 
 def _gaps(term: Array) -> Array:

@@ -24,20 +24,20 @@ from selective_assembly.model.formula import variables
 from selective_assembly.scoring.conditions import Condition
 
 # Shares of the time limit.
-_AIM_PATIENCE = 1 / 80  # that swaps spend in vain on each aim
+_AIM_PATIENCE = 1 / 80  # that tabu search spends in vain on each aim
 _PATIENCE = 1 / 320  # and on the targets, or on mending a start
-_PROOF = 1 / 16  # for settling either on enumerated tuples
+_PROOF = 1 / 16  # for settling either on enumerated assemblies
 _TIGHTENING = 0.1  # the share of the way to its bound by which a single aim is tightened at a time
 _TIGHTENINGS = 20
 _FAR_GAP = 3.0  # scatters; a bound so far off may have been sought from rows that were wild
 # Shares of the way back from its bound at which a start is tried, until one keeps its characteristic's limits.
 _RETREATS = (0.0, 0.03, 0.15, 0.5)
-# The most tuples on which that is tried.
-_TUPLES = 60_000
+# The most assemblies on which that is tried.
+_COLUMNS = 60_000
 _PAIRS = 1_500_000  # whose windows need only a maximum flow
-_TOTAL_TUPLES = 500_000  # for the least total
-_DISTANCE_TUPLES = 1_500  # the least distance is far harder to prove
-_TOTAL_PATIENCE = 50  # steps of large-neighbourhood search in vain, where a total has more tuples
+_TOTAL_COLUMNS = 500_000  # for the least total
+_DISTANCE_COLUMNS = 1_500  # the least distance is far harder to prove
+_TOTAL_PATIENCE = 50  # steps of large-neighbourhood search in vain, where a total has more assemblies
 
 
 def follow_aims(instance: Instance, rows: Rows, budget: Budget) -> tuple[Rows, list[float]]:
@@ -79,13 +79,13 @@ def approach_targets(instance: Instance, rows: Rows, budget: Budget) -> Rows:
     if is_dense(instance, budget):
         return _best(instance, goal, rows, cheapest_pairs(instance, goal))
     if (fitted := _fitted_to_target(instance, budget)) is not None:
-        rows = _best(
-            instance, goal, rows, _mended(instance, fitted, budget, _PATIENCE) if instance.has_sets else fitted
-        )
+        if instance.has_sets:
+            fitted = _mended(instance, fitted, budget, _PATIENCE)
+        rows = _best(instance, goal, rows, fitted)
     rows = Reassignment(instance, rows, budget).polish(goal)
     if instance.has_sets:
         rows = _by_tabu_search(instance, goal, rows, budget, _PATIENCE)
-    if len(rows) <= _DISTANCE_TUPLES:
+    if len(rows) <= _DISTANCE_COLUMNS:
         rows = _cheapest(instance, goal, rows, budget.share(_PROOF))
     return rows
 
@@ -108,7 +108,7 @@ def _by_tabu_search(instance: Instance, goal: Goal, rows: Rows, budget: Budget, 
 
 
 def _mended(instance: Instance, rows: Rows, budget: Budget, patience: float) -> Rows:
-    """The rows with as many brought within the limits as swaps can manage."""
+    """The rows with as many brought within the limits as tabu search can manage."""
     if len(rows) < instance.wanted or instance.good(rows).all() or budget.deadline.passed:
         return rows
     return PartTabuSearch(instance, Goodness(), budget).improve(rows, patience * budget.seconds)
@@ -149,7 +149,8 @@ def _starts(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, budget
     """Matchings that are built for one aim alone. They may be too short, or break other limits."""
     loss, starts = aim.loss_of(instance, rows), []
     lower_bound = lower_bound if math.isfinite(lower_bound) else loss
-    for retreat in _RETREATS if len(aim.sides) < 2 else [None]:
+    retreats = [None] if len(aim.sides) == 2 else _RETREATS  # a range has no one level to aim for
+    for retreat in retreats:
         if budget.deadline.passed:
             break
         narrowed = instance
@@ -180,7 +181,7 @@ def _fitted_to_target(instance: Instance, budget: Budget) -> Rows | None:
 
 
 def _settle_aims(instance: Instance, goal: Aims, rows: Rows, lower_bound: float, budget: Budget) -> tuple[Rows, float]:
-    """The best rows that enumerated tuples give. ``lower_bound`` is the first aim's, and rises if that is alone."""
+    """The best rows that enumerated assemblies give. ``lower_bound`` is the first aim's, and rises if that is alone."""
     aim, *others = goal.aims
     if not others and not aim.sides:
         return _least_total(instance, aim, rows, lower_bound, budget)
@@ -188,8 +189,8 @@ def _settle_aims(instance: Instance, goal: Aims, rows: Rows, lower_bound: float,
     if others:
         return _cheapest(instance, goal, rows, budget), lower_bound
     better = held_at(instance, aim, aim.sides[0], rows) if len(aim.sides) == 1 else instance
-    tuples = SetPacking.of(better, _PAIRS if instance.places == (0, 1) else _TUPLES, budget)
-    return settle_aim(tuples, aim, rows, lower_bound, budget) if tuples else (rows, lower_bound)
+    packing = SetPacking.of(better, _PAIRS if instance.places == (0, 1) else _COLUMNS, budget)
+    return settle_aim(packing, aim, rows, lower_bound, budget) if packing else (rows, lower_bound)
 
 
 def _least_total(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, budget: Budget) -> tuple[Rows, float]:
@@ -201,27 +202,27 @@ def _least_total(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, b
     def is_least(chosen: Rows) -> bool:
         return aim.is_met(instance.assemblies(chosen), lower_bound)
 
-    tuples = SetPacking.of(instance, _TOTAL_TUPLES, budget.portion(1 / 3))
-    if tuples is None:
+    packing = SetPacking.of(instance, _TOTAL_COLUMNS, budget.portion(1 / 3))
+    if packing is None:
         search = large_neighbourhood_search(instance, budget, row_costs=row_costs)
         return search.run(rows, _TOTAL_PATIENCE, budget.deadline, is_least), lower_bound
-    rows, bound = tuples.cheapest(row_costs, rows, budget.deadline)
+    rows, bound = packing.cheapest(row_costs, rows, budget.deadline)
     return rows, max(lower_bound, bound / len(rows))
 
 
 def _cheapest(instance: Instance, goal: Goal, rows: Rows, budget: Budget) -> Rows:
-    """By an integer programme, if there are few enough tuples."""
+    """By an integer programme, if there are few enough good assemblies."""
     if _score(instance, goal, rows) <= goal.lower_bound:
         return rows
-    tuples = SetPacking.of(instance, 10 * _DISTANCE_TUPLES, budget)
-    if tuples is None or len(tuples) > _DISTANCE_TUPLES:
+    packing = SetPacking.of(instance, 10 * _DISTANCE_COLUMNS, budget)
+    if packing is None or len(packing) > _DISTANCE_COLUMNS:
         return rows
 
     def row_costs(parts: Instance, chosen: Rows) -> Array:
         return goal.costs(np.zeros(len(chosen)), parts.evaluate(goal.formulas, chosen))
 
     goal.refocus(instance.evaluate(goal.formulas, rows), budget.generator)
-    return _best(instance, goal, rows, tuples.cheapest(row_costs, rows, budget.deadline)[0])
+    return _best(instance, goal, rows, packing.cheapest(row_costs, rows, budget.deadline)[0])
 
 
 def break_ties(instance: Instance, rows: Rows, budget: Budget) -> Rows:
@@ -230,9 +231,10 @@ def break_ties(instance: Instance, rows: Rows, budget: Budget) -> Rows:
     for aim in goal.aims:
         for side in aim.sides:
             held = held_at(held, aim, side, rows)
-        # A total is no limit on a row. It stays as it is if it is of the parts' own costs, and they stay in use.
-        for component in () if aim.sides else {instance.places[variable.place] for variable in variables(aim.formula)}:
-            chosen[component] = np.sort(rows[:, instance.places_of[component]], axis=None)
+        if not aim.sides:
+            # A total is no limit on a row. It stays as it is if it is of the parts' own costs, and they stay in use.
+            for component in {instance.places[variable.place] for variable in variables(aim.formula)}:
+                chosen[component] = np.sort(rows[:, instance.places_of[component]], axis=None)
     part = held.part_of(chosen, len(rows))
     start = instance.to_part(chosen, rows)
     if Nearness(instance).formulas:

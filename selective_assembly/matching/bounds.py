@@ -13,7 +13,7 @@ from selective_assembly.arrays import Array
 from selective_assembly.matching.instance import Instance
 from selective_assembly.matching.methods.runs import runs
 from selective_assembly.model.rounding import EPSILON
-from selective_assembly.scoring.convolution.terms import Terms, half_spaces
+from selective_assembly.scoring.convolution.terms import CONSTANT, Terms, half_spaces
 
 
 def upper_bound(instance: Instance) -> int:
@@ -31,8 +31,17 @@ def upper_bound(instance: Instance) -> int:
         *(len(sets) for _, sets in runs(instance)),
     )
     for terms in sums:
-        bound = _most(terms, instance, usable, bound) if bound else 0
+        if bound:
+            bound = _most(terms, instance, usable, bound)
     return bound
+
+
+def pooled_terms(terms: Terms, places: list[int]) -> list[tuple[Array, int]]:
+    """The terms at one component's places, each with how many an assembly takes. Places that count alike share one."""
+    present = [terms[place] for place in places if place in terms]
+    if present and all(np.array_equal(present[0], term) for term in present[1:]):
+        return [(present[0], len(present))]
+    return [(term, 1) for term in present]
 
 
 def _usable(instance: Instance, sums: list[Terms]) -> list[Array]:
@@ -53,13 +62,10 @@ def _rounding(terms: Terms) -> float:
 
 
 def _most(terms: Terms, instance: Instance, usable: list[Array], ceiling: int) -> int:
-    constant = float(terms.get(-1, 0.0)) + _rounding(terms)
+    constant = float(terms.get(CONSTANT, 0.0)) + _rounding(terms)
     pools = []  # how many terms an assembly takes from the pool, and the sum of its j best for each j from 0
     for component, places in enumerate(instance.places_of):
-        present = [terms[place] for place in places if place in terms]
-        alike = all(np.array_equal(present[0], term) for term in present[1:])
-        for term in present[:1] if alike else present:
-            size = len(present) if alike else 1
+        for term, size in pooled_terms(terms, places):
             ranked = np.sort(term[usable[component]])[::-1][: ceiling * size]
             middle = ranked[len(ranked) // 2]  # taken out, to keep the running sums small and exact
             constant += size * middle
@@ -67,15 +73,15 @@ def _most(terms: Terms, instance: Instance, usable: list[Array], ceiling: int) -
     total = np.sum([best[::size] for size, best in pools], axis=0) + constant * np.arange(ceiling + 1)
 
     def impossible(count: int) -> bool:
-        some = np.arange(count + 1)
+        j = np.arange(count + 1)
         for size, best in pools:
             others = total[: count + 1] - best[: count * size + 1 : size]
             # j assemblies that hold a pool's j worst parts must get by, with the best of all else.
             worst = best[count * size] - best[count * size :: -1][: count + 1]
-            if (others + worst + (best[some * (size - 1)] if size > 1 else 0.0) < 0).any():
+            if (others + worst + (best[j * (size - 1)] if size > 1 else 0.0) < 0).any():
                 return True
             # And j assemblies must get by without the best parts, one of which each of the others may hold.
-            if size > 1 and (others + best[count - some + some * size] - best[count - some] < 0).any():
+            if size > 1 and (others + best[count - j + j * size] - best[count - j] < 0).any():
                 return True
         return bool(total[count] < 0)
 

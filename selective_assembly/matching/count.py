@@ -19,9 +19,9 @@ from selective_assembly.matching.methods.set_packing import SetPacking
 from selective_assembly.matching.methods.tabu import PartTabuSearch
 from selective_assembly.matching.wild_parts import instance_of, ordinary_parts
 
-_TUPLES_A_SECOND = 50_000  # that may be listed, for each second of the time limit
-_MOST_TUPLES = 2_000_000
-_MANY_ROWS = 200  # with more, the relaxation of all tuples takes seconds, so quick gains are taken first
+_COLUMNS_A_SECOND = 50_000  # assemblies that may be listed, for each second of the time limit
+_MOST_COLUMNS = 2_000_000
+_MANY_ROWS = 200  # with more, the relaxation of all assemblies takes seconds, so quick gains are taken first
 _WORTHWHILE = 1000  # a gain of less than one in so many rows is not worth a wait
 _TRY_SECONDS = 0.1  # the work of one try at a few more rows, by tabu search or set packing
 _FEW_TRIES = 20  # in vain, to which the patience falls as a lot grows past many rows
@@ -43,9 +43,8 @@ def most_rows(instance: Instance, budget: Budget) -> tuple[Rows, int]:
     bound = upper_bound(instance)
     ordinary = ordinary_parts(instance)
     wild_parts = sum(instance.counts) - sum(map(len, ordinary))
-    if wild_parts and all(
-        len(parts) >= len(places) for parts, places in zip(ordinary, instance.places_of, strict=True)
-    ):
+    by_component = zip(ordinary, instance.places_of, strict=True)
+    if wild_parts and all(len(parts) >= len(places) for parts, places in by_component):
         # Wild readings would mislead the search and loosen its bound. Each can add one assembly at most.
         values = instance.part_of(ordinary).values
         found, most = most_rows(instance_of(instance.acceptance, values, instance.wanted), budget.portion(3 / 4))
@@ -79,23 +78,20 @@ def _by_meeting_in_the_middle(instance: Instance, rows: Rows, bound: int, budget
 
 
 def _by_set_packing(instance: Instance, rows: Rows, bound: int, budget: Budget) -> tuple[Rows, int]:
-    most = int(min(_TUPLES_A_SECOND * budget.seconds, _MOST_TUPLES))
+    most = int(min(_COLUMNS_A_SECOND * budget.seconds, _MOST_COLUMNS))
     instance = Instance(instance.acceptance, instance.values, bound)
-    tuples = SetPacking.of(instance, most, budget.portion(1 / 2))
-    return (rows, bound) if tuples is None else tuples.most(rows, budget.portion(3 / 4))
+    packing = SetPacking.of(instance, most, budget.portion(1 / 2))
+    return (rows, bound) if packing is None else packing.most(rows, budget.portion(3 / 4))
 
 
 def _persist(instance: Instance, rows: Rows, bound: int, budget: Budget) -> Rows:
     """Take turns at tabu search and large-neighbourhood search, until none has gained for a while."""
     if not _idle_tries(rows, bound, budget):
         return rows
-    methods: list[Callable[[Rows], Rows]] = [
-        *(
-            large_neighbourhood_search(instance, budget, nearby=nearby).step
-            for nearby in sorted({False, instance.has_sets})
-        ),
-        partial(_by_tabu_search, PartTabuSearch(instance, Goodness(), budget), bound=bound, extra=1),
-    ]
+    methods: list[Callable[[Rows], Rows]] = [large_neighbourhood_search(instance, budget).step]
+    if instance.has_sets:
+        methods.append(large_neighbourhood_search(instance, budget, nearby=True).step)
+    methods.append(partial(_by_tabu_search, PartTabuSearch(instance, Goodness(), budget), bound=bound, extra=1))
     # A method's turn comes more often the more it has lately gained.
     gains, patience = np.ones(len(methods)), Patience(len(rows))
     while patience.idle < _idle_tries(rows, bound, budget):

@@ -165,6 +165,5 @@ class Aims:
             for side in aim.sides:
                 # The soft maximum, with which the rows' slopes add up to the same for every aim.
                 worst = float((side * value).max())
-                self._edges[aim.index, side] = side * (
-                    worst + unit * math.log(np.exp((side * value - worst) / unit).sum())
-                )
+                soft_worst = worst + unit * math.log(np.exp((side * value - worst) / unit).sum())
+                self._edges[aim.index, side] = side * soft_worst

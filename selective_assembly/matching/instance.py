@@ -10,6 +10,7 @@ from selective_assembly.arrays import Array, Assemblies
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.formula import Formula
 from selective_assembly.model.rounding import own_errors
+from selective_assembly.model.study import places_of
 from selective_assembly.scoring.acceptance import Acceptance
 from selective_assembly.scoring.conditions import Condition
 
@@ -31,7 +32,7 @@ class Instance:
         self.study = acceptance.study
         self.places = self.study.places
         self.counts = [readings.shape[1] for readings in values]
-        self.places_of = [np.flatnonzero(np.equal(self.places, index)).tolist() for index in range(len(values))]
+        self.places_of = [places_of(self.study, component) for component in range(len(values))]
         self.possible = min(parts // len(places) for parts, places in zip(self.counts, self.places_of, strict=True))
         self.wanted = self.possible if count is None else min(count, self.possible)
 
@@ -118,7 +119,7 @@ class Instance:
         for criterion, deviation in zip(self.acceptance.criteria, self.deviations, strict=True):
             values = evaluate(criterion.usual.formula, assemblies)
             beyond = np.maximum(_beyond(criterion.usual, values, deviation), _NEAREST)
-            total = total + beyond * ~criterion.holds(assemblies, values)
+            total = total + np.where(criterion.holds(assemblies, values), 0.0, beyond)
         return total
 
     def excess(self, values: Sequence[Array]) -> Array:

@@ -21,8 +21,9 @@ _NEGLIGIBLE = 0.5  # false accepts that are not worth a margin
 _DRAWS = 2**20  # of errors, in all, to estimate the false accepts
 _DRAWS_A_ROW = 2**14  # at most
 _TYPICAL_DRAWS = 16  # for each unsorted assembly, to estimate the standard deviations
-Result = TypeVar("Result")
 _MEDIAN_ERROR = 0.6745  # of a normal distribution, in standard deviations
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,8 @@ def with_best_margin(
 
     best = plain = judged(search(acceptance, budget.portion(1 / 2)))
     typical = [values[:, None] for values in acceptance.typical]
-    sigmas = list(map(_error_sigma, *map(acceptance.values, drawn(typical, _TYPICAL_DRAWS))))
+    readings, sizes = drawn(typical, _TYPICAL_DRAWS)
+    sigmas = list(map(_error_sigma, acceptance.values(readings), acceptance.values(sizes)))
     tried = study.characteristics
     for turn, margin in enumerate(_MARGINS):
         if best.made - best.truly_good < _NEGLIGIBLE or budget.deadline.passed:

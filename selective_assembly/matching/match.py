@@ -75,7 +75,7 @@ def match_parts(
     best = with_best_margin(attempt, instance.acceptance, gauge, budget)
     found, guarded = best.result, Instance(best.acceptance, ascending, count)
     picks = picks_of(guarded, lot, found.rows, orders, int(best.bound), found.lower_bounds, count=count)
-    notes = (*search_notes(study, guarded.study, count, picks.assemblies), *gauge.doubts)
+    notes = (*search_notes(study, guarded.study, count, picks.assemblies), *gauge.warnings)
     return replace(picks, false_accepts=best.false_accepts, notes=notes)
 
 

@@ -6,6 +6,7 @@ from selective_assembly.arrays import Array
 from selective_assembly.matching.instance import Instance, ascending_order
 from selective_assembly.model.lot import Parts
 from selective_assembly.model.outliers import is_wild
+from selective_assembly.model.study import places_of
 from selective_assembly.scoring.acceptance import Acceptance, ranges_of
 
 
@@ -27,7 +28,7 @@ def candidate_orders(acceptance: Acceptance, usable: list[Parts]) -> list[Array]
 
 def _may_fit(acceptance: Acceptance, component: int, readings: Array) -> Array:
     hopeful = np.zeros(readings.shape[1], dtype=bool)
-    for place in np.flatnonzero(np.equal(acceptance.study.places, component)):
+    for place in places_of(acceptance.study, component):
         lows, highs = ([ends[:, end] for ends in acceptance.ranges] for end in (0, 1))
         lows[place] = highs[place] = readings
         hopeful |= acceptance.may_pass(lows, highs)

@@ -11,6 +11,7 @@ from selective_assembly.errors import InputError, listing, located, quote, sugge
 from selective_assembly.model.catalogue import Catalogue, build_catalogue
 from selective_assembly.model.decimals import add
 from selective_assembly.model.schema import ComponentKeys, DimensionKeys, Shape, SimulateKeys
+from selective_assembly.text import counted
 
 
 @dataclass(frozen=True)
@@ -167,7 +168,7 @@ def _build_grades(keys: ComponentKeys, count: int, named: str) -> tuple[str, ...
         raise InputError("grades name fixed bins or sizes, and it has neither. Add `edges` or `sizes`.")
     if len(keys.grades) != count:
         raise InputError(
-            f"grades has {len(keys.grades):,} name{'s' * (len(keys.grades) != 1)} for {count:,} {named}. "
+            f"grades has {counted(len(keys.grades), 'name')} for {count:,} {named}. "
             "Give one for each, from the smallest up."
         )
     if repeated := [grade for grade, times in Counter(keys.grades).items() if times > 1]:

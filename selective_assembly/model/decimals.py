@@ -27,3 +27,8 @@ def decimals_in(value: float) -> int:
 def decimals_for(size: float, figures: int) -> int:
     """How many decimals show ``size`` to so many significant figures: 4 for 0.004 to two."""
     return max(figures - 1 - written(size).adjusted(), 0)
+
+
+def exactly(number: float) -> str:
+    """Every digit that the number has, and no exponent."""
+    return format(written(number).normalize(), "f")

@@ -77,7 +77,8 @@ def _between(below: float, above: float, resolution: float | None) -> float:
     """The shortest decimal, or the gauge's step, that is over ``below`` and at most ``above``."""
     middle = below / 2 + above / 2
     coarsest = math.ceil(math.log10(above - below)) + 1
-    for step in [resolution] if resolution else [float(f"1e{coarsest - digits}") for digits in range(4)]:
+    steps = [resolution] if resolution else [float(f"1e{coarsest - digits}") for digits in range(4)]
+    for step in steps:
         for edge in (to_step(middle, step), to_step(middle, step, ROUND_CEILING)):
             if below < edge <= above:
                 return edge

@@ -16,6 +16,13 @@ from selective_assembly.model.outliers import is_wild
 from selective_assembly.model.study import Study, require_measured
 
 _WILD_SHOWN = 3  # in a warning
+# What it suggests if the readings are so many times the nominal.
+_SLIPS = {
+    1 / 25.4: "inches for millimetres",
+    25.4: "millimetres for inches",
+    1e-3: "a factor of 1,000",
+    1e3: "a factor of 1,000",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,15 +138,15 @@ class Lot:
         place_of: Callable[[str, str], str] | None = None,
     ) -> Self:
         """Set the rejects aside. ``place_of`` says where in the files a dimension's reading of an id stands."""
-        parts, rejects, remarks = {}, {}, list(notes)
+        parts, rejects, warnings = {}, {}, list(notes)
         for component, candidates in zip(study.components, measured, strict=True):
             check_part_count(component.name, len(candidates))
             usable = within_tolerance(component, candidates.values)
             parts[component.name], rejects[component.name] = candidates[usable], candidates[~usable]
-            remarks += _far_from_nominal(component, candidates)
+            warnings += _far_from_nominal(component, candidates)
             if not simulated:
-                remarks += _wild_readings(component, parts[component.name], place_of)
-        return cls(parts, rejects, simulated, tuple(remarks), tuple(sources))
+                warnings += _wild_readings(component, parts[component.name], place_of)
+        return cls(parts, rejects, simulated, tuple(warnings), tuple(sources))
 
     @property
     def counts(self) -> dict[str, int]:
@@ -186,10 +193,10 @@ def check_lot(study: Study, lot: Lot) -> None:
             raise InputError(f"The lot's {component.name} is not this study's. Read the lot with this study.")
         if len(parts) < component.per_assembly and component.catalogue is None:
             rejects = lot.rejects[component.name]
-            doubts = _far_from_nominal(component, rejects) or ["Add parts, or check its tolerance and edges."]
+            remedies = _far_from_nominal(component, rejects) or ["Add parts, or check its tolerance and edges."]
             raise InputError(
                 f"{component.name} has {len(parts):,} usable parts and {len(rejects):,} rejects, "
-                f"too few for one assembly. {doubts[0]}"
+                f"too few for one assembly. {remedies[0]}"
             )
 
 
@@ -227,7 +234,7 @@ def _gather(component: Component, readings: Mapping[str, Any], ids: Sequence[obj
 
 
 def _wild_readings(component: Component, parts: Parts, place_of: Callable[[str, str], str] | None) -> list[str]:
-    remarks = []
+    warnings = []
     for dimension, readings, wild in zip(component.dimensions, parts.values, parts.wild, strict=True):
         positions = np.flatnonzero(wild)
         if not len(positions) or component.band(component.dimensions.index(dimension)):
@@ -241,38 +248,37 @@ def _wild_readings(component: Component, parts: Parts, place_of: Callable[[str, 
         usual = "" if wild.all() else f", where most are about {np.median(readings[~wild]):.6g}"
         remedies = [] if component.catalogue else ["give it a `nominal` and a `tolerance`"]
         remedies.append(f"give --missing {readings[positions[0]]:.15g}" if place_of else "leave it out of the array")
-        remarks.append(
+        warnings.append(
             f"Wild readings of {dimension.label}{usual}: {', '.join(shown)}{more}. They are taken as true. "
             f"To set such a part aside, {', or '.join(remedies)}."
         )
-    return remarks
+    return warnings
 
 
 def _far_from_nominal(component: Component, parts: Parts) -> list[str]:
-    remarks = []
-    for index, dimension in enumerate(component.dimensions):
-        band = component.band(index)
-        nominal = sum(band) / 2 if dimension.nominal is None and band else dimension.nominal
-        if nominal is None or not len(parts):
-            continue
-        typical = float(np.median(parts.values[index, :: len(parts) // 1000 + 1]))
-        if band:
-            far = abs(typical - sum(band) / 2) > band[1] - band[0]
-        else:
-            far = nominal != 0 and abs(typical - nominal) > abs(nominal) / 4
-        if far:
-            ratio = typical / nominal if nominal else 0.0
-            causes = {1 / 25.4: "inches for millimetres", 25.4: "millimetres for inches"}
-            causes |= dict.fromkeys((1e-3, 1e3), "a factor of 1,000")
-            cause = next((text for factor, text in causes.items() if abs(ratio / factor - 1) < 0.1), None)
-            if band and abs(typical - nominal) <= band[1] - band[0]:
-                remarks.append(
-                    f"{dimension.label} reads about {typical:.6g}, but its band is {band[0]:.6g} to {band[1]:.6g}. "
-                    "Check its `tolerance`, which takes deviations from the nominal."
-                )
-                continue
-            remarks.append(
-                f"{dimension.label} reads about {typical:.6g}, far from its nominal {nominal:.6g}"
-                f"{f', which looks like {cause}' if cause else ''}. Check the units and the column."
+    if not len(parts):
+        return []
+    typical = np.median(parts.values[:, :: len(parts) // 1000 + 1], axis=1).tolist()
+    warnings = (_misplaced(component, index, size) for index, size in enumerate(typical))
+    return [warning for warning in warnings if warning]
+
+
+def _misplaced(component: Component, index: int, typical: float) -> str | None:
+    """A warning if a dimension's ``typical`` reading is far from where the study has it."""
+    dimension, band = component.dimensions[index], component.band(index)
+    nominal, reads = dimension.nominal, f"{dimension.label} reads about {typical:.6g}"
+    if band:
+        middle, width = sum(band) / 2, band[1] - band[0]
+        nominal = middle if nominal is None else nominal
+        if abs(typical - middle) <= width:
+            return None
+        if abs(typical - nominal) <= width:
+            return (
+                f"{reads}, but its band is {band[0]:.6g} to {band[1]:.6g}. "
+                "Check its `tolerance`, which takes deviations from the nominal."
             )
-    return remarks
+    elif not nominal or abs(typical - nominal) <= abs(nominal) / 4:
+        return None
+    ratio = typical / nominal if nominal else 0.0
+    cause = next((f", which looks like {slip}" for factor, slip in _SLIPS.items() if abs(ratio / factor - 1) < 0.1), "")
+    return f"{reads}, far from its nominal {nominal:.6g}{cause}. Check the units and the column."

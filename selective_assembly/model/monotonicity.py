@@ -43,7 +43,7 @@ def direction(formula: Formula, ranges: Assemblies, variable: Variable) -> int:
         if isinstance(node, float):
             return _exactly(node), _exactly(0.0)
         if isinstance(node, Variable):
-            return Interval(*ranges[node.place][node.dimension]), _exactly(float(node == variable))
+            return Interval(*ranges[node.place][node.dimension]), _exactly(1.0 if node == variable else 0.0)
         if isinstance(node, PythonCall):
             return UNKNOWN, UNKNOWN
         values, slopes = zip(*map(value_and_slope, node.arguments), strict=True)
@@ -53,7 +53,9 @@ def direction(formula: Formula, ranges: Assemblies, variable: Variable) -> int:
         value, slope = value_and_slope(formula)
     if not np.isfinite([value.low, value.high]).all():
         return 0
-    return 1 if slope.low >= 0 else -1 if slope.high <= 0 else 0
+    if slope.low >= 0:
+        return 1
+    return -1 if slope.high <= 0 else 0
 
 
 def _slope(name: str, values: Sequence[Interval], slopes: Sequence[Interval]) -> Interval:

@@ -82,7 +82,7 @@ def values_and_errors(formula: Formula, assemblies: Assemblies, snap: Array | bo
             nearest = np.clip(values[0], *node.domain)
             values[0] = np.where(np.abs(values[0] - nearest) <= errors[0], nearest, values[0])
         value = node.apply(values)
-        error = _error_of(node, [Interval(one, one) for one in values], errors, Interval(value, value))
+        error = _error_of(node, list(map(Interval, values, values)), errors, Interval(value, value))
         zero = snap & (np.abs(value) <= error) & np.isfinite(error)
         return (np.where(zero, 0.0, value), np.where(zero, 0.0, error)) if zero.any() else (value, error)
 

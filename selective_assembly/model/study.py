@@ -58,9 +58,8 @@ class Study:
         for name, characteristic in keys.characteristics.items():
             with located(f"characteristics.{name}"):
                 built = build_characteristics(name, characteristic, parser)
-                if taken := [
-                    other.name for other in built if other.name != name and other.name in keys.characteristics
-                ]:
+                distances = {restated.name for restated in built} - {name}
+                if taken := sorted(distances & keys.characteristics.keys()):
                     raise InputError(
                         f"its distance from a limit is called {quote(taken[0])}. Rename that characteristic."
                     )
@@ -145,6 +144,11 @@ class Study:
         return self.characteristics[0]
 
 
+def places_of(study: Study, component: int) -> list[int]:
+    """The places in an assembly that the component at this index fills."""
+    return [place for place, index in enumerate(study.places) if index == component]
+
+
 def require_limits(study: Study, *, follows_aims: bool = False) -> None:
     """Refuse a study whose good assemblies cannot be counted.
 
@@ -187,7 +191,8 @@ def _check_fitted(components: list[Component]) -> None:
     }
     taken = set()
     for component in components:
-        for label in component.catalogue.fitted if component.catalogue else ():
+        fitted = component.catalogue.fitted if component.catalogue else ()
+        for label in fitted:
             place = f"components.{component.name}: fitted {quote(label)}"
             if label not in holders:
                 remedy = suggest(label, holders) if holders else "Add the component that holds the piece."

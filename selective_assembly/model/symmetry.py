@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
 
 from selective_assembly.model.formula import Call, Formula, PythonCall, Variable
-from selective_assembly.model.study import Study
+from selective_assembly.model.study import Study, places_of
 
 _SUMS = ("+", "-", "sum")
 _UNORDERED = ("*", "min", "max", "hypot", "std")
@@ -21,8 +21,8 @@ def interchangeable(study: Study) -> list[bool]:
 
 def order_matters(study: Study, component: int) -> bool:
     """Whether a set's parts must go to their own places. One trade and one turn give every order between them."""
-    places = [place for place, index in enumerate(study.places) if index == component]
-    trade, turn = (dict(zip(some, some[1:] + some[:1], strict=True)) for some in (places[:2], places))
+    places = places_of(study, component)
+    trade, turn = (dict(zip(cycle, cycle[1:] + cycle[:1], strict=True)) for cycle in (places[:2], places))
     return len(places) > 1 and not (_unchanged(study, trade) and _unchanged(study, turn))
 
 

@@ -5,7 +5,8 @@ from typing import Any
 from selective_assembly.errors import listing
 from selective_assembly.files.parts.inspection import Inspection, Reading
 from selective_assembly.files.parts.selection import as_toml
-from selective_assembly.reporting.summary import Column, Section, Summary, SummaryTable, counted
+from selective_assembly.reporting.summary import Column, Section, Summary, SummaryTable
+from selective_assembly.text import counted
 
 _MOST_DECIMALS = 6
 

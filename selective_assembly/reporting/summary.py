@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from selective_assembly.model.decimals import written
 from selective_assembly.text import visible
 
 if TYPE_CHECKING:
@@ -27,10 +26,12 @@ class Column:
     @property
     def texts(self) -> list[str]:
         """The cells as they are printed."""
-        return [
-            "-" if cell is None else visible(cell) if isinstance(cell, str) else format(cell, self.form)
-            for cell in self.cells
-        ]
+        return list(map(self._text, self.cells))
+
+    def _text(self, cell: Any) -> str:
+        if cell is None:
+            return "-"
+        return visible(cell) if isinstance(cell, str) else format(cell, self.form)
 
 
 @dataclass(frozen=True)
@@ -89,11 +90,6 @@ class Summary:
     sections: list[Section] = field(default_factory=list)
 
 
-def exactly(number: float) -> str:
-    """Every digit that the number has, and no exponent."""
-    return format(written(number).normalize(), "f")
-
-
 def fixed(decimals: int) -> str:
     """The form of a column of sizes. It never prints -0.000."""
     return f"z.{decimals}f"
@@ -107,9 +103,3 @@ def span(lower: float, upper: float, decimals: int) -> str:
 def percent(part: float, whole: float = 1.0, digits: int = 1) -> str:
     """As in "87.0 %"."""
     return f"{100 * part / whole:.{digits}f} %"
-
-
-def counted(count: int, noun: str) -> str:
-    """As in "1 bin" and "1,200 assemblies"."""
-    plural = noun.removesuffix("y") + "ies" if noun.endswith("y") else noun + "s"
-    return f"{count:,} {noun if count == 1 else plural}"

@@ -37,7 +37,7 @@ class _Approximation(Costs):
             contents = [values if values.size else middle[place] for values in bins.contents(index)]
             self._means.append(np.stack([values.mean(axis=1) for values in contents], axis=1))
             effects = [acceptance.values([*middle[:place], values, *middle[place + 1 :]]) for values in contents]
-            variances = [[np.var(np.nan_to_num(one, posinf=0, neginf=0)) for one in effect] for effect in effects]
+            variances = [list(map(_variance, by_characteristic)) for by_characteristic in effects]
             self._variances.append(np.transpose(variances) * component.per_assembly)
 
     @property
@@ -67,6 +67,10 @@ class _Approximation(Costs):
                 elif characteristic.limits or characteristic.target is not None:
                     values = values + ((centre - (characteristic.target or 0.0)) ** 2 + variance) / scale**2
         return np.where(np.isfinite(values), values, np.max(values, where=np.isfinite(values), initial=0.0))
+
+
+def _variance(values: Array) -> float:
+    return float(np.var(np.nan_to_num(values, posinf=0, neginf=0)))
 
 
 def _share(characteristic: Characteristic, centre: Array, variance: Array) -> Array:

@@ -96,7 +96,7 @@ def score_plan(
         simulated=lot.simulated,
         mating=averages.mating,
         split=split,
-        notes=[*averages.gauge.doubts, *aim_notes(study), *loss_notes, *spread_notes],
+        notes=[*averages.gauge.warnings, *aim_notes(study), *loss_notes, *spread_notes],
     )
 
 
@@ -134,7 +134,7 @@ def _spread(bins: Bins, rows: Combinations) -> tuple[float | None, list[str]]:
     worst_case = WorstCase.of_bins(bins)
     least, greatest = extreme_deviations(worst_case, rows)
     width = greatest.max() - least.min()
-    return (float(f"{width:.11g}"), worst_case.doubts) if np.isfinite(width) else (None, [])
+    return (float(f"{width:.11g}"), worst_case.warnings) if np.isfinite(width) else (None, [])
 
 
 def unsorted_yield(study: Study, lot: Lot, gauge: Gauge | None = None) -> float:

@@ -122,5 +122,5 @@ class Criterion:
         readings = np.stack([assemblies[variable.place][variable.dimension] for variable in used], axis=1)
         distinct, positions = np.unique(readings, axis=0, return_inverse=True)
         lower, upper = as_written(self.stated.lower), as_written(self.stated.upper)
-        values = (exact_value(self.stated.formula, dict(zip(used, one, strict=True))) for one in distinct.tolist())
+        values = (exact_value(self.stated.formula, dict(zip(used, row, strict=True))) for row in distinct.tolist())
         return np.array([lower <= value <= upper and abs(value) != math.inf for value in values])[positions.ravel()]

@@ -10,7 +10,7 @@ from scipy.special import chdtri
 from selective_assembly.arrays import Array, Assemblies
 from selective_assembly.model.component import Dimension
 from selective_assembly.model.lot import Lot
-from selective_assembly.model.study import Study
+from selective_assembly.model.study import Study, places_of
 
 
 @dataclass(frozen=True)
@@ -43,12 +43,12 @@ class Gauge:
 
     Attributes:
         uncertain: An assembly's readings that have a ``gauge_sigma``.
-        doubts: A warning for each gauge that is too coarse for this lot.
+        warnings: A warning for each gauge that is too coarse for this lot.
     """
 
     def __init__(self, study: Study, lot: Lot) -> None:
         self.uncertain: list[UncertainReading] = []
-        self.doubts: list[str] = []
+        self.warnings: list[str] = []
         for index, component in enumerate(study.components):
             estimates = []
             for row, dimension in enumerate(component.dimensions):
@@ -58,13 +58,13 @@ class Gauge:
                 # Rounding to a step adds an error that is uniform across it.
                 error_variance = dimension.gauge_sigma**2 + (dimension.resolution or 0.0) ** 2 / 12
                 if len(readings) > 1 and error_variance > _SETTINGS.doubtful_share * readings.var(ddof=1):
-                    self.doubts.append(_too_coarse(dimension, readings))
+                    self.warnings.append(_too_coarse(dimension, readings))
                 if dimension.gauge_sigma:
                     reliability = _reliability(readings, error_variance)
                     estimates.append(
                         (row, float(readings.mean()), reliability, math.sqrt(reliability * error_variance))
                     )
-            places = [place for place, holder in enumerate(study.places) if holder == index]
+            places = places_of(study, index)
             self.uncertain += [UncertainReading(place, *estimate) for place in places for estimate in estimates]
 
     def __len__(self) -> int:

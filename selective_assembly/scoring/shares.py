@@ -39,8 +39,11 @@ class _Chances:
     def __init__(self, binned: BinnedSum, grid: ConvolutionGrid | None) -> None:
         self.binned, self.halves = binned, Halves(binned)
         self.spectra = None if grid is None else Spectra(binned, grid)
-        exact = grid is not None and grid.step == grid.lattice
-        self._counted_up_to = math.inf if grid is None else SETTINGS.few_tuples * (self.halves.able and not exact)
+        self._counted_up_to = 0.0
+        if grid is None:
+            self._counted_up_to = math.inf
+        elif self.halves.able and grid.step != grid.lattice:  # on a lattice, the grid is exact
+            self._counted_up_to = SETTINGS.few_tuples
 
     def of(self, numbers: Sequence[Array], convolve: Callable[[Spectra], Array]) -> Array:
         """``numbers`` holds each component's bins, in arrays that broadcast to what ``convolve`` gives."""

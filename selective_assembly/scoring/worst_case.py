@@ -63,7 +63,7 @@ class WorstCase:
         return [self._directions(characteristic) for characteristic in self.study.characteristics]
 
     @property
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """A note for each characteristic whose worst case is only sampled."""
         return [
             f"{quote(characteristic.name)} is not monotone over these bins, so its worst case need not lie at "

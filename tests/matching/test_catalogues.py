@@ -446,7 +446,7 @@ def test_a_margin_for_the_gauge_replaces_pieces_that_sit_on_a_limit():
 
 
 def test_hosts_that_there_is_no_time_to_look_at_are_not_called_hopeless(monkeypatch):
-    monkeypatch.setattr(allotment, "_LISTING_GRACE", -60)
+    monkeypatch.setattr(allotment, "_ENUMERATION_GRACE", -60)
     monkeypatch.setattr(fillings, "_CHUNK", 2)
     study = valve_study([1700])
     picks = sa.match_parts(study, valve_lot(study, [160] * 5, [1700] * 5))

@@ -85,7 +85,7 @@ def test_a_rotor_is_balanced(blades, keys, most):
 def test_quads_under_two_tight_limits(listed, monkeypatch):
     """Without the list of all good tuples, swaps and packing again in part must come near."""
     if not listed:
-        monkeypatch.setattr(counting, "_MOST_TUPLES", 0)
+        monkeypatch.setattr(counting, "_MOST_COLUMNS", 0)
     readings = np.random.default_rng(3).normal(size=(2, 48))
     quads = np.array(list(combinations(range(48), 4)))
     most, relaxed = packing_optimum(quads[(np.ptp(readings[:, quads], axis=2) <= 0.8).all(axis=0)], 20)
@@ -184,7 +184,7 @@ def test_one_set_with_an_exact_sum_is_found_in_a_pile(seed, limits):
 @pytest.mark.parametrize("listed", [500_000, 0])
 def test_the_least_total_of_triples_is_that_of_a_plain_programme(listed, monkeypatch):
     """With none listed, it is left to large-neighbourhood search."""
-    monkeypatch.setattr(refining, "_TOTAL_TUPLES", listed)
+    monkeypatch.setattr(refining, "_TOTAL_COLUMNS", listed)
     monkeypatch.setattr(refining, "_TOTAL_PATIENCE", 8)
     generator = np.random.default_rng(1)
     sizes, costs = generator.normal(0, 100, (3, 20)).round(), generator.integers(1000, 9999, (3, 20)) / 100

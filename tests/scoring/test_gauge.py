@@ -50,7 +50,7 @@ def test_each_place_and_dimension_has_its_own_noise():
 
 def test_without_a_sigma_readings_are_sizes():
     gauge, readings = gauge_of(scattered(30, 1), resolution=0.1), [np.ones((1, 3))]
-    assert (len(gauge), gauge.doubts) == (0, [])
+    assert (len(gauge), gauge.warnings) == (0, [])
     assert gauge.sizes(readings, np.empty(0)) is readings
 
 
@@ -92,7 +92,7 @@ def test_scatter_that_the_gauge_alone_explains_is_not_pulled_together(count):
     ],
 )
 def test_a_gauge_that_makes_half_of_the_variance_is_doubted(readings, keys, warning):
-    doubts = gauge_of(readings, **keys).doubts
+    doubts = gauge_of(readings, **keys).warnings
     assert [warning in doubt and "micrometres" in doubt for doubt in doubts] == [True] * bool(warning)
 
 

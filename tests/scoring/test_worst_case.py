@@ -17,7 +17,7 @@ def boxes(*edges):
 
 def extremes(formula, components, edges, combinations):
     worst_case = WorstCase(study_of(formula, components, lower=0), boxes(*edges))
-    return np.array(worst_case.extremes(0, np.array(combinations))).T, worst_case.doubts
+    return np.array(worst_case.extremes(0, np.array(combinations))).T, worst_case.warnings
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_an_empty_bin_does_not_widen_the_range_of_another_dimension():
     keys = {"a": {"sort_by": "x", "edges": [0, 1, 2], "dimensions": {"x": {}, "y": {}}}}
     study = study_of("a.x + a.y**2", keys, lower=0)
     lot = sa.Lot.from_arrays(study, {"a.x": [0.2, 0.4], "a.y": [3.0, 4.0]})
-    assert not WorstCase.of_bins(Bins(study, lot, [np.arange(3.0)])).doubts
+    assert not WorstCase.of_bins(Bins(study, lot, [np.arange(3.0)])).warnings
 
 
 @pytest.mark.parametrize("parts", [3, 8, 30])

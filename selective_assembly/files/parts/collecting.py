@@ -1,4 +1,4 @@
-"""Turn file after file into batches of readings. ``inspect`` and ``read_lot`` differ only in what they select."""
+"""Turn file after file into extracts of readings. ``inspect`` and ``read_lot`` differ only in what they select."""
 
 from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from selective_assembly.errors import located, quote
-from selective_assembly.files.parts.batches import Batch, Filter, mean_of, measure, numbers_for, source_name
+from selective_assembly.files.parts.extracts import Extract, Filter, mean_of, measure, numbers_for, source_name
 from selective_assembly.files.parts.ids import FileId, id_of_whole_file, stand_in_id
 from selective_assembly.files.parts.names import find
 from selective_assembly.files.parts.numbers import Numbers
@@ -64,13 +64,13 @@ class _StandIn(NamedTuple):
 
     id: FileId
     summary: SourceSummary
-    position: int  # among its label's batches
+    position: int  # among its label's extracts
 
 
 class Collector(ABC):
     def __init__(self, where: Filter, *, prefix_ids: bool = False) -> None:
         self.filter, self.prefix_ids = where, prefix_ids
-        self.batches: dict[str, list[Batch]] = defaultdict(list)  # by label
+        self.extracts: dict[str, list[Extract]] = defaultdict(list)  # by label
         self.notes: list[tuple[str, str]] = []  # each with its file
         self.fields: dict[str, None] = {}
         self._prefixes: dict[str, Prefixes] = defaultdict(Prefixes)
@@ -81,12 +81,12 @@ class Collector(ABC):
     def select(self, job: ReadJob, readings: Readings, notes: list[str]) -> list[Selected]: ...
 
     @abstractmethod
-    def review(self, job: ReadJob, readings: Readings, label: str, series: Series, batch: Batch) -> Iterable[str]:
-        """The warnings of one batch."""
+    def review(self, job: ReadJob, readings: Readings, label: str, series: Series, extract: Extract) -> Iterable[str]:
+        """The warnings of one extract."""
 
     def measure(
         self, series: Series, nominal: float | None, numbers: Numbers, source: str, whole: FileId | None
-    ) -> Batch:
+    ) -> Extract:
         return measure(series, nominal, numbers, source, whole)
 
     def add(self, job: ReadJob, path: str, name: str, readings: Readings) -> None:
@@ -105,18 +105,18 @@ class Collector(ABC):
                 if dimension:
                     kept |= {series: with_values(kept[series], dimension, options.missing) for series in repeats}
                 nominal = dimension.nominal if dimension else None
-                batches = [self.measure(kept[series], nominal, numbers, source, whole) for series in repeats]
-                for batch in batches:
-                    tally.add(batch)
-                series, batch = kept[repeats[0]], mean_of(batches)
-                notes += [*series.notes, *self.review(job, readings, label, series, batch)]
+                extracts = [self.measure(kept[series], nominal, numbers, source, whole) for series in repeats]
+                for extract in extracts:
+                    tally.add(extract)
+                series, extract = kept[repeats[0]], mean_of(extracts)
+                notes += [*series.notes, *self.review(job, readings, label, series, extract)]
                 if job.is_one_of_many and (stand_in := stand_in_id(series, readings, options, name)):
-                    self._stand_ins[label].append(_StandIn(stand_in, summary, len(self.batches[label])))
-                self.batches[label].append(
-                    self._prefixes[label].apply(batch, name, self._files) if self.prefix_ids else batch
+                    self._stand_ins[label].append(_StandIn(stand_in, summary, len(self.extracts[label])))
+                self.extracts[label].append(
+                    self._prefixes[label].apply(extract, name, self._files) if self.prefix_ids else extract
                 )
-                summary.counts[label, batch.title] += len(batch.values)
-                summary.id_sources[batch.id_source] = None
+                summary.counts[label, extract.title] += len(extract.values)
+                summary.id_sources[extract.id_source] = None
         summary.formats[readings.format] = None
         self.notes += [(source, note) for note in notes]
 
@@ -124,14 +124,14 @@ class Collector(ABC):
         """Where the files without serials all call their part "1" or "4711", that is no id. Gives warnings."""
         notes = []
         for label, stand_ins in self._stand_ins.items():
-            batches = self.batches[label]
-            keys = {key for stand_in in stand_ins for key in batches[stand_in.position].keys.tolist()}
+            extracts = self.extracts[label]
+            keys = {key for stand_in in stand_ins for key in extracts[stand_in.position].keys.tolist()}
             if len(stand_ins) > 1 and len(keys) == 1:
                 for stand_in in stand_ins:
-                    batch = batches[stand_in.position]
-                    ids = np.full(len(batch.keys), stand_in.id.text, dtype=object)
-                    batches[stand_in.position] = replace(batch, keys=ids)
-                    stand_in.summary.id_sources.pop(batch.id_source, None)
+                    extract = extracts[stand_in.position]
+                    ids = np.full(len(extract.keys), stand_in.id.text, dtype=object)
+                    extracts[stand_in.position] = replace(extract, keys=ids)
+                    stand_in.summary.id_sources.pop(extract.id_source, None)
                     stand_in.summary.id_sources[stand_in.id.source] = None
                 notes.append(
                     f"{len(stand_ins):,} files of {label} call their part {quote(keys.pop())}, so their ids are from "

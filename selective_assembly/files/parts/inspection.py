@@ -9,8 +9,8 @@ import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.errors import InputError, listing
-from selective_assembly.files.parts.batches import Batch, Filter
 from selective_assembly.files.parts.collecting import Collector, ReadJob, Selected, SourceSummary
+from selective_assembly.files.parts.extracts import Extract, Filter
 from selective_assembly.files.parts.ids import FileId, is_log
 from selective_assembly.files.parts.names import is_unique, text_of
 from selective_assembly.files.parts.numbers import Numbers, as_number
@@ -65,7 +65,7 @@ def inspect_files(paths: Sequence[str], options: ReadOptions) -> Inspection:
     passed = [note for path in paths for note in walk.through(path, partial(inspector.add, job))]
     inspector.filter.check(list(inspector.fields))
     inspector.rename_namesakes()
-    readings = [inspector.reading(label) for label in inspector.batches]
+    readings = [inspector.reading(label) for label in inspector.extracts]
     ids, unnamed = inspector.parts()
     repeated = [reading.name for reading in readings if reading.parts < len(reading.values)]
     notes = [*passed, *summarised(inspector.notes)]
@@ -73,9 +73,10 @@ def inspect_files(paths: Sequence[str], options: ReadOptions) -> Inspection:
         notes.append(f"Some ids have several readings of {listing(repeated, 5)}; see --duplicates and --where.")
     needs = ["--no-header"] if all((source, NO_HEADER) in inspector.notes for source in job.summary.files) else []
     needs += [word for text in list(inspector.words)[:_MOST_WORDS] for word in ("--missing", text)]
-    needs += (["--duplicates", "last"] if 0 < len(repeated) == len(readings) else []) + (
-        ["--prefix-ids"] if inspector.files_share_ids() else []
-    )
+    if repeated and len(repeated) == len(readings):
+        needs += ["--duplicates", "last"]
+    if inspector.files_share_ids():
+        needs.append("--prefix-ids")
     return Inspection(
         format="; ".join(job.summary.formats),
         files=list(job.summary.files),
@@ -120,7 +121,7 @@ class _Inspector(Collector):
 
     def measure(
         self, series: Series, nominal: float | None, numbers: Numbers, source: str, whole: FileId | None
-    ) -> Batch:
+    ) -> Extract:
         try:
             return super().measure(series, nominal, numbers, source, whole)
         except InputError as error:
@@ -132,34 +133,34 @@ class _Inspector(Collector):
             cells = ["" if size is None else size for size in sizes]
             return super().measure(replace(series, cells=cells), nominal, numbers, source, whole)
 
-    def review(self, job: ReadJob, readings: Readings, label: str, series: Series, batch: Batch) -> Iterable[str]:
-        self.is_one_kind |= batch.is_one_part
-        if batch.keys.dtype != object:
-            numbers = np.arange(len(batch.keys)) if readings.named_by_row else batch.keys
-            self._numbered[batch.source, self._named[label][1]].append(numbers)
-        return ["Some parts have no id, and take their numbers in the file."] if len(batch.unnamed) else []
+    def review(self, job: ReadJob, readings: Readings, label: str, series: Series, extract: Extract) -> Iterable[str]:
+        self.is_one_kind |= extract.is_one_part
+        if extract.keys.dtype != object:
+            numbers = np.arange(len(extract.keys)) if readings.named_by_row else extract.keys
+            self._numbered[extract.source, self._named[label][1]].append(numbers)
+        return ["Some parts have no id, and take their numbers in the file."] if len(extract.unnamed) else []
 
     def reading(self, label: str) -> Reading:
-        (column, part_type, panel), batches = self._named[label], self.batches[label]
-        values = np.concatenate([batch.values for batch in batches])
-        parts = sum(len(set(batch.keys.tolist())) for batch in batches)
-        return Reading(column, part_type, batches[0].specification, values, parts, batches[0].id_source, panel)
+        (column, part_type, panel), extracts = self._named[label], self.extracts[label]
+        values = np.concatenate([extract.values for extract in extracts])
+        parts = sum(len(set(extract.keys.tolist())) for extract in extracts)
+        return Reading(column, part_type, extracts[0].specification, values, parts, extracts[0].id_source, panel)
 
     def parts(self) -> tuple[list[str], int]:
         """The ids, and the number of parts without one."""
         ids = dict.fromkeys(
             (self._named[label][1], key)
-            for label, batches in self.batches.items()
-            for batch in batches
-            if batch.keys.dtype == object
-            for key in batch.keys.tolist()
+            for label, extracts in self.extracts.items()
+            for extract in extracts
+            if extract.keys.dtype == object
+            for key in extract.keys.tolist()
         )
         return [key for _, key in ids], sum(len(np.unique(np.concatenate(keys))) for keys in self._numbered.values())
 
     def files_share_ids(self) -> bool:
-        pooled = (batches for batches in self.batches.values() if len(batches) > 1)
+        pooled = (extracts for extracts in self.extracts.values() if len(extracts) > 1)
         return any(
-            not is_unique(str(key) for batch in batches for key in set(batch.keys.tolist())) for batches in pooled
+            not is_unique(str(key) for extract in extracts for key in set(extract.keys.tolist())) for extracts in pooled
         )
 
 

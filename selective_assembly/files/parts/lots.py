@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from selective_assembly.errors import InputError, check_choice, listing, located
-from selective_assembly.files.parts.batches import Batch, Filter
 from selective_assembly.files.parts.collecting import ReadJob, SourceSummary
+from selective_assembly.files.parts.extracts import Extract, Filter
 from selective_assembly.files.parts.formats.frames import is_frame, read_frame
 from selective_assembly.files.parts.options import ByComponent, ReadOptions, StudyNames
 from selective_assembly.files.parts.pooling import DUPLICATES, pool
@@ -117,11 +117,11 @@ def read_lot(
     summaries, passed = _collect(collector, sources, _options_by_component(study, options, sheet, columns))
     unmet = collector.check(", ".join(dict.fromkeys(source.path for source in sources)))
     renamed = collector.rename_namesakes() if duplicates is None else []
-    batches = collector.batches
-    notes = [*passed, *summarised(collector.notes), *unmet, *renamed, *disagreements(study, batches)]
-    notes += shared_sources({label: files for label, files in batches.items() if label not in study.catalogues})
+    extracts = collector.extracts
+    notes = [*passed, *summarised(collector.notes), *unmet, *renamed, *disagreements(study, extracts)]
+    notes += shared_sources({label: files for label, files in extracts.items() if label not in study.catalogues})
     measured = [
-        pool(component, [batches[dimension.label] for dimension in component.dimensions], duplicates, notes)
+        pool(component, [extracts[dimension.label] for dimension in component.dimensions], duplicates, notes)
         for component in study.components
     ]
     lines = [str(summary) for summary in summaries if summary.files]
@@ -129,19 +129,19 @@ def read_lot(
         lines.append(f"Left out by --where: {collector.filter.dropped:,} of the readings.")
     lines += [f"{count}." for count in counts_of(tally for summary in summaries for tally in summary.files.values())]
     lot = Lot.screened(
-        study, measured, notes=list(dict.fromkeys(notes)), sources=lines, place_of=partial(_place_of, batches)
+        study, measured, notes=list(dict.fromkeys(notes)), sources=lines, place_of=partial(_place_of, extracts)
     )
     for note in lot.notes:
         warnings.warn(note, stacklevel=2)
     return lot
 
 
-def _place_of(batches: Mapping[str, Sequence[Batch]], label: str, key: str) -> str:
+def _place_of(extracts: Mapping[str, Sequence[Extract]], label: str, key: str) -> str:
     """Where an id's readings of one dimension stand."""
     return "; ".join(
-        batch.place(position)
-        for batch in batches[label]
-        for position in np.flatnonzero(batch.keys.astype(str) == key).tolist()
+        extract.place(position)
+        for extract in extracts[label]
+        for position in np.flatnonzero(extract.keys.astype(str) == key).tolist()
     )
 
 
@@ -173,8 +173,9 @@ def _options_by_component(
 ) -> list[tuple[ReadOptions, list[Component]]]:
     """Components with the same sheet and columns are read together."""
     for option in (sheet, *columns.values()):
-        for name in option if isinstance(option, Mapping) else ():
-            study.index(name)
+        if isinstance(option, Mapping):
+            for name in option:
+                study.index(name)
     groups: dict[object, tuple[ReadOptions, list[Component]]] = {}
     for component in study.components:
         own = options.with_columns(component.name, sheet, columns)

@@ -83,7 +83,9 @@ def closeness(name: str, cell: str) -> int | None:
         return 0
     if not (wanted := fold(name)):
         return None
-    return 1 if fold(cell) == wanted else 2 if without_unit(cell) == wanted else None
+    if fold(cell) == wanted:
+        return 1
+    return 2 if without_unit(cell) == wanted else None
 
 
 def has_digit(text: str) -> bool:

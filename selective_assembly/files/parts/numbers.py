@@ -42,7 +42,9 @@ def interpretations(cell: Any) -> dict[str, float]:
         sign, degrees, minutes, seconds = angle.groups("0")
         size = int(degrees) + int(minutes) / 60 + float(seconds.replace(",", ".")) / 3600
         return dict.fromkeys(".,", -size if sign == "-" else size)
-    text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell) if "\u00b2" not in cell else ""
+    if "\u00b2" in cell:  # it would be normalised to a plain 2
+        return {}
+    text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
     text = text.replace("\u2212", "-").replace("\u200b", "").strip().removeprefix("'")
     values = {mark: float(text.translate(_TO_PLAIN[mark])) for mark in ".," if _PATTERNS[mark].fullmatch(text)}
     return {mark: value for mark, value in values.items() if abs(value) < _LARGEST}

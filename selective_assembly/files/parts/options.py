@@ -148,8 +148,10 @@ def _names_of(component: Component) -> list[str]:
 
 
 def _row_ranges(rows: str | None) -> tuple[tuple[int, int], ...]:
+    if rows is None:
+        return ()
     ranges = []
-    for text in [] if rows is None else str(rows).split(","):
+    for text in str(rows).split(","):
         found = _ROW_RANGE.fullmatch(text)
         first = int(found[1]) if found else 0
         last = int(found[3] or _LAST_ROW) if found and found[2] else first

@@ -132,23 +132,26 @@ class Chooser:
                 series for series in index.matching(names, among) if not column or _is_named(series, names)
             ]
         if len(component.dimensions) == 1 and (owned or self.options.only) and not by_column:
-            candidates = [series for series in candidates if series.is_listed]
-            nameless = [series for series in candidates if not series.names] or _values_among(candidates)
-            if not column and not any(series.names for series in found):
-                found = []  # a component's rows are all its own, whether or not some say what was measured
-            if not found and not column and len(candidates) == 1 and not nameless and not owned:
-                self.notes.append(f"{component.name} is read from {quote(candidates[0].title)}, the only one there is.")
-            found = (
-                list(dict.fromkeys([*found, *nameless * bool(owned)]))
-                if found
-                else nameless
-                if column
-                else _values_among(candidates) or candidates
-            )
+            listed = [series for series in candidates if series.is_listed]
+            found = self._of_only_dimension(component, found, listed, has_column=bool(column), is_owned=bool(owned))
         found = _actual_among(found) or found
         if len(rivals := [series for series in found if series.names] or found) > 1:
             raise _ambiguous(dimension, rivals, index, self.readings)
         return [Choice(component, dimension, series, (), bool(column) and not by_column) for series in found]
+
+    def _of_only_dimension(
+        self, component: Component, by_name: list[Series], own: list[Series], *, has_column: bool, is_owned: bool
+    ) -> list[Series]:
+        """Where ``own`` are all the component's, by the rows' part type or because the file was given for it."""
+        nameless = [series for series in own if not series.names] or _values_among(own)
+        if by_name and (has_column or any(series.names for series in by_name)):
+            return list(dict.fromkeys([*by_name, *nameless])) if is_owned else by_name
+        if has_column:
+            return nameless
+        if len(own) == 1 and not nameless and not is_owned:
+            self.notes.append(f"{component.name} is read from {quote(own[0].title)}, the only one there is.")
+        # A component's rows are all its own, whether or not some say what was measured.
+        return _values_among(own) or own
 
     def _repeats(self, index: NameIndex, dimension: Dimension, among: set[Series]) -> list[Series]:
         """A column that no part has a reading in is no fault."""

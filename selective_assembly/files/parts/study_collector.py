@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 from selective_assembly.errors import InputError, listing, quote
-from selective_assembly.files.parts.batches import Batch, Filter
 from selective_assembly.files.parts.collecting import Collector, ReadJob, Selected
+from selective_assembly.files.parts.extracts import Extract, Filter
 from selective_assembly.files.parts.ids import is_log
 from selective_assembly.files.parts.options import column_names
 from selective_assembly.files.parts.readings import NoReadingsError, Readings, Series
 from selective_assembly.files.parts.selection import Choice, Chooser, as_toml
-from selective_assembly.files.parts.warnings import LOG, doubts, unclaimed
+from selective_assembly.files.parts.warnings import LOG, series_warnings, unclaimed
 from selective_assembly.model.component import Component, Dimension
 from selective_assembly.model.lot import check_part_count
 from selective_assembly.model.study import Study
@@ -22,7 +22,7 @@ class StudyCollector(Collector):
     def __init__(self, study: Study, where: Filter, *, prefix_ids: bool) -> None:
         super().__init__(where, prefix_ids=prefix_ids)
         self.study = study
-        self.batches.update({dimension.label: [] for dimension in _dimensions(study.components)})
+        self.extracts.update({dimension.label: [] for dimension in _dimensions(study.components)})
         self._titles: dict[str, None] = {}
         self._column_is_met: dict[str, bool] = {}  # in a gauge's file; for the dimensions that one gave
 
@@ -44,10 +44,10 @@ class StudyCollector(Collector):
             selected.append(Selected(label, repeats, choice.dimension))
         return selected
 
-    def review(self, job: ReadJob, readings: Readings, label: str, series: Series, batch: Batch) -> Iterable[str]:
+    def review(self, job: ReadJob, readings: Readings, label: str, series: Series, extract: Extract) -> Iterable[str]:
         if job.is_one_of_many and not (job.options.id_from_file or self.prefix_ids) and is_log(series):
             raise InputError(f"{LOG} If each row is a part, give --prefix-ids.")
-        return doubts(label, series, batch, readings, job.options)
+        return series_warnings(label, series, extract, readings, job.options)
 
     def is_shared(self, job: ReadJob) -> bool:
         """Whether the rest of its files may be for other components, which are read with other options."""
@@ -56,7 +56,7 @@ class StudyCollector(Collector):
     def check(self, paths: str) -> list[str]:
         """Refuse a dimension without readings, and a `column` or --where that no file has. The result is warnings."""
         measured = [component for component in self.study.components if component.catalogue is None]
-        absent = [dimension for dimension in _dimensions(measured) if not self.batches[dimension.label]]
+        absent = [dimension for dimension in _dimensions(measured) if not self.extracts[dimension.label]]
         absent += [
             dimension
             for dimension in _dimensions(self.study.components)
@@ -70,7 +70,7 @@ class StudyCollector(Collector):
             f"have the study's own name for it are read."
             for dimension in _dimensions(self.study.components)
             if (column := column_names(dimension))
-            and self.batches[dimension.label]
+            and self.extracts[dimension.label]
             and dimension.label not in self._column_is_met
         ]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from selective_assembly.arrays import Array
-from selective_assembly.files.parts.batches import Batch
+from selective_assembly.files.parts.extracts import Extract
 from selective_assembly.files.parts.readings import Readings
 
 
@@ -37,9 +37,9 @@ class RowTally:
         self._read: list[Array] = []
         self._missing: list[Array] = []
 
-    def add(self, batch: Batch) -> None:
-        self._read.append(batch.places)
-        self._missing.append(batch.missing)
+    def add(self, extract: Extract) -> None:
+        self._read.append(extract.places)
+        self._missing.append(extract.missing)
 
     def count(self) -> Count:
         """A row is read if any of its readings is."""

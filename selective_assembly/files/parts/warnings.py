@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 import numpy as np
 
 from selective_assembly.errors import InputError, listing, quote
-from selective_assembly.files.parts.batches import Batch, cells_named
+from selective_assembly.files.parts.extracts import Extract, cells_named
 from selective_assembly.files.parts.metadata import serial_in
 from selective_assembly.files.parts.names import find, length_unit, text_of
 from selective_assembly.files.parts.options import ReadOptions
@@ -28,12 +28,14 @@ _MOST_STATUSES = 4  # that are offered to keep
 _SAID_SINGLY = 2  # files with one same warning
 
 
-def doubts(label: str, series: Series, batch: Batch, readings: Readings, options: ReadOptions) -> Iterator[str]:
-    values = batch.values
-    if len(batch.missing):
-        yield f"Missing readings of {label}: {batch.tally(batch.missing)}."
-    if len(batch.unnamed):
-        yield f"Readings of {label} with no id: {batch.tally(batch.unnamed)}. Each takes its number in the file."
+def series_warnings(
+    label: str, series: Series, extract: Extract, readings: Readings, options: ReadOptions
+) -> Iterator[str]:
+    values = extract.values
+    if len(extract.missing):
+        yield f"Missing readings of {label}: {extract.tally(extract.missing)}."
+    if len(extract.unnamed):
+        yield f"Readings of {label} with no id: {extract.tally(extract.unnamed)}. Each takes its number in the file."
     if len(values) >= _SUSPICIOUSLY_EQUAL and values.min() == values.max():
         yield f"Every reading of {label} is {values[0]:g}. Check that its column holds the measured sizes."
     if (
@@ -45,10 +47,10 @@ def doubts(label: str, series: Series, batch: Batch, readings: Readings, options
         yield f"Its titles name one part, {quote(serial[1])}, but each reading of {label} is taken for a part."
     for column in [*readings.fields, *readings.metadata]:
         if is_among(column, STATUSES) and not find(options.where, [column]):
-            yield from _marked_bad(label, column, series, batch, readings)
+            yield from _marked_bad(label, column, series, extract, readings)
 
 
-def _marked_bad(label: str, column: str, series: Series, batch: Batch, readings: Readings) -> Iterator[str]:
+def _marked_bad(label: str, column: str, series: Series, extract: Extract, readings: Readings) -> Iterator[str]:
     cells = cells_named(column, series, readings) or ()
     texts = list(dict.fromkeys(cells))
     if bad := [
@@ -58,7 +60,7 @@ def _marked_bad(label: str, column: str, series: Series, batch: Batch, readings:
         good = [f"--where {quote(f'{column}={text_of(text)}')}" for text in texts if text not in bad]
         advice = f" To keep only the others, give {' '.join(good)}." if 0 < len(good) <= _MOST_STATUSES else ""
         marks = f"{listing(bad, 3)} under {quote(column)}"
-        yield f"Parts of {label} are marked {marks}: {batch.tally(places)}. They are used.{advice or ' See --where.'}"
+        yield f"Parts of {label} are marked {marks}: {extract.tally(places)}. They are used.{advice or ' See --where.'}"
 
 
 def unclaimed(readings: Readings, chosen: Collection[Series]) -> Iterator[str]:
@@ -86,23 +88,23 @@ def _filled(series: Series) -> Sequence[int]:
     return [position for position, cell in enumerate(series.cells) if not is_empty([cell])]
 
 
-def disagreements(study: Study, batches: Mapping[str, Sequence[Batch]]) -> Iterator[str]:
+def disagreements(study: Study, extracts: Mapping[str, Sequence[Extract]]) -> Iterator[str]:
     """Of a stated nominal with the study's or another file's, and of any two units."""
     lengths: dict[str, str] = {}
     for component in study.components:
         for dimension in component.dimensions:
             label, units = dimension.label, dict[str, str]()
             nominals = {} if dimension.nominal is None else {dimension.nominal: "the study"}
-            for batch in batches[label]:
-                nominal, unit = batch.specification.nominal, batch.specification.unit
+            for extract in extracts[label]:
+                nominal, unit = extract.specification.nominal, extract.specification.unit
                 if nominal is not None and not any(
                     math.isclose(nominal, other, rel_tol=_SAME_NOMINAL) for other in nominals
                 ):
-                    nominals[nominal] = batch.source
+                    nominals[nominal] = extract.source
                 if length := length_unit(unit):
-                    lengths.setdefault(length, f"{label} in {batch.source}")
+                    lengths.setdefault(length, f"{label} in {extract.source}")
                 elif unit:
-                    units.setdefault(unit.casefold(), f"{label} in {batch.source}")
+                    units.setdefault(unit.casefold(), f"{label} in {extract.source}")
             if len(nominals) > 1 and component.catalogue is None:
                 stated = ", but ".join(f"{nominal:.10g} in {source}" for nominal, source in list(nominals.items())[:3])
                 yield f"The nominal of {label} is {stated}. Check that they mean the same feature, in the same unit."
@@ -116,15 +118,15 @@ def _different_units(units: Mapping[str, str]) -> Iterator[str]:
         yield f"The readings are in different units: {stated}. Nothing is converted."
 
 
-def shared_sources(batches: Mapping[str, Sequence[Batch]]) -> Iterator[str]:
+def shared_sources(extracts: Mapping[str, Sequence[Extract]]) -> Iterator[str]:
     users: dict[tuple[str, str, str, int], str] = {}
-    for label, files in batches.items():
-        for batch in files:
-            if len(batch.places):
-                other = users.setdefault((batch.source, batch.title, batch.place_form, batch.places[0]), label)
+    for label, files in extracts.items():
+        for extract in files:
+            if len(extract.places):
+                other = users.setdefault((extract.source, extract.title, extract.place_form, extract.places[0]), label)
                 if other != label:
                     yield (
-                        f"{batch.source}: the same cells are read as both {other} and {label}, so each part counts "
+                        f"{extract.source}: the same cells are read as both {other} and {label}, so each part counts "
                         "twice. Check --parts and --sheet, or make them one component with per_assembly = 2."
                     )
                     break

@@ -74,7 +74,7 @@ def parts_sheet(study: Study, parts: Mapping[str, Parts]) -> Sheet:
     if not any(dimension.key for component in study.components for dimension in component.dimensions):
         del columns["dimension"]
     if any(map(looks_like_formula, columns["id"])):
-        columns[ESCAPED_COLUMN] = ["yes" * looks_like_formula(part_id) for part_id in columns["id"]]
+        columns[ESCAPED_COLUMN] = ["yes" if looks_like_formula(part_id) else "" for part_id in columns["id"]]
     return Sheet(list(columns), list(columns.values()), _padded(decimals, "value"))
 
 

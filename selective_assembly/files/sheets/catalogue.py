@@ -50,16 +50,18 @@ def lines_sheet(study: Study, picks: CataloguePicks, most: int | None = None) ->
 def buy_sheet(study: Study, picks: CataloguePicks) -> Sheet:
     """A line for each size to buy."""
     grades = {name: study.components[study.index(name)].size_grades for name in picks.buy}
-    graded = any(grades.values())
     rows = [
-        [name, purchase.size, purchase.quantity, *[grades[name].get(purchase.size, "")] * graded]
+        [name, purchase.size, purchase.quantity, grades[name].get(purchase.size, "")]
         for name, purchases in picks.buy.items()
         for purchase in purchases
     ]
+    header = ["component", "size", "quantity"]
+    if any(grades.values()):
+        header.append("grade")
     decimals = max(
         (decimals_in(size) for catalogue in study.catalogues.values() for size in catalogue.sizes), default=0
     )
-    return Sheet.of_rows(["component", "size", "quantity", *["grade"] * graded], rows, {"size": decimals})
+    return Sheet.of_rows(header, [row[: len(header)] for row in rows], {"size": decimals})
 
 
 def _actions(component: Component, stack: tuple[Piece, ...]) -> str:

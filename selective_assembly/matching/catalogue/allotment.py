@@ -25,7 +25,7 @@ OBJECTIVES = ("assemblies", "aim", "bought", "moved", "pieces", "target")
 _MOST_LISTED = 20_000_000  # options held in memory
 _MOST_QUICK = 10_000  # options in a programme of single pieces, beyond which a linear assignment is quicker
 _GRACE = 0.3  # seconds that a first answer may take even when none are left
-_LISTING_GRACE = 1.0  # likewise for listing the options; a host that is not reached goes unserved
+_ENUMERATION_GRACE = 1.0  # likewise for listing the options; a host that is not reached goes unserved
 _LOSS_DECIMALS = 9  # weighed losses that agree in so many are equal
 
 
@@ -69,18 +69,19 @@ class Allotter:
     rivals: bool = False
 
     def best(self) -> Allotment:
-        listing = Deadline(self.deadline.moment + _LISTING_GRACE)
-        options, whole = self._options(listing), not listing.passed
+        enumeration_due = Deadline(self.deadline.moment + _ENUMERATION_GRACE)
+        options = self._options(enumeration_due)
+        all_hosts_reached = not enumeration_due.passed
         spans, provable = self._following_aims(options)
         found = [self._within(spans[0]), *(self._within(span) for span in spans[1:] if not self._late().passed)]
         if len(found) < len(spans):
             provable = min(provable, OBJECTIVES.index("bought"))
         best = self._least(found)
-        if not whole:
-            return replace(best, proven=int(len(best.hosts) == self.count), bound=self.count)
-        bound = min(self._hosts_served(options), best.bound if provable else self.count)
-        proven = min(provable, *(allotment.proven for allotment in found))
-        return replace(best, proven=max(proven, int(len(best.hosts) == bound)), bound=bound)
+        bound, proven = self.count, 0
+        if all_hosts_reached:
+            bound = min(self._hosts_served(options), best.bound if provable else self.count)
+            proven = min(provable, *(allotment.proven for allotment in found))
+        return replace(best, proven=max(proven, 1) if len(best.hosts) == bound else proven, bound=bound)
 
     def _late(self) -> Deadline:
         return Deadline(self.deadline.moment + _GRACE)
@@ -92,7 +93,9 @@ class Allotter:
         fillings, found = self.fillings, [self._bought_outright(options)]
         if not len(options) or not (self.rivals or fillings.any_on_hand):
             return replace(found[0], proven=len(OBJECTIVES))
-        for price in () if self.rivals else PRICES[: fillings.pieces.max()]:
+        # The greedy pass knows no rivals, and only stacks make a second price worth trying.
+        prices = () if self.rivals else PRICES[: fillings.pieces.max()]
+        for price in prices:
             deadline = Deadline.after(self._late().left / 3 + _GRACE / 3)
             chosen, pieces = allot_greedily(fillings, self.hosts, options, self.count, price, deadline)
             found.append(Allotment(self.hosts[chosen.host], chosen, pieces, 0, self.count))
@@ -135,7 +138,9 @@ class Allotter:
             thresholds.best(partial(least_total, buying=True), allotter.deadline.portion(0.5))
         masks, whole = thresholds.best(least_total, allotter.deadline)
         provable = len(OBJECTIVES) if len(masks) <= MAX_TIES else OBJECTIVES.index("bought")
-        return [options[mask] for mask in masks[:MAX_TIES]], provable if proven and whole and all(proofs) else 0
+        if not (proven and whole and all(proofs)):
+            provable = 0
+        return [options[mask] for mask in masks[:MAX_TIES]], provable
 
     def _most(self, options: HostOptions, needed: int, *, buying: bool) -> tuple[int, float, bool]:
         """How many assemblies these options make, their least loss in totals, and whether both are proven.
@@ -167,10 +172,11 @@ class Allotter:
     def _bought_outright(self, options: HostOptions) -> Allotment:
         """Each host's best option that can be bought. With nothing on hand and no rivals, nothing is better."""
         fillings = self.fillings
-        options = options[fillings.for_sale[options.filling] & (not self.rivals)]
+        options = options[np.arange(0) if self.rivals else fillings.for_sale[options.filling]]
         costs = [*self._totals(options), fillings.pieces[options.filling]]
         best = options.cheapest(*costs)
-        chosen = options[best[np.lexsort([cost[best] for cost in [options.distance, *costs[::-1]]])[: self.count]]]
+        order = np.lexsort([cost[best] for cost in [options.distance, *costs[::-1]]])
+        chosen = options[best[order[: self.count]]]
         pieces = [
             shelf.stacks.split(stacks, shelf.for_sale)
             for shelf, stacks in zip(fillings.shelf_at, fillings.stacks[chosen.filling].T, strict=True)

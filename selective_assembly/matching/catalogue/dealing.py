@@ -33,7 +33,7 @@ def dealt(
     affordable = _TRIALS // (len(hosts) * len(fillings))
     largest = min(math.isqrt(_TRIALS // len(fillings)), _MOST_BLOCK)
     block = max(min(max(affordable, _LEAST_BLOCK), largest), 2)
-    components = [fillings.study.places[place] for place in fillings.measured]
+    components = fillings.components
     needs = _costs(fillings, hosts, wanted, aiming=False, deadline=deadline) // _UNWANTED
     sweep_trials = len(hosts) * min(block, len(hosts)) * len(fillings) * len(components)
     most_idle, idle = min(_IDLE_TRIALS // sweep_trials, _IDLE_SWEEPS), 0
@@ -49,16 +49,17 @@ def dealt(
                 needy = np.argsort(needs[rows] == 0, kind="stable")[: max(3 * np.count_nonzero(needs), block)]
                 rows = generator.permutation(rows[needy])
             blocks = math.ceil(len(rows) / block)
-            for some, more in zip(np.array_split(rows, blocks), np.array_split(spares, blocks), strict=True):
+            for dealing, offered in zip(np.array_split(rows, blocks), np.array_split(spares, blocks), strict=True):
                 if deadline.passed:
                     return hosts
-                parts = np.append(hosts[some, position], more[:block])
-                trials = np.repeat(hosts[some], len(parts), axis=0)
-                trials[:, position] = np.tile(parts, len(some))
-                costs = _costs(fillings, trials, wanted[some].repeat(len(parts)), aiming=aiming).reshape(len(some), -1)
+                parts = np.append(hosts[dealing, position], offered[:block])
+                trials = np.repeat(hosts[dealing], len(parts), axis=0)
+                trials[:, position] = np.tile(parts, len(dealing))
+                wants = wanted[dealing].repeat(len(parts))
+                costs = _costs(fillings, trials, wants, aiming=aiming).reshape(len(dealing), -1)
                 # Hosts that stay unserved get random parts, which gives the next deal something new to try.
                 pairs = linear_sum_assignment(np.where(costs < _UNSERVED, costs, costs + generator.random(costs.shape)))
-                hosts[some, position], needs[some] = parts[pairs[1]], costs[pairs] // _UNWANTED
+                hosts[dealing, position], needs[dealing] = parts[pairs[1]], costs[pairs] // _UNWANTED
         idle = idle + 1 if needs.sum() == before else 0
         if not needs.any() or idle > most_idle:
             break

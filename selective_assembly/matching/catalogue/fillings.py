@@ -14,6 +14,7 @@ from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.errors import InputError, listing, quote
 from selective_assembly.matching.catalogue.shelf import Seat, Shelf, shelves_of
 from selective_assembly.matching.goals import Aims
+from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.formula import Variable
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.monotonicity import direction
@@ -70,7 +71,8 @@ class Fillings:
         self.study, self.shelves = study, shelves
         self.measured = [place for place, index in enumerate(study.places) if index not in shelves]
         self.filled = [place for place, index in enumerate(study.places) if index in shelves]
-        self.parts = [lot.parts[study.names[study.places[place]]] for place in self.measured]
+        self.components = [study.places[place] for place in self.measured]
+        self.parts = [lot.parts[study.names[component]] for component in self.components]
         self.shelf_at = [shelves[study.places[place]] for place in self.filled]
         self.stacks = _every_filling(self.shelf_at)  # filling by filled place
         self.pieces = np.zeros(len(self), dtype=int)
@@ -95,7 +97,7 @@ class Fillings:
         return any(shelf.on_hand.any() for shelf in self.shelves.values())
 
     @property
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         return [
             f"{quote(name)} may not rise or fall steadily with a piece's size. It was checked at the ends of each "
             "piece's tolerance and at points between, and could be outside its limits at another."
@@ -121,15 +123,10 @@ class Fillings:
             places[place] = sizes[None]
         return [places[place] for place in range(len(places))]
 
-    def values(self, hosts: Array, fillings: Array) -> list[Array]:
-        """Each characteristic's values, with every piece in the middle of its tolerance."""
-        shape = np.broadcast_shapes(hosts.shape[:-1], fillings.shape)
-        return [np.broadcast_to(values, shape) for values in self.acceptance.values(self.assemblies(hosts, fillings))]
-
     def aimed_at(self, hosts: Array, fillings: Array) -> list[Array]:
-        """The values of the characteristics that have an aim, in the order of ``goal.aims``."""
-        values = self.values(hosts, fillings) if self.goal.aims else []
-        return [values[aim.index] for aim in self.goal.aims]
+        """The values of each of ``goal.aims``, with every piece in the middle of its tolerance."""
+        shape, assemblies = np.broadcast_shapes(hosts.shape[:-1], fillings.shape), self.assemblies(hosts, fillings)
+        return [np.broadcast_to(evaluate(formula, assemblies), shape) for formula in self.goal.formulas]
 
     def options(self, hosts: Array, deadline: Deadline | None = None) -> Iterator[HostOptions]:
         """Every option of these hosts, a run of hosts at a time. No run begins after the deadline but the first."""
@@ -165,11 +162,10 @@ class Fillings:
 
     def completed(self, hosts: Array, count: int) -> Array:
         """These hosts, and up to ``count`` with more from the other parts, in the order in which the lot lists them."""
-        components = [self.study.places[place] for place in self.measured]
-        more = np.empty((count - len(hosts), len(components)), dtype=int)
-        for component in set(components):
-            places = np.equal(components, component)
-            others = np.setdiff1d(np.arange(len(self.parts[components.index(component)])), hosts[:, places])
+        more = np.empty((count - len(hosts), len(self.components)), dtype=int)
+        for component in set(self.components):
+            places = np.equal(self.components, component)
+            others = np.setdiff1d(np.arange(len(self.parts[self.components.index(component)])), hosts[:, places])
             more[:, places] = others[: len(more) * places.sum()].reshape(len(more), places.sum())
         return np.vstack([hosts, more])
 
@@ -179,9 +175,9 @@ class Fillings:
 
     def parts_used(self, hosts: Array) -> tuple[Array, Array]:
         """The hosts with all components' parts numbered as one, and a capacity of 1 for each part."""
-        components = [self.study.places[place] for place in self.measured]
         most = max(map(len, self.parts))
-        return hosts + most * np.unique(components, return_inverse=True)[1], np.ones(most * len(set(components)))
+        components, numbers = np.unique(self.components, return_inverse=True)
+        return hosts + most * numbers, np.ones(most * len(components))
 
     def fitted(self, hosts: Array) -> Iterator[tuple[int, Array]]:
         """For each seat, the position of its place among the filled ones, and the size in each host."""

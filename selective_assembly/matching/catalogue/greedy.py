@@ -72,7 +72,8 @@ def allot_greedily(
         for drawer, sizes in zip(at_place, found[-1][1], strict=True):
             drawer.left -= np.bincount(sizes[sizes >= 0], minlength=len(drawer.left))
         for drawer in drawers.values():
-            drawer.left *= not deadline.passed
+            if deadline.passed:
+                drawer.left[:] = 0
             drawer.reprice(price)
         costs = sum(drawer.costs[stacks] for drawer, stacks in zip(at_place, fillings.stacks.T, strict=True))
         options = options[~np.isin(options.host, offers.host[granted]) & np.isfinite(costs)[options.filling]]
@@ -80,12 +81,11 @@ def allot_greedily(
             break
         costs = np.asarray(costs)[options.filling] + nearness * options.distance
         asked = options.cheapest(costs)
-        asked = asked[able_to_buy[options.host[asked]] == able_to_buy[options.host].all()]
+        if not able_to_buy[options.host].all():
+            asked = asked[~able_to_buy[options.host[asked]]]
         asked = asked[np.argsort(costs[asked], kind="stable")[:count]]
         offers = options[asked]
-        pieces = [
-            drawer.split(stacks) for drawer, stacks in zip(at_place, fillings.stacks[offers.filling].T, strict=True)
-        ]
+        pieces = list(map(_Drawer.split, at_place, fillings.stacks[offers.filling].T))
         granted = np.flatnonzero(_lasting(fillings, drawers, pieces))
         if not len(granted):
             options = options[np.arange(len(options)) != asked[0]]
@@ -99,9 +99,8 @@ def _as_they_stand(fillings: Fillings, hosts: Array, options: HostOptions) -> tu
     pieces = [np.full((len(hosts), shelf.stacks.most), -1) for shelf in fillings.shelf_at]
     for position, sizes in fillings.fitted(hosts):
         held = np.flatnonzero((sizes[options.host] >= 0) & (rests[:, position] >= 0))
-        rests[held, position] = fillings.shelf_at[position].stacks.without(
-            rests[held, position], sizes[options.host[held]]
-        )
+        stacks = fillings.shelf_at[position].stacks
+        rests[held, position] = stacks.without(rests[held, position], sizes[options.host[held]])
         pieces[position] = -np.sort(-np.column_stack([pieces[position], sizes]), axis=1)[:, :-1]
     unchanged = options[np.count_nonzero(rests, axis=1) == 0]
     return unchanged, [sizes[unchanged.host] for sizes in pieces]

@@ -48,7 +48,8 @@ def likeliest(fillings: Fillings, hosts: Array, options: HostOptions, most: int)
     new_pieces = fillings.pieces[options.filling]
     for position, sizes in fillings.fitted(hosts):
         stacks = fillings.stacks[options.filling, position]
-        new_pieces = new_pieces - (fillings.shelf_at[position].stacks.without(stacks, sizes[options.host]) >= 0)
+        keeps_its_piece = fillings.shelf_at[position].stacks.without(stacks, sizes[options.host]) >= 0
+        new_pieces[keeps_its_piece] -= 1
     ranks = options.ranks(new_pieces, ~fillings.for_sale[options.filling])
     return np.asarray(ranks < max(int(np.searchsorted(np.bincount(ranks).cumsum(), most, side="right")), 1))
 

@@ -29,9 +29,9 @@ def best_allotment(fillings: Fillings, possible: int, count: int, budget: Budget
     hosts, deadline = fillings.hosts_in_order(possible), budget.deadline
     if len(fillings.parts) < 2:
         return Allotter(fillings, hosts, count, deadline).best()
-    tuples = math.prod(map(len, fillings.parts))
-    trials = tuples * len(fillings)
-    few = trials <= _MOST_TRIALS and tuples <= _MOST_RIVALS
+    possible_hosts = math.prod(map(len, fillings.parts))
+    trials = possible_hosts * len(fillings)
+    few = trials <= _MOST_TRIALS and possible_hosts <= _MOST_RIVALS
     by_graph = not few and len(fillings.parts) == 2 and trials <= _TRIALS_A_SECOND * deadline.left
     # Dealing cannot be cut short, and might leave a small graph no time.
     graph_first = by_graph and trials <= _MOST_TRIALS and fillings.parts[0] is not fillings.parts[1]
@@ -39,8 +39,9 @@ def best_allotment(fillings: Fillings, possible: int, count: int, budget: Budget
     dealing = deadline.portion(0.3 if few or by_graph else 0.9)
     best = _by_dealing(fillings, hosts, count, budget.generator, dealing)
     bound, proven = count, 0
-    settled = _evident(fillings, best, count) == OBJECTIVES.index("target")
-    if few and not deadline.passed and not (settled and len(fillings.parts) > 2 and tuples > _MOST_FOR_TARGET):
+    only_target_left = _evident(fillings, best, count) == OBJECTIVES.index("target")
+    too_dear = only_target_left and len(fillings.parts) > 2 and possible_hosts > _MOST_FOR_TARGET
+    if few and not too_dear and not deadline.passed:
         exact = Allotter(fillings, _every_host(fillings), count, deadline, rivals=True).best()
         best = min(exact, best, key=lambda allotment: allotment.score(fillings))
         bound, proven = exact.bound, exact.proven
@@ -63,7 +64,9 @@ def _by_dealing(
 ) -> Allotment:
     """Deal the parts to suit the fillings, allot pieces to the hosts that result, and go round again."""
     aims = fillings.goal.aims
-    rounds = _AIM_ROUNDS if aims else _ROUNDS if fillings.any_on_hand else 1
+    rounds = _ROUNDS if fillings.any_on_hand else 1
+    if aims:
+        rounds = _AIM_ROUNDS
     found: list[Allotment] = []
     scores: list[tuple[float, ...]] = []
     while not found or (len(found) < rounds and not deadline.passed):

@@ -17,7 +17,7 @@ from selective_assembly.matching.catalogue.pieces import Handout, Piece, hand_ou
 from selective_assembly.matching.catalogue.shelf import Shelf
 from selective_assembly.matching.margins import Attempt, with_best_margin
 from selective_assembly.matching.picks import Picks, aim_results, search_notes
-from selective_assembly.model.decimals import written
+from selective_assembly.model.decimals import exactly
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.lot import Lot, Parts, check_lot, possible_assemblies
 from selective_assembly.model.study import Study
@@ -70,10 +70,10 @@ def match_catalogues(study: Study, lot: Lot, *, count: int | None, budget: Budge
         place: fillings.parts[position][allotment.hosts[:, position]]
         for position, place in enumerate(fillings.measured)
     }
-    leftovers, pieces, buy, notes = {}, {}, {}, fillings.doubts
+    leftovers, pieces, buy, notes = {}, {}, {}, fillings.warnings
     for index, name in enumerate(study.names):
         if index not in fillings.shelves:
-            used = allotment.hosts[:, [study.places[place] == index for place in fillings.measured]]
+            used = allotment.hosts[:, np.equal(fillings.components, index)]
             leftovers[name] = lot.parts[name][np.setdiff1d(np.arange(len(lot.parts[name])), used)]
             continue
         handout = hand_out(fillings, fillings.shelves[index], allotment.hosts, allotment.pieces)
@@ -95,7 +95,7 @@ def match_catalogues(study: Study, lot: Lot, *, count: int | None, budget: Budge
         possible=possible,
         bound=best.bound,
         false_accepts=best.false_accepts,
-        notes=(*search_notes(study, best.acceptance.study, count, best.made), *gauge.doubts, *notes),
+        notes=(*search_notes(study, best.acceptance.study, count, best.made), *gauge.warnings, *notes),
         _acceptance=best.acceptance,
         count=count,
         aims=aim_results(fillings.acceptance, assemblies, lower_bounds),
@@ -118,9 +118,7 @@ def _attempt(fillings: Fillings, possible: int, count: int, limits: Acceptance, 
 
 
 def _sizes_as_ids(stacks: list[tuple[Piece, ...]]) -> Array:
-    texts = {
-        size: format(written(size).normalize(), "f") for size in {piece.size for stack in stacks for piece in stack}
-    }
+    texts = {size: exactly(size) for size in {piece.size for stack in stacks for piece in stack}}
     return np.array([" + ".join(texts[piece.size] for piece in stack) for stack in stacks], dtype=object)
 
 

@@ -38,9 +38,8 @@ def assign_pieces(fillings: Fillings, hosts: Array, options: HostOptions, count:
     served, rows = np.unique(options.host, return_inverse=True)
     count = min(count, len(served))
     fitted = next((sizes for _, sizes in fillings.fitted(hosts[served])), np.full(len(served), -1))
-    loose = np.arange(len(shelf.on_hand)).repeat(
-        shelf.on_hand - np.bincount(fitted[fitted >= 0], minlength=len(shelf.on_hand))
-    )
+    seated = np.bincount(fitted[fitted >= 0], minlength=len(shelf.on_hand))
+    loose = np.arange(len(shelf.on_hand)).repeat(shelf.on_hand - seated)
     chosen = []
     by_block = np.split(np.argsort(rows % blocks, kind="stable"), np.bincount(rows % blocks).cumsum()[:-1])
     for block, listed in enumerate(by_block):

@@ -1,5 +1,7 @@
 """Construction: a first matching, in time that grows in step with the lot."""
 
+import math
+
 import numpy as np
 
 from selective_assembly.arrays import Array
@@ -27,11 +29,12 @@ def construct(instance: Instance, bound: int, budget: Budget) -> Rows:
 def _rearranged(instance: Instance, bound: int, to_beat: int, budget: Budget) -> Rows:
     """Rearrange one slice for each characteristic and each way of pooling; go on with the one that does best."""
     slices = _slices(instance, budget.generator)
-    count = None if instance.wanted == instance.possible else -(-instance.wanted // len(slices))
+    count = None if instance.wanted == instance.possible else math.ceil(instance.wanted / len(slices))
     first = instance.part_of(slices[0], count)
     trials = []
     limited = [index for index, condition in enumerate(instance.acceptance.conditions) if condition.limits]
-    for pooling in [single_parts, neighbouring_sets] if instance.has_sets else [single_parts]:
+    poolings = [single_parts, neighbouring_sets] if instance.has_sets else [single_parts]
+    for pooling in poolings:
         for index in limited or [0]:
             rearrangement = Rearrangement(first, pooling(first), index, budget)
             rows = rearrangement.most_rows(bound // len(slices))
@@ -60,7 +63,7 @@ def _slices(instance: Instance, generator: np.random.Generator) -> list[list[Arr
     dealt = []
     for size, places in zip(instance.counts, instance.places_of, strict=True):
         # Runs of per_assembly neighbours stay together, and each round of the deal starts at a random slice.
-        rounds = -(-size // (count * len(places)))
+        rounds = math.ceil(size / (count * len(places)))
         turns = (np.arange(count)[:, None] + generator.integers(count, size=rounds)) % count + count * np.arange(rounds)
         shares = (turns[:, :, None] * len(places) + np.arange(len(places))).reshape(count, -1)
         dealt.append([parts[parts < size] for parts in shares])

@@ -9,8 +9,8 @@ from selective_assembly.model.symmetry import interchangeable
 
 _PLACES = 24  # with more, only a lot of a few kinds could be listed
 _KINDS = 6_000  # in all; the linear programme has a constraint for each
-_PREFIXES = 4  # kept at once, for each tuple that may be listed
-_TRIALS = 40  # made in all, for each tuple that may be listed
+_PREFIXES = 4  # kept at once, for each assembly that may be listed
+_TRIALS = 40  # made in all, for each assembly that may be listed
 _GROUP = 12  # neighbouring kinds that are tried as one range before they are tried singly
 _CHUNK = 60_000  # trials made at once
 _SAMPLE = 100  # prefixes that are followed up to forecast the work
@@ -23,8 +23,9 @@ def enumerate_good(instance: Instance, most: int, budget: Budget) -> Array | Non
     """
     if len(instance.places) > _PLACES or sum(int(kinds[-1]) + 1 for kinds in instance.kinds) > _KINDS:
         return None
-    listing = _Enumeration(instance, budget)
-    return listing.run(most) if listing.run(most, _SAMPLE) is not None else None
+    enumeration = _Enumeration(instance, budget)
+    forecast = enumeration.run(most, _SAMPLE)
+    return None if forecast is None else enumeration.run(most)
 
 
 class _Enumeration:

@@ -12,7 +12,7 @@ from selective_assembly.matching.methods.set_packing import SetPacking
 
 RowCosts = Callable[[Instance, Rows], Array]
 _FIRST_SIZE = 8.0  # rows
-_TUPLES = 3_000  # which can be packed in about a tenth of a second
+_COLUMNS = 3_000  # assemblies, which can be packed in about a tenth of a second
 _LISTED = 30_000  # at most
 
 
@@ -48,16 +48,15 @@ class _SubInstances:
             for places, spare in zip(instance.places_of, self._spares, strict=True)
         ]
         part = instance.part_of(chosen, instance.wanted - len(kept))
-        tuples = SetPacking.of(part, _LISTED, self.budget)
-        if tuples is None:
+        packing = SetPacking.of(part, _LISTED, self.budget)
+        if packing is None:
             return Repair(None, was_small=False)
         if self.row_costs is None:
-            found, _ = tuples.most(part.no_rows, self.budget, prove=False)
+            found, _ = packing.most(part.no_rows, self.budget, prove=False)
         else:
-            found, _ = tuples.cheapest(
-                self.row_costs, instance.to_part(chosen, freed), self.budget.deadline, prove=False
-            )
-        return Repair(instance.from_part(chosen, found), was_small=len(tuples) < _TUPLES)
+            known = instance.to_part(chosen, freed)
+            found, _ = packing.cheapest(self.row_costs, known, self.budget.deadline, prove=False)
+        return Repair(instance.from_part(chosen, found), was_small=len(packing) < _COLUMNS)
 
     def cost(self, rows: Rows) -> float:
         return -len(rows) if self.row_costs is None else float(self.row_costs(self.instance, rows).sum())

@@ -70,9 +70,8 @@ class _LookupGrid:
         if not self.conditions or not len(rows):
             return parts[: len(rows)], spare
         # The n-th row of a cell gets its n-th part.
-        asked, offered = (
-            cells * len(parts) + turns(cells) for cells in np.split(self._cells(rows, parts), [len(rows)])
-        )
+        by_side = np.split(self._cells(rows, parts), [len(rows)])
+        asked, offered = (cells * len(parts) + turns(cells) for cells in by_side)
         _, takers, taken = np.intersect1d(asked, offered, assume_unique=True, return_indices=True)
         chosen, free = np.arange(len(rows)), np.ones(len(parts), dtype=bool)
         free[taken] = False

@@ -61,7 +61,10 @@ def cheapest_pairs(instance: Instance, goal: Goal) -> Rows:
 
 def most_pairs(instance: Instance, deadline: Deadline) -> tuple[Rows, bool]:
     """Good pairs of a large lot, and whether they are proven the most."""
-    if (rows := monotone_pairs(instance)) is not None or (rows := _by_graph(instance, deadline)) is not None:
+    rows = monotone_pairs(instance)
+    if rows is None:
+        rows = _by_graph(instance, deadline)
+    if rows is not None:
         return rows, True
     # Still the most if the formula is monotone, as a callable may be without our knowing.
     candidates = (_by_intervals(instance, place) for place in (1, 0))
@@ -70,10 +73,9 @@ def most_pairs(instance: Instance, deadline: Deadline) -> tuple[Rows, bool]:
 
 def monotone_pairs(instance: Instance) -> Rows | None:
     """The most good pairs; None unless these are pairs, and every formula is proven monotone in one of the two."""
-    for place in (1, 0) if instance.places == (0, 1) else ():
-        if _proven_monotone(instance, place):
-            return _by_intervals(instance, place)
-    return None
+    if instance.places != (0, 1):
+        return None
+    return next((_by_intervals(instance, place) for place in (1, 0) if _proven_monotone(instance, place)), None)
 
 
 def _proven_monotone(instance: Instance, place: int) -> bool:

@@ -181,9 +181,8 @@ def _nearest_in_order(effects: Array, wanted: Array, used: Array) -> Array:
     if len(wanted) == len(effects):
         return ranks
     slope = (effects[-1] - effects[0]) / len(effects)
-    ideal = (
-        np.interp(wanted, effects, np.arange(len(effects))) + (wanted - wanted.clip(effects[0], effects[-1])) / slope
-    )
+    beyond = wanted - wanted.clip(effects[0], effects[-1])
+    ideal = np.interp(wanted, effects, np.arange(len(effects))) + beyond / slope
     weights = (np.abs(wanted - effects[used]) + slope) / (np.abs(ideal - used) + 1)
     skipped = isotonic_regression(ideal - ranks, weights=weights).x
     chosen: Array = ranks + np.maximum.accumulate(skipped.round().clip(0, len(effects) - len(wanted)).astype(int))

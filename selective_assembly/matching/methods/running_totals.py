@@ -9,7 +9,7 @@ from selective_assembly.arrays import Array
 from selective_assembly.matching.instance import Instance
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.formula import Call, Formula, Variable, variables
-from selective_assembly.scoring.convolution.terms import Terms, as_sum
+from selective_assembly.scoring.convolution.terms import CONSTANT, Terms, as_sum
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +53,8 @@ class RunningTotals:
         with np.errstate(all="ignore"):
             terms = as_sum(formula, self.instance.candidates)
         if terms is not None:
-            total = self._total(np.add, {place: term for place, term in terms.items() if place >= 0})
-            return Call("+", (total, float(terms[-1]))) if -1 in terms else total
+            total = self._total(np.add, {place: term for place, term in terms.items() if place != CONSTANT})
+            return Call("+", (total, float(terms[CONSTANT]))) if CONSTANT in terms else total
         assert not isinstance(formula, Variable)
         if isinstance(formula, Call) and (terms := alike_terms(formula.arguments, self.instance)):
             if formula.name == "max":

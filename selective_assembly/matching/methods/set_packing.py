@@ -30,9 +30,7 @@ class SetPacking:
 
     def __init__(self, instance: Instance, columns: Array) -> None:
         self.instance, self.columns = instance, columns
-        self.kinds = np.concatenate(
-            [kinds + first for kinds, first in zip(instance.kinds, _firsts(instance), strict=True)]
-        )
+        self.kinds = np.concatenate(instance.kinds) + _firsts(instance).repeat(instance.counts)
         self.capacities = np.bincount(self.kinds)
         self._starts = np.cumsum([0, *instance.counts])[list(instance.places)]  # of each place's parts in ``kinds``
 
@@ -65,18 +63,18 @@ class SetPacking:
         if self.instance.places == (0, 1):
             rows = self._rows(self._flow())[:wanted]
             return rows, len(rows)
-        tuples = self.where(self._distinct(np.zeros(len(self))))
-        packing = Packing(tuples.columns, self.capacities)
-        relaxation = packing.relax(-np.ones(len(tuples)), deadline.portion(1 / 2), tied=True)
+        distinct = self.where(self._distinct(np.zeros(len(self))))
+        packing, costs = Packing(distinct.columns, self.capacities), -np.ones(len(distinct))
+        relaxation = packing.relax(costs, deadline.portion(1 / 2), tied=True)
         bound = _whole(-relaxation.bound, wanted)
         if max(len(known) + 1, needed) <= bound:
-            known = max(known, tuples._dive(relaxation, deadline)[:wanted], key=len)
+            known = max(known, distinct._dive(relaxation, deadline)[:wanted], key=len)
         if (target := max(len(known) + 1, needed)) <= bound and prove and not deadline.passed:
             useful = np.flatnonzero(relaxation.reduced <= -relaxation.bound - target + 1e-6)
             if len(useful) <= min(_INTEGER, integer_columns(deadline)):
                 share = 1.0 if needed else max(gap_share(len(known), bound), _PROOF)
-                found, cost = packing.integer(-np.ones(len(tuples)), useful, budget.share(share).deadline, 0.5 - target)
-                known = known if found is None else max(known, tuples._rows(found)[:wanted], key=len)
+                found, cost = packing.integer(costs, useful, budget.share(share).deadline, cutoff=0.5 - target)
+                known = known if found is None else max(known, distinct._rows(found)[:wanted], key=len)
                 bound = max(_whole(-cost, bound), target - 1)
         return known, bound
 
@@ -85,20 +83,20 @@ class SetPacking:
     ) -> tuple[Rows, float]:
         """As many rows as ``known`` at no greater sum of costs, and a bound on that sum."""
         listed = self.where(self._distinct(row_costs(self.instance, self.examples)))
-        tuples = SetPacking(self.instance, np.vstack([self.kinds[known + self._starts], listed.columns]))
-        costs = row_costs(self.instance, tuples.examples)
+        offered = SetPacking(self.instance, np.vstack([self.kinds[known + self._starts], listed.columns]))
+        costs = row_costs(self.instance, offered.examples)
         unit = decimal_unit(costs)
         # Above the least, and in whole numbers where they have a unit, so that a bound can be rounded up.
         shifted = np.round((costs - costs.min()) / unit) if unit else costs - costs.min()
         tally = len(self.capacities)  # one more resource, of which every column takes one, fixes the count
-        uses = np.column_stack([tuples.columns, np.full(len(tuples), tally)])
+        uses = np.column_stack([offered.columns, np.full(len(offered), tally)])
         full = np.arange(tally + 1) == tally
         packing = Packing(uses, np.append(self.capacities, len(known)), full, start=np.arange(len(known)))
         known_sum = float(shifted[: len(known)].sum())
-        found, bound = packing.solve(shifted, deadline, known_sum, float(bool(unit)), PROOF if prove else _QUICK)
+        found, bound = packing.solve(shifted, deadline, known_sum, 1.0 if unit else 0.0, PROOF if prove else _QUICK)
         rows, least_sum = known, known_sum
         if found is not None:
-            rows, least_sum = tuples._rows(found), float(shifted[found.columns] @ found.amounts)
+            rows, least_sum = offered._rows(found), float(shifted[found.columns] @ found.amounts)
         return rows, float(row_costs(self.instance, rows).sum()) - (least_sum - bound) * (unit or 1.0)
 
     def _distinct(self, costs: Array) -> Array:
@@ -129,7 +127,9 @@ class SetPacking:
             quota = math.inf if deadline.passed else len(taken) + max(_FIXED * packed.amounts.sum(), 1)
             for index in np.argsort(-packed.amounts, kind="stable"):
                 column, whole = offered[packed.columns[index]], int(packed.amounts[index] + 1e-6)
-                for _ in range(whole or int(len(taken) < quota)):
+                if not whole and len(taken) >= quota:
+                    continue
+                for _ in range(max(whole, 1)):
                     if (capacities[self.columns[column]] >= self._needs[column]).all():
                         np.subtract.at(capacities, self.columns[column], 1)
                         taken.append(column)

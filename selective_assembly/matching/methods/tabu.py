@@ -40,9 +40,8 @@ class PartTabuSearch:
         self.firsts = [self.formulas.index(formula) for formula in self.formulas]  # most occur twice
         self.running_totals = restated.found
         # Places with one role have the same terms, so a swap between them within a row changes nothing.
-        self.roles = np.unique([running.lines for running in self.running_totals], axis=1, return_inverse=True)[
-            1
-        ].ravel()
+        lines = [running.lines for running in self.running_totals]
+        self.roles = np.unique(lines, axis=1, return_inverse=True)[1].ravel()
         self.movable = [component for component, kinds in enumerate(instance.kinds) if kinds[-1]]
 
     def improve(self, rows: Rows, seconds: float) -> Rows:
@@ -94,11 +93,8 @@ class PartTabuSearch:
         self.clock += 1
         costs = np.append(self.goal.costs(self.violation, self.values), 0.0)
         places = np.array(self.instance.places_of[component])
-        partners = self.generator.choice(
-            self.instance.counts[component],
-            min(self.instance.counts[component], _PARTNERS, _SWAPS // len(places)),
-            replace=False,
-        )
+        parts = self.instance.counts[component]
+        partners = self.generator.choice(parts, min(parts, _PARTNERS, _SWAPS // len(places)), replace=False)
         focus = self._focus(costs[:-1], _SWAPS // (len(places) * len(partners)))
         changes = self._changes(component, focus, places, partners, costs).reshape(len(focus), -1)
         choices = changes.argmin(axis=1)

@@ -129,9 +129,8 @@ def _partner_rows(instance: Instance, index: int, count: int) -> Array:
     if first is None:
         return np.empty((0, len(study.places)), dtype=int)
     # Rows that are alike need few different sizes.
-    rearrangement = Rearrangement(
-        instance, neighbouring_sets(instance, screen=False), first, Budget.of(math.inf, seed=0)
-    )
+    pools = neighbouring_sets(instance, screen=False)
+    rearrangement = Rearrangement(instance, pools, first, Budget.of(math.inf, seed=0))
     return rearrangement.fit(count, rearrangement.middle)
 
 
@@ -159,7 +158,6 @@ def _tried_sizes(new: NewParts, ranges: Box, bands: Array) -> list[Sizes]:
         lower, upper = rounded.of(assembly)
         spans = {component.dimensions[row].label: (float(lower[row]), float(upper[row])) for row in new.dimensions}
         within = bool(((lower >= bands[0, :, 0]) & (upper <= bands[1, :, 0]))[new.dimensions].all())
-        sizes.append(
-            Sizes(*spans.pop(component.sort_dimension.label), int(count) * component.per_assembly, within, spans)
-        )
+        sorted_span = spans.pop(component.sort_dimension.label)
+        sizes.append(Sizes(*sorted_span, int(count) * component.per_assembly, within, spans))
     return sizes

@@ -165,7 +165,9 @@ def _wrapped(totals: list[Column], groups: Sequence[Group]) -> SummaryTable:
     for assembly, figures in enumerate(SummaryTable(totals).rows):
         cells = [[figure] for figure in figures]
         for group in groups:
-            labels = [f"{position}: " * group.ordered + part for position, part in enumerate(group.ids[assembly], 1)]
+            labels = list(group.ids[assembly])
+            if group.ordered:
+                labels = [f"{position}: {part}" for position, part in enumerate(labels, 1)]
             text = ", ".join(label.replace(" ", _GLUE) for label in labels)
             width = max((_TERMINAL_WIDTH - taken) * len(labels) // parts, _LEAST_WIDTH)
             wrapped = textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)

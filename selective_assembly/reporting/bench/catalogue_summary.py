@@ -15,10 +15,11 @@ from selective_assembly.reporting.bench.build_sheet import ON_PAGE, finder_secti
 from selective_assembly.reporting.bench.lot_sections import limits_line, lot_line
 from selective_assembly.reporting.bench.picks_summary import quality_lines
 from selective_assembly.reporting.bench.review_sections import review_sections
-from selective_assembly.reporting.summary import Column, Section, Summary, SummaryTable, counted, fixed, percent
+from selective_assembly.reporting.summary import Column, Section, Summary, SummaryTable, fixed, percent
+from selective_assembly.text import counted
 
 _PRINTED = 48  # lines in a terminal: the valves of a V12
-_WISHES = {
+_OBJECTIVES = {
     "aim": "the aim",
     "bought": "the fewest pieces bought",
     "moved": "the fewest moved",
@@ -65,10 +66,10 @@ def _proof_lines(study: Study, picks: CataloguePicks) -> list[str]:
             characteristic.target is not None and not characteristic.aim for characteristic in study.characteristics
         ),
     }
-    names = _WISHES | ({"aim": "the aims together"} if len(picks.aims) > 1 else {})
-    wishes = [wish for wish in _WISHES if applies[wish] and picks.assemblies]
-    proven = [names[wish] for wish in wishes if wish in picks.proven]
-    found = [names[wish] for wish in wishes if wish not in picks.proven]
+    names = _OBJECTIVES | ({"aim": "the aims together"} if len(picks.aims) > 1 else {})
+    sought = [objective for objective in _OBJECTIVES if applies[objective] and picks.assemblies]
+    proven = [names[objective] for objective in sought if objective in picks.proven]
+    found = [names[objective] for objective in sought if objective not in picks.proven]
     lines = [f"Best found: no matching makes more than {picks.bound:,}."]
     if picks.false_accepts is None:  # with a gauge, the gap may be a margin's
         lines[0] += " A longer --time-limit searches further."

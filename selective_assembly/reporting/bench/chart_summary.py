@@ -6,7 +6,8 @@ from selective_assembly.binning.chart import Cell, Chart
 from selective_assembly.model.decimals import decimals_in
 from selective_assembly.model.study import Study
 from selective_assembly.reporting.bench.lot_sections import EDGE_RULE, limits_line
-from selective_assembly.reporting.summary import Column, Section, Summary, SummaryTable, counted, fixed, span
+from selective_assembly.reporting.summary import Column, Section, Summary, SummaryTable, fixed, span
+from selective_assembly.text import counted
 
 _NONE = "NONE"
 
@@ -18,7 +19,9 @@ def summarise_chart(study: Study, chart: Chart) -> Summary:
     texts = [_cell_text(chart, cell, labels) for cell in chart.cells]
     served = sum(bool(cell.fits or cell.mixes or cell.stacks) for cell in chart.cells)
     kind, names = "size" if chart.component in chart.sizes else "bin", " and ".join(chosen)
-    what = "mix" if chart.places else "size or stack" if any(cell.stacks for cell in chart.cells) else kind
+    what = "size or stack" if any(cell.stacks for cell in chart.cells) else kind
+    if chart.places:
+        what = "mix"
     lines = [f"Each mix is written as {' + '.join(chart.places)}."] if chart.places else []
     if len(headings := list(chart.cells[0].bins)) == 2 and headings[1] in chart.sizes:
         lines.append(f"Each column is a size of {headings[1]}.")

@@ -8,13 +8,14 @@ import numpy as np
 from selective_assembly.model.bins import bin_numbers
 from selective_assembly.model.characteristic import Characteristic, limits_in_words
 from selective_assembly.model.component import Component
-from selective_assembly.model.decimals import decimals_in
+from selective_assembly.model.decimals import decimals_in, exactly
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.precision import printed_edges
 from selective_assembly.model.study import Study
-from selective_assembly.reporting.summary import Column, Section, SummaryTable, counted, exactly, fixed, span
+from selective_assembly.reporting.summary import Column, Section, SummaryTable, fixed, span
 from selective_assembly.scoring.acceptance import random_assemblies
+from selective_assembly.text import counted
 
 EDGE_RULE = "A reading on an inner edge belongs to the upper bin."
 

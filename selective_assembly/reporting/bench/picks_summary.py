@@ -13,7 +13,8 @@ from selective_assembly.reporting.bench.build_sheet import build_sections, finde
 from selective_assembly.reporting.bench.lot_plots import plot_readings
 from selective_assembly.reporting.bench.lot_sections import context_lines, parts_section, unused_lines
 from selective_assembly.reporting.bench.review_sections import review_sections, shortage_section
-from selective_assembly.reporting.summary import Picture, Section, Summary, counted, fixed, percent, span
+from selective_assembly.reporting.summary import Picture, Section, Summary, fixed, percent, span
+from selective_assembly.text import counted
 
 # For each aim: what its figure is called, and what no matching can do to it.
 _WORDING = {

@@ -12,17 +12,9 @@ from selective_assembly.model.study import Study
 from selective_assembly.reporting.bench import lot_sections
 from selective_assembly.reporting.bench.lot_plots import plot_bins, plot_sweep
 from selective_assembly.reporting.bench.review_sections import review_sections
-from selective_assembly.reporting.summary import (
-    Column,
-    Picture,
-    Section,
-    Summary,
-    SummaryTable,
-    counted,
-    fixed,
-    percent,
-)
+from selective_assembly.reporting.summary import Column, Picture, Section, Summary, SummaryTable, fixed, percent
 from selective_assembly.scoring.shares import FUTILE_SHARE
+from selective_assembly.text import counted
 
 _MATINGS = {
     "random": "Draw parts at random from the bins of a row.",
@@ -105,7 +97,8 @@ def _figure(value: float | None) -> str:
 def _proof(plan: Plan) -> str:
     rivals = f"no {'split' if plan.split else 'one-to-one'} plan on these edges"
     if plan.optimal:
-        return f"Proven optimal{' within the sampling error' * (plan.shares == 'sampled')}: {rivals} does better."
+        within = " within the sampling error" if plan.shares == "sampled" else ""
+        return f"Proven optimal{within}: {rivals} does better."
     if plan.bound is None:
         return "Best found. There is no bound: the combinations of bins are too many, or the time was too short."
     if plan.objective == "yield":

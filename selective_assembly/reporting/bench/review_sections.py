@@ -7,10 +7,11 @@ from selective_assembly.design.centring import Advice
 from selective_assembly.design.review import Review
 from selective_assembly.design.statistics import Capability, Distribution
 from selective_assembly.matching.shortage.advice import Shortage
-from selective_assembly.model.decimals import decimals_for, decimals_in
+from selective_assembly.model.decimals import decimals_for, decimals_in, exactly
 from selective_assembly.model.study import Study
 from selective_assembly.reporting.bench.lot_plots import plot_before_and_after, plot_ways
-from selective_assembly.reporting.summary import Column, Picture, Section, SummaryTable, counted, exactly, fixed, span
+from selective_assembly.reporting.summary import Column, Picture, Section, SummaryTable, fixed, span
+from selective_assembly.text import counted
 
 _FIGURES = 3  # of a standard deviation, an offset or an estimate
 _NOISE = 1e-9  # of the scatter

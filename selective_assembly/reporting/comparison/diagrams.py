@@ -11,7 +11,7 @@ from selective_assembly.benchmarking.results import CaseRecord, Comparison
 from selective_assembly.benchmarking.statistics import Analysis, analyse
 from selective_assembly.errors import InputError, check_choice, listing, quote
 from selective_assembly.reporting.style import BLUE, GREY, label, legend_above, prepared, series
-from selective_assembly.reporting.summary import counted
+from selective_assembly.text import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,7 +11,8 @@ from selective_assembly.benchmarking.statistics import Analysis
 from selective_assembly.reporting.comparison import plots
 from selective_assembly.reporting.comparison.diagrams import diagram_height, draw_critical_difference, plot_fronts
 from selective_assembly.reporting.comparison.tables import comparison_tables
-from selective_assembly.reporting.summary import Picture, Section, Summary, counted
+from selective_assembly.reporting.summary import Picture, Section, Summary
+from selective_assembly.text import counted
 
 _MAX_PICTURES = 16  # of each kind; a page takes about a tenth of a second for each
 _MAX_FAILURES = 20  # kinds of them
@@ -80,10 +81,8 @@ def _conditions(comparison: Comparison) -> Iterator[str]:
         yield "A run is judged by the hypervolume of its front. Gaps are measured from that of all runs together."
     else:
         kinds = Counter(reference.kind for reference in comparison.references.values())
-        sources = (
-            f"the {'optimum, ' * (kind in ('proven', 'given'))}{kind} ({counted(count, 'case')})"
-            for kind, count in kinds.items()
-        )
+        names = {"proven": "optimum, proven", "given": "optimum, given"}
+        sources = (f"the {names.get(kind, kind)} ({counted(count, 'case')})" for kind, count in kinds.items())
         yield f"Gaps are measured from: {', '.join(sources)}."
     if descending := ", ".join(algorithm.name for algorithm in grid.algorithms if algorithm.descends):
         charge = "are charged: each plan's worth of rows is one evaluation" if grid.budget else "count by their time"
@@ -111,10 +110,10 @@ def _failures(comparison: Comparison) -> Section:
     alike: dict[tuple[str, str], list[str]] = {}
     for failure in comparison.failures:
         alike.setdefault((failure.algorithm, failure.error), []).append(f"{failure.case}, seed {failure.seed}")
-    lines = [
-        f"{algorithm} on {runs[0]}{f' and in {len(runs) - 1:,} more' * (len(runs) > 1)}: {error}"
-        for (algorithm, error), runs in alike.items()
-    ]
+    lines = []
+    for (algorithm, error), (first, *others) in alike.items():
+        more = f" and in {len(others):,} more" if others else ""
+        lines.append(f"{algorithm} on {first}{more}: {error}")
     return Section("Failures", lines[:_MAX_FAILURES])
 
 

@@ -8,16 +8,8 @@ from selective_assembly.model.decimals import decimals_for, decimals_in
 from selective_assembly.model.study import Study
 from selective_assembly.reporting.bench.lot_sections import EDGE_RULE, edges_table, limits_line, rows_columns
 from selective_assembly.reporting.design.line_plots import plot_cost_against_yield
-from selective_assembly.reporting.summary import (
-    Column,
-    Picture,
-    Section,
-    Summary,
-    SummaryTable,
-    counted,
-    fixed,
-    percent,
-)
+from selective_assembly.reporting.summary import Column, Picture, Section, Summary, SummaryTable, fixed, percent
+from selective_assembly.text import counted
 
 _SHOWN = 15  # options
 

@@ -10,16 +10,8 @@ from selective_assembly.model.lot import Lot
 from selective_assembly.model.study import Study
 from selective_assembly.reporting.bench.lot_sections import limits_line, lot_line
 from selective_assembly.reporting.style import GREY, legend_above, prepared, series
-from selective_assembly.reporting.summary import (
-    Column,
-    Picture,
-    Section,
-    Summary,
-    SummaryTable,
-    counted,
-    fixed,
-    percent,
-)
+from selective_assembly.reporting.summary import Column, Picture, Section, Summary, SummaryTable, fixed, percent
+from selective_assembly.text import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -116,8 +116,8 @@ class Spectra:
             chunk = slice(start, start + step)
             halves = [self.weights[None, chunk], np.ones_like(self.weights[None, chunk])]
             for index, transform in enumerate(transforms):
-                half = halves[index >= cut]
-                halves[index >= cut] = (half[:, None] * transform[:, chunk]).reshape(-1, half.shape[1])
+                side = 0 if index < cut else 1
+                halves[side] = (halves[side][:, None] * transform[:, chunk]).reshape(-1, halves[side].shape[1])
             table += _real_products(*halves)
         return table.reshape([size if index in self.transforms else 1 for index, size in enumerate(shape)])
 

@@ -117,14 +117,14 @@ def _sums_of(bins: Bins, limits: Condition, guarded: Condition, gauge: Gauge) ->
     sums = [_guarded(bins, window, sized, others) for window, sized, *others in zip(read, true, *moved, strict=True)]
     if (found := _all_binned(sums)) and len(found) == 2:
         # An assembly must not be able to read too high while it is truly too low, nor the reverse.
-        reach = max(one.error_reach for one in found) * 2 / 3
+        reach = max(binned.error_reach for binned in found) * 2 / 3
         if min(_least_difference(true[0], read[1]), _least_difference(read[0], true[1])) < reach:
             return None
     return found
 
 
 def _all_binned(sums: list[BinnedSum | None]) -> list[BinnedSum] | None:
-    found = [one for one in sums if one is not None]
+    found = [binned for binned in sums if binned is not None]
     return found if len(found) == len(sums) else None
 
 

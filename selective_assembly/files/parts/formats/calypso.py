@@ -20,7 +20,7 @@ _Row = dict[str, str]
 _START = re.compile(r'"?planid"? *([\t;,]) *"?partnb\b', re.IGNORECASE)
 _UNTOLERANCED = 990  # Calypso writes about 999 for no tolerance
 # Characteristics of different features or groups may share a name.
-_TELLING = ("featureid", "idsymbol", "groupname", "nominal")
+_TELL_APART = ("featureid", "idsymbol", "groupname", "nominal")
 _ROLES = {"component": "planid", "dimension": "id", "value": "actual"}
 
 
@@ -49,7 +49,7 @@ def read(file: File, options: ReadOptions) -> Readings:
         columns[role] = fold(name)
     groups: dict[tuple[str, ...], dict[int, _Row]] = defaultdict(dict)
     for number, row in rows.items():
-        key = tuple(row.get(name, "") for name in (columns["component"], "id", columns["dimension"], *_TELLING))
+        key = tuple(row.get(name, "") for name in (columns["component"], "id", columns["dimension"], *_TELL_APART))
         groups[key][number] = row
     series = [_series(group, columns) for group in groups.values()]
     files = [file.path, *filter(None, (header_path, feature_path))]

@@ -53,7 +53,8 @@ def _table(text: str, options: ReadOptions, notes: list[str]) -> Table:
     start = text if options.header_row else text[:_HEAD_CHARACTERS]
     lines = list(islice(io.StringIO(start, newline=""), head_length(options)))
     candidates = []
-    for delimiter in [declared[1]] if declared else _possible_delimiters(start, options):
+    delimiters = [declared[1]] if declared else _possible_delimiters(start, options)
+    for delimiter in delimiters:
         head = [row for row in _head(lines, delimiter) if not (declared and "sep=" in str(row[1][0]).lower())]
         if head:
             candidates.append((header_for(head, options), delimiter))
@@ -69,9 +70,8 @@ def _table(text: str, options: ReadOptions, notes: list[str]) -> Table:
         table = gather(names, _spaced_rows(body, skipped, lines[skipped - header.is_written], options), delimiter)
     elif (table := _read_regular(names, body, skipped, delimiter)) is None:
         rows = _rows(body, skipped, delimiter)
-        table = gather(
-            names, ((at, row if options.may_hold_data(at) else row[: len(names)]) for at, row in rows), delimiter
-        )
+        cut = ((number, row if options.may_hold_data(number) else row[: len(names)]) for number, row in rows)
+        table = gather(names, cut, delimiter)
     return replace(table, above=header.above)
 
 

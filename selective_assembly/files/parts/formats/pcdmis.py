@@ -105,7 +105,9 @@ def _specification(cells: dict[str, str], axis: str, title: str) -> Specificatio
     above, minus = (as_number(cells.get(name, "")) for name in ("+TOL", "-TOL"))
     unit = None if axis in _ANGLES or not (found := _UNIT.search(title)) else found[1] or found[2]
     # A report may be set to show the minus sign, and then a band would be left with no width.
-    below = None if minus is None else minus if above is not None and -minus >= above else -minus
+    below = None if minus is None else -minus
+    if below is not None and above is not None and below >= above:
+        below = minus
     return Specification.of_deviations(nominal, below, above, unit)
 
 

@@ -11,7 +11,7 @@ from selective_assembly.files.parts.names import carried_down, fold, is_unique, 
 from selective_assembly.files.parts.numbers import as_number
 from selective_assembly.files.parts.options import ReadOptions
 from selective_assembly.files.parts.readings import NoReadingsError
-from selective_assembly.files.parts.tables.table import HEAD_ROWS, Table
+from selective_assembly.files.parts.tables.table import HEAD_ROWS, Table, counts_up
 from selective_assembly.files.parts.vocabulary import (
     COUNTERS,
     ID_NAMES,
@@ -68,7 +68,7 @@ def _may_hold_values(table: Table, options: ReadOptions, column: int) -> bool:
     if "value" in options.columns or fold(table.header[column]) == "value" or not len(table.rows):
         return True
     numbers = table.first_numbers(column)
-    is_flag_or_count = set(numbers) <= {0, 1} or numbers == list(range(1, len(numbers) + 1))
+    is_flag_or_count = set(numbers) <= {0, 1} or counts_up(numbers)
     if not (numbers and is_flag_or_count):
         return bool(numbers)
     return not any(table.has_fractions(index) for index, name in enumerate(table.header) if not kind_of(name))
@@ -96,7 +96,7 @@ def _counts_rows(table: Table, column: int) -> bool:
     """A first column of 1, 2, 3 beside the readings numbers the parts, whatever its heading."""
     numbers = table.first_numbers(column)
     is_first_of_several = column == 0 and len(table.numeric_columns) > 1
-    return is_first_of_several and len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1))
+    return is_first_of_several and len(numbers) > 2 and counts_up(numbers)
 
 
 def _is_specification(table: Table, column: int) -> bool:

@@ -100,7 +100,7 @@ class Edges:
     def _judge_subtotals(self, rows: list[int], labels: dict[int, Label]) -> Iterator[Verdict]:
         """A statistic among the parts sums up those since the one before it."""
         start = 0
-        for index in np.flatnonzero(np.isin(rows, [at for at, label in labels.items() if label.kind])).tolist():
+        for index in np.flatnonzero(np.isin(rows, [row for row, label in labels.items() if label.kind])).tolist():
             label = labels[rows[index]]
             if label.is_in_place:
                 run = [position for position in rows[start:index] if not labels.get(position, Label()).kind]
@@ -117,10 +117,10 @@ class Edges:
         if self.ids is not None:
             return labels
         bare = [position for position in rows if position not in labels or not labels[position].text] or [0]
-        grades = {at: label for at, label in labels.items() if may_be_grade(label.text) and not label.is_plain}
+        grades = {row: label for row, label in labels.items() if may_be_grade(label.text) and not label.is_plain}
         times = Counter(grades.values())
-        side = {label.column for at, label in grades.items() if times[label] > 1 or bare[0] < at < bare[-1]}
-        return {at: Label() if label.column in side and not label.is_plain else label for at, label in labels.items()}
+        side = {label.column for row, label in grades.items() if times[label] > 1 or bare[0] < row < bare[-1]}
+        return {row: Label() if label.column in side and not label.is_plain else label for row, label in labels.items()}
 
     def _label(self, position: int) -> Label:
         """The text in place of the id, or else a remark that names a statistic or a limit."""
@@ -182,13 +182,15 @@ class Edges:
         for position in edge:
             label, figures = labels[position], self.figures(position).items()
             pairs = [[(figure, run[column]) for column, figure in figures if len(run[column])] for run in sizes]
-            found = (evidence_of(*zip(*some, strict=True)) for some in pairs if some and is_last)
+            found = (evidence_of(*zip(*run, strict=True)) for run in pairs if run and is_last)
             evidence[position] = max(found, default=Evidence.NONE)
             if evidence[position] >= label.evidence_needed(follows_gap) or label.is_borne_out_by(pairs[0]):
                 proven.add(position)
             elif evidence[position] or label.kind or not is_last or all(is_unlike(*pair) for pair in pairs[0]):
                 likely.add(position)
-        suggestive = (Evidence.SLIGHT if len(edge) > 1 else Evidence.ROUNDED) if follows_gap else Evidence.FINE
+        suggestive = Evidence.FINE
+        if follows_gap:
+            suggestive = Evidence.SLIGHT if len(edge) > 1 else Evidence.ROUNDED
         for position in edge:
             label = labels[position]
             is_beyond = bool(proven) and (position > min(proven)) == is_last

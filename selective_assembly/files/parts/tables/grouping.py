@@ -59,8 +59,8 @@ class Grouping:
             return []
         coded = [_coded(table, column, self._is_written_once(table, column)) for column in self.columns]
         codes = coded[0][1]
-        for texts, more in coded[1:]:
-            codes = np.unique(codes * len(texts) + more, return_inverse=True)[1]
+        for texts, by_row in coded[1:]:
+            codes = np.unique(codes * len(texts) + by_row, return_inverse=True)[1]
         sizes = np.bincount(codes)
         if len(sizes) > MAX_NAMES:
             raise InputError(f"it names over {MAX_NAMES:,} components and dimensions. Check its columns' names.")

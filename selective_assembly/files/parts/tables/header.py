@@ -10,7 +10,7 @@ from selective_assembly.files.parts.names import is_unit, text_of
 from selective_assembly.files.parts.numbers import as_number
 from selective_assembly.files.parts.options import ReadOptions
 from selective_assembly.files.parts.readings import NoReadingsError
-from selective_assembly.files.parts.tables.table import HEAD_ROWS, NumberedRow, Row, is_empty
+from selective_assembly.files.parts.tables.table import HEAD_ROWS, NumberedRow, Row, counts_up, is_empty
 from selective_assembly.files.parts.vocabulary import NAMING, RECORDS, ROLES, SERIALS, STATUSES, is_among
 
 NO_HEADER = (
@@ -99,7 +99,7 @@ def find_header(head: Sequence[NumberedRow], options: ReadOptions, is_asked: _Te
 def _numbers_columns(rows: Sequence[Row]) -> bool:
     """As "Cell, 1, 2, 3" does."""
     name, *numbers = map(as_number, rows[0])
-    return name is None and len(rows) > 1 and len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1))
+    return name is None and len(rows) > 1 and len(numbers) > 2 and counts_up(numbers)
 
 
 def _given(head: Sequence[NumberedRow], number: int, scores: Sequence[Score]) -> Header:

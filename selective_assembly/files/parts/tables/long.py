@@ -71,14 +71,9 @@ def _id_column(table: Table, options: ReadOptions, grouping: Grouping, values: i
     if "id" not in options.columns:
         found = [column for column in found if not _is_no_id(table, grouping, column)]
         likely = table.named(LIKELY_IDS if _naming(table, grouping) else LIKELY_IDS + ROW_NUMBERS)
-        found = (
-            found
-            or [
-                column
-                for column in likely
-                if column not in taken and _tell_rows_apart(table, [column, *grouping.columns])
-            ][:1]
-        )
+        if not found:
+            free = (column for column in likely if column not in taken)
+            found = [column for column in free if _tell_rows_apart(table, [column, *grouping.columns])][:1]
     return choose_column(table, "id", found, notes) if found else None
 
 

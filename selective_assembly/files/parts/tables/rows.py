@@ -55,7 +55,8 @@ def row_notes(table: Table, found: Collection[NonData]) -> Iterator[str]:
     named = {position: text for rows in found for position, text in rows.named.items()}
     doubtful = {position: text for rows in found for position, text in rows.doubtful.items()}
     if named:
-        listed = [f"{table.rows[at]} ({quote(named[at]) if named[at] else 'a statistic'})" for at in sorted(named)]
+        labelled = {position: quote(text) if text else "a statistic" for position, text in sorted(named.items())}
+        listed = [f"{table.rows[position]} ({label})" for position, label in labelled.items()]
         shown = ", ".join(listed[:_MOST_LISTED] + (["..."] if len(listed) > _MOST_LISTED else []))
         yield f"These rows are not parts and were left out: {shown}. If any is one, name the parts' rows with --rows."
     for has_label in (True, False):
@@ -174,10 +175,8 @@ class Sieve:
     def _takes_out(self, position: int, cells: list[str]) -> bool:
         """Rule 2."""
         table, found = self.table, self.found
-        filled, has_number = (
-            list(filter(None, cells)),
-            any(as_number(cells[column]) is not None for column in self.readings),
-        )
+        filled = list(filter(None, cells))
+        has_number = any(as_number(cells[column]) is not None for column in self.readings)
         if not filled:
             return False
         if not has_number and position + 1 < len(table.rows) and self._is_other_header(cells):
@@ -189,14 +188,18 @@ class Sieve:
             found.positions.add(position)
             return True
         # A word in one column of numbers, beside a reading in another, is left to rule 3.
-        for column in ([] if self.ids is None else [self.ids]) + ([] if has_number else [*self.readings]):
+        label_columns = [] if self.ids is None else [self.ids]
+        if not has_number:
+            label_columns += self.readings
+        for column in label_columns:
             if (kind := self._kind_in_place(cells[column], column)) is not None:
                 self._leave_out(position, cells[column], kind)
                 is_over_figures = column != self.ids and not has_number and position + 1 < len(table.rows)
                 if is_over_figures and table.rows[position + 1] == table.rows[position] + 1:
                     self._leave_out(position + 1, f"under {cells[column]}", "statistic")
                 return True
-        if position in found.positions or has_number or any(_FAULTY_READING.match(cells[at]) for at in self.readings):
+        is_faulty = any(_FAULTY_READING.match(cells[column]) for column in self.readings)
+        if position in found.positions or has_number or is_faulty:
             return position in found.positions
         if position == 0 and any(cells[column] for column in self.readings) and self._are_units(cells):
             self._leave_out(position, filled[0], "unit", is_named=not any(map(is_unit, filled)))
@@ -271,12 +274,16 @@ class Sieve:
         )
         odd = [position for position, cell in enumerate(cells) if text_of(cell) in words] if words else []
         stems = {
-            at: "".join(filter(str.isalpha, text_of(cells[at]))) for at in table.ends if at not in self.found.positions
+            position: "".join(filter(str.isalpha, text_of(cells[position])))
+            for position in table.ends
+            if position not in self.found.positions
         }
         times = Counter(stems.values())
         if len(times) == 2 and times.total() > 2:
             odd += [position for position, stem in stems.items() if times[stem] == 1 and len(stem) > 1]
-        self.found.doubtful.update({at: text_of(cells[at]) for at in odd if at not in self.found.positions})
+        self.found.doubtful.update(
+            {position: text_of(cells[position]) for position in odd if position not in self.found.positions}
+        )
 
 
 def without_totals(readings: Readings) -> Readings:

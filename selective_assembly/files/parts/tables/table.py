@@ -135,6 +135,11 @@ def is_empty(cells: Iterable[Any]) -> bool:
     return not any(not isinstance(cell, str) or cell.strip() for cell in cells)
 
 
+def counts_up(numbers: Sequence[float | None]) -> bool:
+    """Whether they are 1, 2, 3 and so on."""
+    return list(numbers) == list(range(1, len(numbers) + 1))
+
+
 def is_sentence(row: Row) -> bool:
     """Whether a row starts with several words and holds no reading, as a note under a table does."""
     words = " ".join(map(str, row)).split()

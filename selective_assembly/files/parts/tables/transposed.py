@@ -71,7 +71,9 @@ def read_transposed(table: Table, options: ReadOptions, notes: list[str], *, is_
             f"it has a column for each part, and no row {quote(given)}, which --id-column names. Name a row, or leave "
             "the option out, so that the header gives the ids."
         )
-    return Readings("a column for each part", list(report.series()), list(report.fields), notes=_doubts(table, layout))
+    return Readings(
+        "a column for each part", list(report.series()), list(report.fields), notes=_warnings(table, layout)
+    )
 
 
 def part_columns(table: Table, options: ReadOptions) -> list[int]:
@@ -105,7 +107,7 @@ def _guessed_layout(table: Table, options: ReadOptions, notes: list[str], *, is_
     return layout if layout and _is_transposed(table, layout, notes, is_hinted=is_hinted) else None
 
 
-def _doubts(table: Table, layout: _Layout) -> list[str]:
+def _warnings(table: Table, layout: _Layout) -> list[str]:
     known = {*layout.parts, *layout.labels, *layout.numbering}
     others = [index for index, name in enumerate(table.header) if index not in known and not _is_remark(name)]
     unknown = [table.header[index] or f"column {index + 1}" for index in others if table.has_numbers(index)]

@@ -19,9 +19,8 @@ def read_wide(table: Table, options: ReadOptions, hints: Hints) -> Readings:
         column: [other for other in features if features[other] == features[column] and kind_of(table.header[other])]
         for column in actuals
     }
-    listed = [
-        column for column in reading_columns(table, options) if not any(column in some for some in siblings.values())
-    ]
+    stating = {column for columns in siblings.values() for column in columns}
+    listed = [column for column in reading_columns(table, options) if column not in stating]
     if hints.is_wide:  # an "ID" of fractions that the study does not ask for holds the ids after all
         unasked = [column for column in table.named(["id"]) if column not in hints.readings]
         listed = [column for column in listed if column not in unasked or not is_unique(table.texts(column))]

@@ -146,8 +146,8 @@ def _screen(
         else ("Status", measurement.status)
         for measurement, result in zip(measurements, results, strict=True)
     ]
-    doubts = (mark for mark, measurement in zip(marks, measurements, strict=True) if measurement.value)
-    for (field, status), count in Counter(doubts).items():
+    of_values = (mark for mark, measurement in zip(marks, measurements, strict=True) if measurement.value)
+    for (field, status), count in Counter(of_values).items():
         if status in _VERDICTS or status.upper() in asked:
             continue
         said = f"Values of {name} with the status {quote(status)}: {count:,}."

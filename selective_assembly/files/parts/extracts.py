@@ -20,7 +20,7 @@ _MOST_PLACES = 5  # in a warning
 
 
 @dataclass(frozen=True)
-class Batch:
+class Extract:
     """One dimension's readings in one file."""
 
     source: str
@@ -104,7 +104,7 @@ def cells_named(name: str, series: Series, readings: Readings) -> Sequence[Any] 
     return [list(readings.metadata.values())[found[0]]] * len(series.cells) if found else None
 
 
-def measure(series: Series, nominal: float | None, numbers: Numbers, source: str, whole: FileId | None) -> Batch:
+def measure(series: Series, nominal: float | None, numbers: Numbers, source: str, whole: FileId | None) -> Extract:
     """Leave out the missing readings, and give each other its part's id. ``whole`` is that of a file of one part."""
     expected = series.specification.nominal if nominal is None else nominal
     values = numbers.read(series.cells, expected, lambda position: series.place(series.places[position]))
@@ -118,7 +118,7 @@ def measure(series: Series, nominal: float | None, numbers: Numbers, source: str
         spare = map(str, series.numbers[unnamed].tolist())
         keys[unnamed] = [f"#{number}" if number in taken else number for number in spare]
     present = np.flatnonzero(~is_missing) if is_missing.any() else slice(None)
-    return Batch(
+    return Extract(
         source=source,
         title=series.title,
         keys=keys[present],
@@ -134,17 +134,19 @@ def measure(series: Series, nominal: float | None, numbers: Numbers, source: str
     )
 
 
-def mean_of(repeats: Sequence[Batch]) -> Batch:
+def mean_of(repeats: Sequence[Extract]) -> Extract:
     """For each part, the mean of the repeats that it has. An id that stands twice still does."""
     if len(repeats) == 1:
         return repeats[0]
     sizes: dict[tuple[object, int], list[float]] = defaultdict(list)  # by id, and its occurrence
     places: dict[tuple[object, int], int] = {}
-    every = np.concatenate([batch.places for batch in repeats])
+    every = np.concatenate([extract.places for extract in repeats])
     is_by_row = len(np.unique(every)) < len(every)  # the repeats stand side by side, and not under each other
-    for batch in repeats:
+    for extract in repeats:
         seen = Counter[object]()
-        for key, size, place in zip(batch.keys.tolist(), batch.values.tolist(), batch.places.tolist(), strict=True):
+        for key, size, place in zip(
+            extract.keys.tolist(), extract.values.tolist(), extract.places.tolist(), strict=True
+        ):
             seen[key] += 1
             part = key, place if is_by_row else seen[key]
             sizes[part].append(size)
@@ -152,11 +154,11 @@ def mean_of(repeats: Sequence[Batch]) -> Batch:
     parts = sorted(places, key=places.__getitem__)
     return replace(
         repeats[0],
-        title=", ".join(batch.title for batch in repeats),
+        title=", ".join(extract.title for extract in repeats),
         keys=np.array([key for key, _ in parts], dtype=repeats[0].keys.dtype),
         values=np.array([decimal_mean(sizes[part]) for part in parts]),
         places=np.array([places[part] for part in parts], dtype=int),
-        missing=np.setdiff1d(np.concatenate([batch.missing for batch in repeats]), every),
+        missing=np.setdiff1d(np.concatenate([extract.missing for extract in repeats]), every),
     )
 
 
