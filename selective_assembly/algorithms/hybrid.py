@@ -10,7 +10,7 @@ from pymoo.core.variable import Real
 
 from selective_assembly.algorithms.base import Options
 from selective_assembly.algorithms.harmony import HarmonySearch
-from selective_assembly.algorithms.local_search import has_rows, step_by_row_costs
+from selective_assembly.algorithms.local_search import descent_timer, has_rows, step_by_row_costs
 from selective_assembly.algorithms.tunable import Tunable
 from selective_assembly.arrays import Plans
 from selective_assembly.assignment.descent import Step, descend, shuffle_rows
@@ -24,7 +24,6 @@ class HybridSettings:
     shuffled_rows: int = 3
     least_iterations: int = 8  # with charged look-ups, fewer harmonies are made if a budget would not last so many
     steps_a_block: int = 4  # about what a descent takes
-    time_kept: float = 0.5  # of what is left when an iteration's descents begin, so that their plans come in time
 
 
 _SETTINGS = HybridSettings()
@@ -108,10 +107,10 @@ class HybridHarmonySearch(HarmonySearch):
         return plans_of(candidates, len(self.blocks))
 
     def _descended(self, plans: Plans, step: Step) -> Candidates:
-        size, seconds = plans.shape[1], self.seconds_left
+        size, has_time = plans.shape[1], descent_timer(self)
 
         def allow(wanted: int) -> int:
-            if math.isfinite(seconds) and self.seconds_left <= max(_SETTINGS.time_kept * seconds, 0):
+            if not has_time():
                 return 0
             if self.charge_lookups:
                 wanted = int(min(max(self.evaluations_left - len(plans), 0) / size, wanted))

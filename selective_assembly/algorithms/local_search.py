@@ -1,5 +1,7 @@
 """Baselines that read single rows through ``problem.row_costs``. On a problem without it, they try plain neighbours."""
 
+import math
+from collections.abc import Callable
 from functools import partial
 from typing import Any, Unpack
 
@@ -18,6 +20,12 @@ def has_rows(algorithm: PermutationAlgorithm) -> bool:
     """Whether its problem is one of rows, with a cost for each."""
     blocks = algorithm.blocks
     return hasattr(algorithm.problem, "row_costs") and len(blocks) > 1 and len(set(blocks.sizes)) == 1
+
+
+def descent_timer(algorithm: PermutationAlgorithm) -> Callable[[], bool]:
+    """Says whether a descent that begins now may go on. It keeps half of the time, so that its plan counts."""
+    kept = max(algorithm.seconds_left / 2, 0)
+    return lambda: math.isinf(kept) or algorithm.seconds_left > kept
 
 
 def step_by_row_costs(problem: Any, plans: Plans, moved: Array) -> tuple[Array, Array]:
@@ -42,11 +50,11 @@ class IteratedLocalSearch(PermutationAlgorithm):
             return self.encoder.neighbour(self.candidates[:1], self.progress, self.random_state)
         shuffled = shuffle_rows(plans_of(self.candidates[:1], len(self.blocks)), self.shuffled_rows, self.random_state)
         step = partial(step_by_row_costs, self.problem)
-        return candidates_of(descend(shuffled, step, self.random_state, self._allow))
+        return candidates_of(descend(shuffled, step, self.random_state, partial(self._allow, descent_timer(self))))
 
-    def _allow(self, plans: int) -> int:
+    def _allow(self, has_time: Callable[[], bool], plans: int) -> int:
         """A step may be charged an evaluation for each row, and one must be left for its result."""
-        return plans if self.evaluations_left > self.blocks.sizes[0] and self.seconds_left > 0 else 0
+        return plans if self.evaluations_left > self.blocks.sizes[0] and has_time() else 0
 
 
 class TabuSearch(PermutationAlgorithm):

@@ -329,10 +329,13 @@ def test_parallel_runners_give_the_serial_result_and_a_history(kind):
             assert result.history[-1].opt[0].X.tolist() == serial.X.tolist()
 
 
-def test_the_hybrid_hands_in_its_descents_before_the_time_is_up(monkeypatch):
+@pytest.mark.parametrize("descending", [sa.HybridHarmonySearch, sa.IteratedLocalSearch])
+def test_descents_are_handed_in_before_the_time_is_up(descending, monkeypatch):
     """The clock ticks once for each step of a descent, and a whole one takes more steps than there is time for."""
-    algorithm, arrivals = sa.HybridHarmonySearch(), []
-    monkeypatch.setattr("time.time", lambda: algorithm.lookups / 5**2)
-    algorithm.callback = lambda search: arrivals.append(search.lookups / 5**2)
-    minimize(bin_problem(), algorithm, ("time", 6), seed=1, copy_algorithm=False)
+    problem, steps, arrivals = bin_problem(), [], []
+    for name in ("row_costs", "_descent_step"):
+        step = getattr(problem, name)
+        monkeypatch.setattr(problem, name, lambda *given, step=step: steps.append(given) or step(*given))
+    monkeypatch.setattr("time.time", lambda: len(steps))
+    minimize(problem, descending(), ("time", 6), seed=1, callback=lambda _: arrivals.append(len(steps)))
     assert arrivals[:2] == [0, 3]

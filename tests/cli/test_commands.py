@@ -187,7 +187,7 @@ def test_bad_input_gets_one_message(run, line, message):
 @pytest.mark.parametrize("command", ["plan clutch --tolerance 0.5 --bins 9", "match hole-shaft --size 100"])
 def test_the_answer_fits_a_screen_and_verbose_has_the_rest(run, command):
     short, long = (run(command + flag).stdout for flag in ("", " --verbose"))
-    assert len(short.splitlines()) <= 42
+    assert len(short.splitlines()) <= 40
     assert "Ppk" in long
     assert "Ppk" not in short
 

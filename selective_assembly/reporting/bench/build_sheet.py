@@ -19,7 +19,7 @@ from selective_assembly.model.symmetry import order_matters
 from selective_assembly.reporting.summary import Column, Section, SummaryTable, fixed
 from selective_assembly.text import visible
 
-_PRINTED = 20  # assemblies in a terminal
+_PRINTED = 16  # assemblies in a terminal
 ON_PAGE = 5_000  # parts in the page's tables
 _FINDABLE = 200_000  # parts; each adds some 10 bytes to the page
 _DRAWN = 12  # rotors

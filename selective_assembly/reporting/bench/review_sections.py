@@ -148,7 +148,7 @@ def _ways(review: Review) -> Section:
 
 
 def _centring(review: Review) -> Section:
-    lines = [line for advice in review.centring for line in _advice_lines(advice)]
+    lines = [" ".join(_advice_sentences(advice)) for advice in review.centring]
     if lines:
         lines.append(
             "This was tried on the lot, one shift at a time. It assumes that all of a component's parts move alike, "
@@ -159,7 +159,7 @@ def _centring(review: Review) -> Section:
     return Section("Centring", lines)
 
 
-def _advice_lines(advice: Advice) -> Iterator[str]:
+def _advice_sentences(advice: Advice) -> Iterator[str]:
     (first, amount), *others = advice.shifts.items()
     form = f"+z.{decimals_for(advice.offset, _FIGURES)}f"
     drawn = "" if advice.nominal_offset is None else f" ({advice.nominal_offset:{form}} at the drawn sizes)"
