@@ -83,8 +83,8 @@ class BinCombinationProblem(ObjectiveProblem):
             raise InputError("objective is empty. Give yield, spread, loss or several of them.")
         super().__init__(build_objectives(study, lot, bins, mating, binning, names, edges))
         self._binning = "fixed" if edges and len(edges) == len(study.names) else binning
-        for doubt in self._objectives[0].averages.gauge.warnings:
-            warnings.warn(doubt, stacklevel=2)
+        for warning in self._objectives[0].averages.gauge.warnings:
+            warnings.warn(warning, stacklevel=2)
         for costs in self._objectives:
             if costs.fits and math.prod(costs.shape) * costs.drawn <= _EAGER_WORK:
                 costs.fill()
@@ -115,12 +115,8 @@ def _checked_edges(name: str, given: Sequence[float], lot: Lot) -> Array:
         edges = np.array(given, dtype=float)
     except (TypeError, ValueError):
         edges = np.empty(0)
-    if (
-        edges.ndim != 1
-        or not 2 <= len(edges) <= MAX_BINS + 1
-        or not np.isfinite(edges).all()
-        or (np.diff(edges) <= 0).any()
-    ):
+    are_rising = edges.ndim == 1 and np.isfinite(edges).all() and (np.diff(edges) > 0).all()
+    if not are_rising or not 2 <= len(edges) <= MAX_BINS + 1:
         raise InputError(f"The edges of {name} cannot be {quote(given)}. Give 2 to {MAX_BINS + 1} rising numbers.")
     readings = lot.parts[name].readings
     if not ((readings >= edges[0]) & (readings <= edges[-1])).any():

@@ -60,11 +60,8 @@ def _fault(plan: Plan) -> str | None:
     if plan.split and plan.mating == "rank":
         return "a split plan cannot mate by rank"
     for name, edges in plan.edges.items():
-        if (
-            not 2 <= len(edges) <= MAX_BINS + 1
-            or not all(map(math.isfinite, edges))
-            or any(low > high for low, high in pairwise(edges))
-        ):
+        are_ascending = all(map(math.isfinite, edges)) and all(low <= high for low, high in pairwise(edges))
+        if not are_ascending or not 2 <= len(edges) <= MAX_BINS + 1:
             return f"the edges of {quote(name)} are not 2 to {MAX_BINS + 1} ascending numbers"
     used = set()
     for number, row in enumerate(plan.rows, 1):
