@@ -1,10 +1,11 @@
 """What an assembly is judged by: a formula with its limits."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from selective_assembly.errors import InputError, located
-from selective_assembly.model.decimals import add
+from selective_assembly.model.decimals import add, exactly
 from selective_assembly.model.formula import Call, Formula
 from selective_assembly.model.parsing import Parser, bind_callable
 from selective_assembly.model.schema import Aim, CharacteristicKeys
@@ -15,6 +16,7 @@ class VaryingLimit(NamedTuple):
 
     key: str  # "lower", "upper" or "target"
     text: str
+    full_text: str  # with the definitions that it rests on
     formula: Formula
 
 
@@ -76,12 +78,13 @@ def build_characteristics(name: str, keys: CharacteristicKeys, parser: Parser) -
         else:
             text, formula = None, bind_callable(keys.formula, parser.names)
     numbers, varying = _read_limits(keys, parser)
-    stated = _with_limits(Characteristic(name, text, formula, None, None, None, keys.guard_band, keys.aim), numbers)
+    unlimited = Characteristic(name, text, formula, None, None, None, keys.guard_band, keys.aim, tuple(varying))
+    has_target = keys.target is not None
+    stated = _with_limits(unlimited, numbers, has_target=has_target)
     if not varying:
         return [stated]
-    stated = replace(stated, varying=tuple(varying))
     own = [replace(stated, varying=(), stated=stated)] if numbers or keys.aim else []
-    return own + [_distance(stated, alike, parser) for alike in _parallel(varying)]
+    return own + [_distance(stated, alike, has_target=has_target) for alike in _parallel(varying)]
 
 
 def _read_limits(keys: CharacteristicKeys, parser: Parser) -> tuple[dict[str, float], list[VaryingLimit]]:
@@ -99,23 +102,24 @@ def _read_limits(keys: CharacteristicKeys, parser: Parser) -> tuple[dict[str, fl
         if isinstance(limit, float):
             numbers[key] = limit
         else:
-            varying.append(VaryingLimit(key, str(value), limit))
+            varying.append(VaryingLimit(key, str(value), parser.with_definitions(str(value)), limit))
     if keys.tolerance is None:
         return numbers, varying
     if numbers:
         target = numbers["target"]
         return numbers | {"lower": add(target, -keys.tolerance), "upper": add(target, keys.tolerance)}, []
-    ((_, text, formula),) = varying
-    ends = [
-        VaryingLimit(key, f"{text} {sign} {keys.tolerance:g}", Call(sign, (formula, keys.tolerance)))
-        for key, sign in (("lower", "-"), ("upper", "+"))
-    ]
-    return {}, varying + ends
+    (centre,) = varying
+    for key, sign in (("lower", "-"), ("upper", "+")):
+        text = f"{centre.text} {sign} {exactly(keys.tolerance)}"
+        formula = Call(sign, (centre.formula, keys.tolerance))
+        varying.append(VaryingLimit(key, text, parser.with_definitions(text), formula))
+    return {}, varying
 
 
-def _with_limits(characteristic: Characteristic, numbers: dict[str, float]) -> Characteristic:
+def _with_limits(characteristic: Characteristic, numbers: dict[str, float], *, has_target: bool) -> Characteristic:
+    """Their middle is the target, unless the study gives one, here or in another restatement."""
     lower, upper, target = map(numbers.get, ("lower", "upper", "target"))
-    if target is None and lower is not None and upper is not None:
+    if not has_target and lower is not None and upper is not None:
         target = add(lower, upper) / 2
     elif target is not None and ((lower is not None and target < lower) or (upper is not None and target > upper)):
         raise InputError(f"the target ({target:g}) is outside the limits. Correct one of them.")
@@ -142,18 +146,20 @@ def _base_and_offset(formula: Formula) -> tuple[Formula, float]:
     return base, add(offset, shift)
 
 
-def _distance(stated: Characteristic, limits: list[VaryingLimit], parser: Parser) -> Characteristic:
+def _distance(stated: Characteristic, limits: list[VaryingLimit], *, has_target: bool) -> Characteristic:
     """The characteristic less the first of some parallel limits."""
     first, offsets = limits[0], [_base_and_offset(limit.formula)[1] for limit in limits]
     distance = replace(
         stated,
         name=f"{stated.name} - {first.key}",
-        text=stated.text and f"({stated.text}) - ({parser.with_definitions(first.text)})",
+        text=stated.text and f"({stated.text}) - ({first.full_text})",
         formula=Call("-", (stated.formula, first.formula)),
         aim=None,
         varying=(),
         stated=stated,
     )
+    numbers = {limit.key: add(offset, -offsets[0]) + 0.0 for limit, offset in zip(limits, offsets, strict=True)}
+    if numbers.get("lower", -math.inf) > numbers.get("upper", math.inf):
+        raise InputError("lower is above upper for every part. Swap them.")
     with located(f"counted from `{first.key}`"):
-        numbers = {limit.key: add(offset, -offsets[0]) + 0.0 for limit, offset in zip(limits, offsets, strict=True)}
-        return _with_limits(distance, numbers)
+        return _with_limits(distance, numbers, has_target=has_target)

@@ -146,11 +146,11 @@ def build_component(name: str, keys: ComponentKeys) -> Component:
     return component
 
 
-def check_name(name: str) -> None:
+def check_name(name: str, *, is_measured: bool = True) -> None:
     if not name.isidentifier() or keyword.iskeyword(name) or name == "pi":
+        column = ", and give the parts file's name for it as `column`" if is_measured else ""
         raise InputError(
-            f"{quote(name)} cannot stand in a formula. Use another name, of letters, digits and _, "
-            "and give the parts file's name for it as `column`."
+            f"{quote(name)} cannot stand in a formula. Use another name, of letters, digits and _{column}."
         )
 
 

@@ -1,14 +1,14 @@
 """A formula's value for one assembly in rational arithmetic. It is slow, and serves where binary cannot tell."""
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from math import isfinite
 from typing import Any
 
 import numpy as np
 
-from selective_assembly.model.formula import Call, Formula, Variable
+from selective_assembly.model.formula import Call, Formula, Variable, in_binary
 
 _MAX_EXPONENT = 16  # a higher power's fraction would be thousands of digits long
 _RATIONAL: dict[str, Callable[..., Any]] = {
@@ -34,16 +34,31 @@ def exact_value(formula: Formula, readings: Mapping[Variable, float]) -> Fractio
     if isinstance(formula, Variable):
         return as_written(readings[formula])
     values = [exact_value(argument, readings) for argument in formula.arguments]
-    if isinstance(formula, Call) and all(isinstance(value, Fraction) for value in values):
-        first, last = values[0], values[-1]
-        if formula.name in _RATIONAL:
-            return Fraction(_RATIONAL[formula.name](*values))
-        if formula.name == "/" and last:
-            return first / last
-        if formula.name == "**" and first and last == int(last) and abs(int(last)) <= _MAX_EXPONENT:
-            return first ** int(last)
+    if isinstance(formula, Call) and (value := _rational(formula.name, values)) is not None:
+        return value
     with np.errstate(all="ignore"):
         return as_written(float(formula.apply([np.float64(_nearest_float(value)) for value in values])))
+
+
+def constant_value(name: str, numbers: Sequence[float]) -> float:
+    """An operation on finite numbers alone, so that 74.04 - 74 is 0.04. They keep all their digits, as pi needs."""
+    value = _rational(name, [Fraction(repr(number)) for number in numbers])
+    return float(in_binary(Call(name, tuple(numbers)), ())) if value is None else _nearest_float(value)
+
+
+def _rational(name: str, values: Sequence[Fraction | float]) -> Fraction | None:
+    """None if the result need not be a fraction, or if a value is not finite."""
+    fractions = [value for value in values if isinstance(value, Fraction)]
+    if len(fractions) < len(values):
+        return None
+    first, last = fractions[0], fractions[-1]
+    if name in _RATIONAL:
+        return Fraction(_RATIONAL[name](*fractions))
+    if name == "/" and last:
+        return first / last
+    if name == "**" and first and last == int(last) and abs(int(last)) <= _MAX_EXPONENT:
+        return first ** int(last)
+    return None
 
 
 def _nearest_float(value: Fraction | float) -> float:

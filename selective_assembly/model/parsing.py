@@ -12,7 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from selective_assembly.errors import InputError, listing, located, quote, suggest
 from selective_assembly.limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH
-from selective_assembly.model.formula import OPERATIONS, REDUCTIONS, Call, Formula, PythonCall, Variable, in_binary
+from selective_assembly.model.exact import constant_value
+from selective_assembly.model.formula import OPERATIONS, REDUCTIONS, Call, Formula, PythonCall, Variable
 
 # component -> dimension ("" for the only one) -> a variable for each of its parts in an assembly
 Names: TypeAlias = Mapping[str, Mapping[str, tuple[Variable, ...]]]
@@ -36,9 +37,10 @@ def _syntax_tree(text: str) -> ast.expr:
     except (RecursionError, MemoryError):
         raise InputError(_TOO_DEEP) from None
     except (SyntaxError, ValueError) as error:
+        reason = getattr(error, "msg", str(error)).partition(";")[0]  # what follows is advice for Python
         raise InputError(
-            f"cannot read {quote(_one_line(text))} ({getattr(error, 'msg', error)}). "
-            "Check the brackets, and write every product with *."
+            f"cannot read {quote(_one_line(text))} ({reason}). "
+            "Check the brackets, write every product with *, and use a decimal point."
         ) from None
 
 
@@ -218,9 +220,10 @@ class Parser:
         return tuple(self.call(name, row, node) for row in zip(*columns, strict=True))
 
     def call(self, name: str, arguments: tuple[Formula, ...], node: ast.expr) -> Formula:
+        numbers = [argument for argument in arguments if isinstance(argument, float)]
+        if len(numbers) == len(arguments):
+            return self.finite(constant_value(name, numbers), node)
         call = Call(name, arguments)
-        if all(isinstance(argument, float) for argument in arguments):
-            return self.finite(float(in_binary(call, ())), node)
         size = 1 + sum(self.sizes[id(argument)][1] if isinstance(argument, Call) else 1 for argument in arguments)
         if size > _MAX_OPERATIONS:
             raise InputError(

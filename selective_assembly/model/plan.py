@@ -8,6 +8,7 @@ import numpy as np
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
 from selective_assembly.arrays import Array
+from selective_assembly.model.characteristic import Characteristic
 from selective_assembly.model.study import Study
 from selective_assembly.notebook import flat_record, html_table
 
@@ -20,8 +21,8 @@ class ComponentRecord(TypedDict):
 
 class CharacteristicRecord(TypedDict):
     formula: str | None
-    lower: float | None
-    upper: float | None
+    lower: float | str | None  # text if it varies by part
+    upper: float | str | None
 
 
 class StudyRecord(TypedDict):
@@ -170,12 +171,14 @@ def describe_study(study: Study) -> StudyRecord:
             }
             for component in study.components
         },
-        "characteristics": {
-            characteristic.name: {
-                "formula": characteristic.text,
-                "lower": characteristic.lower,
-                "upper": characteristic.upper,
-            }
-            for characteristic in study.characteristics
-        },
+        "characteristics": {stated.name: _describe_characteristic(stated) for stated in study.stated},
+    }
+
+
+def _describe_characteristic(stated: Characteristic) -> CharacteristicRecord:
+    varying = {limit.key: limit.full_text for limit in stated.varying}
+    return {
+        "formula": stated.text,
+        "lower": varying.get("lower", stated.lower),
+        "upper": varying.get("upper", stated.upper),
     }

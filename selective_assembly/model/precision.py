@@ -12,6 +12,7 @@ from selective_assembly.model.decimals import decimals_for, decimals_in
 
 _WIDTH_FIGURES = 3  # the last decimal is then worth at most a hundredth of the width
 _SPARE_DECIMALS = 2  # more than those, if they make the values exact
+_NOISE = 1e-9  # of a value's size; a difference below it comes from binary arithmetic
 _FLOAT_DECIMALS = 17  # stands for more than a gauge gives
 
 
@@ -33,7 +34,7 @@ def characteristic_decimals(characteristic: Characteristic, values: Array) -> in
     defined = values[np.abs(values) < 1e150]
     size = float(np.abs(defined).max(initial=0.0))
     width = 2 * (characteristic.tolerance or 0.0) or (float(np.ptp(defined)) if defined.size else 0.0)
-    if width <= 1e-9 * size:  # binary noise is no width
+    if width <= _NOISE * size:
         width = size / 1000
     least = max(map(decimals_in, characteristic.limits), default=0)
     enough = max(decimals_for(width or 1.0, _WIDTH_FIGURES), least)
@@ -42,6 +43,11 @@ def characteristic_decimals(characteristic: Characteristic, values: Array) -> in
         if np.allclose(defined, np.round(defined, decimals), rtol=0, atol=10.0 ** -(most + 4)):
             return decimals
     return enough
+
+
+def without_noise(differences: Array, *, beside: Array) -> Array:
+    """0 where a difference is only the binary noise of the values that it was taken from."""
+    return np.where(np.abs(differences) <= _NOISE * np.abs(beside), 0.0, differences)
 
 
 def printed_edges(component: Component, edges: Sequence[float], readings: Array) -> tuple[list[float], int]:

@@ -184,6 +184,8 @@ def check_keys(mapping: Mapping[str, Any]) -> StudyKeys:
     reason = error["msg"].removeprefix("Value error, ").replace("Input should", "it must")
     if error["type"] in ("model_type", "dict_type"):
         reason = "it must be a table of keys"
+    elif "values" in path[-2:-1] and isinstance(error["input"], dict):
+        reason = 'a text with a dot in it needs quotes, as in "1.5" = 0.1'
     elif error["type"] == "list_type":
         reason = "it must be a list in [ ]" + (", or { from = .., to = .., step = .. }" if path[-1] == "sizes" else "")
     raise InputError(f"{place}: {quote(error['input'])} will not do; {reason}.")

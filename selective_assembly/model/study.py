@@ -52,7 +52,7 @@ class Study:
         parser = Parser(_variable_names(components))
         with located("definitions"):
             for name in keys.definitions:
-                check_name(name)
+                check_name(name, is_measured=False)
         parser.define(keys.definitions)
         characteristics = []
         for name, characteristic in keys.characteristics.items():

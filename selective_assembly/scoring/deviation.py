@@ -28,9 +28,15 @@ def target_scales(study: Study) -> list[tuple[Characteristic, float]]:
     targeted = [
         characteristic
         for characteristic in study.characteristics
-        if characteristic.target is not None and characteristic.aim is None
+        if characteristic.target is not None and (characteristic.stated or characteristic).aim is None
     ]
-    scaled = [(characteristic, characteristic.tolerance) for characteristic in targeted if characteristic.tolerance]
+    # A target that varies by part may stand in one restatement, and its limits in another.
+    tolerances = {(other.stated or other).name: other.tolerance for other in study.characteristics if other.tolerance}
+    scaled = [
+        (characteristic, tolerance)
+        for characteristic in targeted
+        if (tolerance := tolerances.get((characteristic.stated or characteristic).name))
+    ]
     return scaled or [(characteristic, 1.0) for characteristic in targeted[:1]]
 
 

@@ -138,7 +138,13 @@ def test_our_own_files_go_by_the_studys_names():
     study, ours = bore_study("Diameter"), write("left.csv", "component,id,value\r\nbore,L1,12.5\r\n")
     lot = read_quietly(study, [ours, write("new.csv", "Tag;Diameter\nA1;12,019\n")], id_column="Tag", decimal="comma")
     assert (by_id(lot), lot.notes) == ({"L1": 12.5, "A1": 12.019}, ())
-    assert 'no reading is named "Diameter"' in read_quietly(study, ours).notes[0]
+    assert read_quietly(study, ours).notes == ()
+
+
+def test_leftovers_do_not_hide_a_misspelt_column():
+    study = study_of("bore - pin", {"bore": {"column": "Diamter"}, "pin": {}}, lower=0)
+    files = [write("left.csv", "component,id,value\nbore,L1,12.5\n"), write("new.csv", "Diameter,pin\n12.1,12.0\n")]
+    assert any('no reading is named "Diamter"' in note for note in read_quietly(study, files).notes)
 
 
 @pytest.mark.parametrize(

@@ -48,6 +48,7 @@ formula = "valve.gap - shim"
 lower = "valve.least"
 upper = "valve.least + 0.02"
 """
+WITH_LIFT = HEAD.replace("[components.shim]", "dimensions.lift = {}\n[components.shim]")
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -71,6 +72,35 @@ def test_formulas_give_what_numbers_give(limits, with_numbers, is_good, seed):
     assert plans[0] == pytest.approx(plans[1])
 
 
+@pytest.mark.parametrize(
+    "limits",
+    [
+        {"lower": 0, "upper": 10, "target": "2 * a.least"},
+        {"lower": "a.least - 1", "upper": "a.least + 9", "target": "2 * a.least"},
+        {"lower": "a.least - 1", "upper": "a.least + 9", "target": 2},
+    ],
+)
+def test_a_given_target_overrules_the_middle_of_the_limits(limits):
+    study = study_of("a.size - b", PAIR, **limits)
+    lot = sa.Lot.from_arrays(study, {"a.size": [20], "a.least": [1], "b": [15, 18, 12]})
+    assert sa.match_parts(study, lot).values["y"].tolist() == [2]
+
+
+def test_numbers_in_a_formula_are_worked_out_in_decimals():
+    for study in (study_of("a - b", "ab", lower="74.04 - 74"), study_of("a - b - (74.04 - 74)", "ab", lower=0)):
+        assert sa.match_parts(study, sa.Lot.from_arrays(study, {"a": [0.54], "b": [0.5]})).assemblies == 1
+    (only,) = study_of("a - b", "ab", lower="0.1 + 0.2", upper="1 / 3 * 3 * pi").characteristics
+    assert only.limits == [0.3, pytest.approx(np.pi, rel=3e-16, abs=0)]
+
+
+def test_a_plan_serves_other_formulas_as_limits_with_a_note():
+    first, second = (study_of("a.size - b", PAIR, lower=lower) for lower in ("a.least", "2 * a.least"))
+    lot = sa.Lot.from_arrays(first, {"a.size": [3, 4], "a.least": [2, 2], "b": [1, 1]})
+    applied = sa.apply_plan(second, lot, sa.plan_bins(first, lot, 1))
+    assert applied.assemblies == 0
+    assert "other limits of 'y' (at least a.least)" in applied.notes[0]
+
+
 def test_an_aim_is_of_the_real_value():
     study = study_of("a.size - b", PAIR, lower="a.least", aim="high")
     lot = sa.Lot.from_arrays(study, {"a.size": [10, 20], "a.least": [0, 16], "b": [1, 5]})
@@ -82,6 +112,7 @@ def test_an_aim_is_of_the_real_value():
     ("limits", "message"),
     [
         ({"lower": "a.least + 1", "upper": "a.least"}, "Swap them"),
+        ({"lower": "0,015"}, "use a decimal point"),
         ({"lower": "a.lest"}, "characteristics.y: lower: unknown dimension"),
     ],
 )
@@ -99,6 +130,50 @@ def test_sheets_show_the_real_value_and_leftovers_read_back(run):
     assert shown == [["0.11", "0.10", "0.12"], ["0.21", "0.20", "0.22"]]
     left = sa.read_lot(sa.load_study("head.toml"), "out/leftovers.csv").parts["valve"]
     assert (left.ids, left.values.tolist()) == (["V3", "V4", "V5"], [[9, 9, 9], [1, 0.3, 0.1]])
+
+
+def test_values_on_their_target_are_shown_without_binary_noise(run):
+    Path("head.toml").write_text(HEAD + 'target = "valve.least * 1.1"')
+    Path("head.csv").write_text("id,Type,Gap\nV1,intake,0.16\nV2,exhaust,0.27\n")
+    run("match head.toml --parts head.csv --out out")
+    assert [row["clearance"] for row in read_rows("out/picks.csv")] == ["0.11", "0.22"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,Type,Feature,Value\nV1,intake,Gap,0.16\nV1,intake,Lift,9\nV2,exhaust,Gap,0.21\nV2,exhaust,Lift,8\n",
+        "Valve,V1,V2\nGap,0.16,0.21\nLift,9,8\nType,intake,exhaust\n",
+    ],
+)
+def test_texts_may_stand_beside_the_readings(folder, text):
+    Path("head.toml").write_text(WITH_LIFT)
+    Path("head.csv").write_text(text)
+    valves = sa.read_lot(sa.load_study("head.toml"), "head.csv").parts["valve"]
+    assert (valves.ids, valves.values.tolist()) == (["V1", "V2"], [[0.16, 0.21], [0.1, 0.2], [9, 8]])
+
+
+def test_a_part_has_one_text(run):
+    Path("head.toml").write_text(WITH_LIFT)
+    rows = "V1,intake,Gap,0.16\nV1,intake,Lift,9\nV2,exhaust,Gap,0.21\nV2,intake,Lift,8\n"
+    Path("head.csv").write_text("id,Type,Feature,Value\n" + rows)
+    assert "row 5" in run("match head.toml --parts head.csv", 2).stderr
+
+
+def test_advice_names_the_kind_to_make(run):
+    Path("head.toml").write_text(HEAD.replace("sizes = [0.0, 0.05]", ""))
+    Path("head.csv").write_text("id,Type,Gap,shim\nV1,intake,0.16,0.05\nV2,,,0.05\n")
+    assert "intake" in run("match head.toml --parts head.csv").stdout.partition("ran short")[2]
+
+
+def test_loose_pieces_keep_different_ids_from_job_to_job(run):
+    study = HEAD.replace("[components.shim]", 'dimensions.old = {}\n[components.shim]\nfitted = "valve.old"')
+    Path("head.toml").write_text(study)
+    Path("head.csv").write_text("id,Type,Gap,old\nV1,intake,0.16,0.0\n")
+    run("match head.toml --parts head.csv --out 0")
+    for job in range(3):
+        run(f"match head.toml --parts head.csv --parts {job}/leftovers.csv --out {job + 1}")
+    assert len({row["id"] for row in read_rows("3/leftovers.csv")}) == 4
 
 
 def test_what_cannot_be_done_says_why(run):

@@ -66,3 +66,11 @@ def test_the_summary_says_what_is_proven(run):
     assert "runs from 1004 to 1009. Its lowest value is proven the best for 2 assemblies." in printed
     document = run("match study.toml --parts parts.csv --count 1 --json")
     assert (document["count"], document["aims"][0]["value"], document["aims"][0]["optimal"]) == (1, 1012, True)
+
+
+def test_the_page_lists_more_pairs_than_the_terminal(run):
+    Path("pair.toml").write_text('[components.a]\n[components.b]\n[characteristics.y]\nformula = "a - b"\nlower = 0\n')
+    Path("parts.csv").write_text("id,a,b\n" + "".join(f"P{number},2,1\n" for number in range(40)))
+    assert "These are the first 16" in run("match pair.toml --parts parts.csv --out out").stdout
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert len(re.findall(r"<td[^>]*>P\d+</td>", page)) == 80

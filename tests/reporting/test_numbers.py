@@ -50,7 +50,9 @@ def test_summaries_and_sheets_of_random_lots(seed, family):
         for name, sheet in (plan_sheets(study, lot, plan) | picks_sheets(study, lot, picks)).items()
     }
 
-    tables = [section.table for section in [*sections.values(), shortage_section(picks.shortage)] if section.table]
+    tables = [
+        section.table for section in [*sections.values(), shortage_section(study, picks.shortage)] if section.table
+    ]
     columns = [column.texts for table in tables for column in table.columns]
     columns += [[line[heading] for line in lines] for lines in sheets.values() if lines for heading in lines[0]]
     assert all(len(counts_of_decimals(texts)) <= 1 for texts in columns)

@@ -3,7 +3,7 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -12,6 +12,7 @@ from selective_assembly.files.parts.ids import with_ids_from
 from selective_assembly.files.parts.names import closeness, find, fold, without_unit
 from selective_assembly.files.parts.options import ReadOptions, column_names
 from selective_assembly.files.parts.readings import Readings, Series
+from selective_assembly.files.parts.texts import field_as_series
 from selective_assembly.files.parts.vocabulary import ROLES, is_among, kind_of
 from selective_assembly.model.component import Component, Dimension
 from selective_assembly.model.study import Study
@@ -103,6 +104,7 @@ class Chooser:
             for dimension in component.dimensions
             for choice in self._choices(index, component, dimension)
         ]
+        choices += [choice for component in components for choice in _texts_beside(component, choices)]
         users: dict[Series, Choice] = {}
         # A catalogue may share its column with the dimension that holds the size now fitted.
         for choice in sorted(choices, key=lambda choice: choice.component.catalogue is not None):
@@ -198,6 +200,16 @@ class Chooser:
         ]
 
 
+def _texts_beside(component: Component, choices: Sequence[Choice]) -> Iterator[Choice]:
+    """In a long file, the text of a dimension with `values` has no rows of its own."""
+    found = {choice.dimension.label: choice.series for choice in choices if choice.component is component}
+    for dimension in component.dimensions:
+        if dimension.values and dimension.label not in found:
+            name = " ".join(column_names(dimension)) or dimension.key
+            if series := field_as_series(name, list(found.values())):
+                yield Choice(component, dimension, series, (), ignores_column=False)
+
+
 def _values_among(found: Sequence[Series]) -> list[Series]:
     """The one that is called "Value" or "Actual", which names nothing."""
     values = [series for series in found if len(series.names) == 1 and is_among(series.names[0], ROLES["value"])]
@@ -215,11 +227,13 @@ def _ambiguous(dimension: Dimension, rivals: Sequence[Series], index: NameIndex,
     titles = listing((series.title for series in rivals), _MOST_OFFERED)
     options = " or ".join(f"column = {as_toml(index.column_for(series))}" for series in rivals[:_MOST_OFFERED])
     rest = " `inspect` lists the rest." if len(rivals) > _MOST_OFFERED else ""
-    is_one_column = len({series.place_form for series in rivals}) == 1 and all(series.ids is None for series in rivals)
-    if is_one_column and (
-        readings.is_wide or (readings.named_by_row and all(len(series.names) == 1 for series in rivals))
-    ):
+    is_one_column = len({series.place_form for series in rivals}) == 1
+    has_ids = any(series.ids is not None for series in rivals)
+    has_plain_names = readings.named_by_row and all(len(series.names) == 1 for series in rivals)
+    if is_one_column and not has_ids and (readings.is_wide or has_plain_names):
         rest += ' If each row is a part of its own, give --dimension-column "".'
+    elif is_one_column and readings.is_wide:
+        rest += " If each row is a part of its own, name the columns that tell them apart, as in --id-column Tray,Slot."
     return InputError(f"{titles} could each be {dimension.label}. Name the right one in the study: {options}.{rest}")
 
 

@@ -25,10 +25,12 @@ class StudyCollector(Collector):
         self.extracts.update({dimension.label: [] for dimension in _dimensions(study.components)})
         self._titles: dict[str, None] = {}
         self._column_is_met: dict[str, bool] = {}  # in a gauge's file; for the dimensions that one gave
+        self._has_gauge_file = False
 
     def select(self, job: ReadJob, readings: Readings, notes: list[str]) -> list[Selected]:
         if len(self._titles) < _MOST_NAMES:
             self._titles.update(dict.fromkeys(series.title for series in readings.series))
+        self._has_gauge_file |= not readings.is_ours
         chooser = Chooser(readings, self.study, job.options, notes)
         choices = chooser.choose(job.components)
         if not self.is_shared(job):
@@ -65,6 +67,9 @@ class StudyCollector(Collector):
         if absent:
             raise InputError(f"{paths}: {_no_readings(absent, list(self._titles or self.fields))}")
         self.filter.check(list(self.fields))
+        if not self._has_gauge_file:
+            return []
+        # Leftovers must not hide a misspelt `column`.
         return [
             f"{paths}: no reading is named {as_toml(column)}, the `column` of {dimension.label}. The rows that "
             f"have the study's own name for it are read."

@@ -8,7 +8,7 @@ import numpy as np
 from selective_assembly.arrays import Array
 from selective_assembly.matching.picks import Picks
 from selective_assembly.model.evaluation import evaluate
-from selective_assembly.model.precision import characteristic_decimals
+from selective_assembly.model.precision import characteristic_decimals, without_noise
 from selective_assembly.model.study import Study
 
 
@@ -27,16 +27,11 @@ def value_columns(study: Study, picks: Picks) -> Iterator[FigureColumn]:
     }
     for stated in study.stated:
         values = picks.values[stated.name]
-        decimals = max(
-            [
-                characteristic_decimals(stated, np.append(values, bounds.get(stated.name, []))),
-                *(
-                    characteristic_decimals(distance, evaluate(distance.formula, assemblies))
-                    for distance in study.characteristics
-                    if distance.stated is stated
-                ),
-            ]
-        )
+        decimals = characteristic_decimals(stated, np.append(values, bounds.get(stated.name, [])))
+        for distance in study.characteristics:
+            if distance.stated is stated:
+                distances = without_noise(evaluate(distance.formula, assemblies), beside=values)
+                decimals = max(decimals, characteristic_decimals(distance, distances))
         yield FigureColumn(stated.name, values, decimals)
         for limit in stated.varying:
             yield FigureColumn(f"{stated.name} ({limit.key})", evaluate(limit.formula, assemblies), decimals)

@@ -101,10 +101,13 @@ def _kept(fillings: Fillings, hosts: Array, sizes: list[Array]) -> tuple[list[Ar
 
 def _as_parts(shelf: Shelf, pieces: list[tuple[tuple[str, str], int]]) -> Parts:
     """With ids that differ, so that the pieces can be read back as spares."""
-    ids, seen = [], Counter[str]()
-    for (component, key), _ in pieces:
-        text = key if component == shelf.component.name else f"from {component} {key}"
+    wanted = [key if holder == shelf.component.name else f"from {holder} {key}" for (holder, key), _ in pieces]
+    taken, ids, seen = set(wanted), [], Counter[str]()
+    for text in wanted:
         seen[text] += 1
+        # A spare may have the numbered id already, from an earlier job.
+        while seen[text] > 1 and f"{text} ({seen[text]})" in taken:
+            seen[text] += 1
         ids.append(text if seen[text] == 1 else f"{text} ({seen[text]})")
     sizes = np.array([size for _, size in pieces], dtype=int)
     readings = shelf.stacks.sizes[sizes]

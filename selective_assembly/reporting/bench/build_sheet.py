@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any
 
@@ -84,7 +84,10 @@ def build_sections(study: Study, lot: Lot, picks: Picks) -> list[Section]:
     if not picks.assemblies:
         return []
     if len(study.places) == len(study.components):
-        return [_single_parts(study, picks)]
+        return [
+            replace(_single_parts(study, picks, _PRINTED), terminal_only=True),
+            replace(_single_parts(study, picks, ON_PAGE // len(study.places)), page_only=True),
+        ]
     return [_sets(study, picks), _rotors(study, picks), _pile(study, lot, picks)]
 
 
@@ -126,8 +129,8 @@ def _places_of(study: Study, picks: Picks, component: int, shown: int) -> list[P
     return [parts[np.arange(shown)] for index, parts in places if index == component]
 
 
-def _single_parts(study: Study, picks: Picks) -> Section:
-    shown = min(picks.assemblies, _PRINTED)
+def _single_parts(study: Study, picks: Picks, most: int) -> Section:
+    shown = min(picks.assemblies, most)
     number, *totals = _totals(study, picks, shown)
     ids = (Column(name, parts[np.arange(shown)].ids) for name, parts in picks.parts.items())
     return Section("Picks", _first(shown, picks), SummaryTable([number, *ids, *totals]))

@@ -40,7 +40,7 @@ def summarise_picks(study: Study, lot: Lot, picks: Picks, review: Review, *, pag
             *build_sections(study, lot, picks),
             Section("Parts", pictures=list(_histograms(study, lot, picks))),
             parts_section("Leftovers and rejects", lot, {"leftovers": leftovers}),
-            shortage_section(picks.shortage),
+            shortage_section(study, picks.shortage),
             *review_sections(study, review),
         ],
     )

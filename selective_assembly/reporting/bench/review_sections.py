@@ -7,6 +7,7 @@ from selective_assembly.design.centring import Advice
 from selective_assembly.design.review import Review
 from selective_assembly.design.statistics import Capability, Distribution
 from selective_assembly.matching.shortage.advice import Shortage
+from selective_assembly.model.component import Dimension
 from selective_assembly.model.decimals import decimals_for, decimals_in, exactly
 from selective_assembly.model.study import Study
 from selective_assembly.reporting.bench.lot_plots import plot_before_and_after, plot_ways
@@ -22,17 +23,15 @@ def review_sections(study: Study, review: Review) -> list[Section]:
     return [_before_and_after(study, review), _capability(review), _ways(review), _centring(review)]
 
 
-def shortage_section(shortage: Shortage | None) -> Section:
+def shortage_section(study: Study, shortage: Shortage | None) -> Section:
     """The sizes that would use the leftovers up, and what that assumes."""
     if shortage is None:
         return Section("")
     sizes = shortage.sizes
     ranges = {shortage.dimension: [(size.lower, size.upper) for size in sizes]}
     ranges |= {label: [size.other_dimensions[label] for size in sizes] for label in sizes[0].other_dimensions}
-    columns = []
-    for label, pairs in ranges.items():
-        decimals = max(decimals_in(end) for pair in pairs for end in pair)
-        columns.append(Column(label, [span(*pair, decimals) for pair in pairs]))
+    dimensions = {dimension.label: dimension for component in study.components for dimension in component.dimensions}
+    columns = [Column(label, _ranges_in_words(dimensions[label], pairs)) for label, pairs in ranges.items()]
     columns.append(Column("parts", [size.parts for size in sizes], ","))
     parts = sum(size.parts for size in sizes)
     lines = [
@@ -48,6 +47,16 @@ def shortage_section(shortage: Shortage | None) -> Section:
             "tolerance, which are rejects unless you widen it."
         )
     return Section("What would use the leftovers up", lines, SummaryTable(columns))
+
+
+def _ranges_in_words(dimension: Dimension, ranges: list[tuple[float, float]]) -> list[str]:
+    """A dimension with `values` gets the texts that fall in each range, if any does."""
+    decimals = max(decimals_in(end) for pair in ranges for end in pair)
+    return [
+        " or ".join(text for text, number in dimension.values if lower <= number <= upper)
+        or span(lower, upper, decimals)
+        for lower, upper in ranges
+    ]
 
 
 def _moment_columns(figures: Iterable[Distribution | Capability], scales: Iterable[float | None]) -> list[Column]:

@@ -99,11 +99,16 @@ class Objective(Costs):
         return self.sign * float(self.rule.total(Figures(np.array([row.quantity for row in plan.rows]), values)))
 
     def require_one_scale(self) -> None:
-        if scales(self.study) is None:
-            raise InputError(
-                f"The objective {self.name} weighs several characteristics by their tolerances. "
-                "Give each both limits, or use the objective yield."
-            )
+        if scales(self.study) is not None:
+            return
+        if any(characteristic.varying for characteristic in self.study.stated):
+            remedy = "Give each both limits, which differ from one another and from its target only by a number"
+        else:
+            remedy = "Give each both limits"
+        raise InputError(
+            f"The objective {self.name} measures each characteristic by its tolerance. "
+            f"{remedy}, or use the objective yield."
+        )
 
 
 def build_objective(name: str, averages: Averages, acceptance: Acceptance, *, for_bench: bool = False) -> Objective:
