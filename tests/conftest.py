@@ -1,3 +1,4 @@
+import gc
 import json
 
 import matplotlib
@@ -25,3 +26,8 @@ def run(folder):
         return json.loads(result.stdout) if "--json" in line and status != 2 else result
 
     return invoke
+
+
+def pytest_collection_finish():
+    """The libraries and the tests' parameters live to the end. Frozen, they no longer slow each garbage collection."""
+    gc.freeze()

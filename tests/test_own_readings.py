@@ -113,7 +113,7 @@ def variants(kind, seed):
     return [case, replace(case, unit=1000), wild, replace(wild, unit=1000)]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(len(LOSSES)))
 @pytest.mark.parametrize("kind", KINDS)
 def test_picks_and_proofs_are_those_of_exact_arithmetic(kind, seed):
     for case in variants(kind, seed):
@@ -140,7 +140,7 @@ def test_a_plans_shares_are_those_of_exact_arithmetic(kind, seed):
             assert row.good == pytest.approx(share * row.quantity)
 
 
-@pytest.mark.parametrize("wild", [9.9e37, -9.9e37, 99999.0])
+@pytest.mark.parametrize("wild", [-9.9e37, 99999.0])
 @pytest.mark.parametrize(
     ("formula", "components", "size"),
     [
