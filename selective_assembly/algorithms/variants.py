@@ -16,7 +16,16 @@ _ALONG = 0.25  # the share of harmonies that move along a line
 _LENGTHS = (0.4, 2.0)  # of such a move, over the distance between the two members
 
 
-class ImprovedHarmonySearch(HarmonySearch):
+class _RisingPar(HarmonySearch):
+    """PAR goes in a line from ``par`` to ``final_par`` over the budget."""
+
+    final_par: float
+
+    def rates(self) -> tuple[float, float]:
+        return self.hmcr, self.par + (self.final_par - self.par) * self.progress
+
+
+class ImprovedHarmonySearch(_RisingPar):
     """PAR rises in a line and the bandwidth falls geometrically over the budget.
 
     Mahdavi, Fesanghary and Damangir, Appl. Math. Comput. 188 (2007) 1567, with the formulas as pagmo has them.
@@ -54,15 +63,12 @@ class ImprovedHarmonySearch(HarmonySearch):
         self.final_par = check_rate("final_par", final_par)
         self.final_bandwidth = check_bandwidth("final_bandwidth", final_bandwidth)
 
-    def rates(self) -> tuple[float, float]:
-        return self.hmcr, self.par + (self.final_par - self.par) * self.progress
-
     def adjust(self, harmonies: Array, chosen: Array, draws: Array) -> Array:
         bandwidth = self.bandwidth * (self.final_bandwidth / self.bandwidth) ** self.progress
         return self.encoder.adjust(harmonies, chosen, (2 * draws[0] - 1) * bandwidth, draws)
 
 
-class GlobalBestHarmonySearch(HarmonySearch):
+class GlobalBestHarmonySearch(_RisingPar):
     """An adjusted variable takes the value of a random variable of the best harmony. PAR rises in a line.
 
     Omran and Mahdavi, Appl. Math. Comput. 198 (2008) 643. It suits an optimum whose variables are alike.
@@ -88,9 +94,6 @@ class GlobalBestHarmonySearch(HarmonySearch):
             memory_size=memory_size, hmcr=hmcr, par=par, fresh=fresh, encoding=encoding, sampling=sampling, **options
         )
         self.final_par = check_rate("final_par", final_par)
-
-    def rates(self) -> tuple[float, float]:
-        return self.hmcr, self.par + (self.final_par - self.par) * self.progress
 
     def adjust(self, harmonies: Array, chosen: Array, draws: Array) -> Array:
         return self.encoder.borrow(harmonies, chosen, self.candidates[0], draws)

@@ -17,7 +17,7 @@ from selective_assembly.matching.instance import Instance, Rows
 from selective_assembly.matching.methods.pairs import monotone_pairs
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.intervals import enclose
-from selective_assembly.scoring.convolution.terms import CONSTANT, Terms, as_sum
+from selective_assembly.scoring.convolution.terms import CONSTANT, Terms, are_finite, as_sum
 
 _FURTHEST = 1000  # scatters; a level so far off that is not ruled out means that no bound is known
 _MOST_STRIDES = 2.0**62
@@ -28,7 +28,7 @@ def least_loss(instance: Instance, aim: Aim, rows: Rows, deadline: Deadline) -> 
     """No ``instance.wanted`` good rows, of which ``rows`` are an example, have a lower loss. -inf if unknown."""
     with np.errstate(all="ignore"):
         terms = as_sum(aim.formula, instance.candidates)
-    if terms is not None and not all(np.isfinite(term).all() for term in terms.values()):
+    if terms is not None and not are_finite(terms):
         terms = None
     if not aim.sides:
         anywhere = max(_least_anywhere(instance, aim, 1), instance.acceptance.criteria[aim.index].stated.lower)

@@ -13,7 +13,7 @@ from selective_assembly.arrays import Array
 from selective_assembly.matching.instance import Instance
 from selective_assembly.matching.methods.runs import runs
 from selective_assembly.model.rounding import EPSILON
-from selective_assembly.scoring.convolution.terms import CONSTANT, Terms, half_spaces
+from selective_assembly.scoring.convolution.terms import CONSTANT, Terms, are_finite, half_spaces
 
 
 def upper_bound(instance: Instance) -> int:
@@ -23,7 +23,7 @@ def upper_bound(instance: Instance) -> int:
     conditions = [criterion.outer for criterion in instance.acceptance.criteria]
     with np.errstate(all="ignore"):
         sums = [terms for condition in conditions for terms in half_spaces(condition, instance.candidates)]
-    sums = [terms for terms in sums if all(np.isfinite(term).all() for term in terms.values())]
+    sums = [terms for terms in sums if are_finite(terms)]
     usable = _usable(instance, sums)
     bound = min(
         instance.wanted,

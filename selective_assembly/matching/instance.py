@@ -75,17 +75,20 @@ class Instance:
         kept: Rows = rows[self.good(rows)][: self.wanted]
         return kept
 
-    def spare(self, component: int, rows: Rows) -> Array:
-        free = np.ones(self.counts[component], dtype=bool)
-        free[rows[:, self.places_of[component]]] = False
-        return np.flatnonzero(free)
+    def spares(self, rows: Rows) -> list[Array]:
+        """For each component, the parts that are in none of these rows."""
+        spares = []
+        for count, places in zip(self.counts, self.places_of, strict=True):
+            free = np.ones(count, dtype=bool)
+            free[rows[:, places]] = False
+            spares.append(np.flatnonzero(free))
+        return spares
 
     def completed(self, rows: Rows, total: int | None = None) -> Rows:
         """These rows, then more from the spare parts, like with like, up to ``total`` or all that are possible."""
         count = (self.possible if total is None else total) - len(rows)
         more = np.empty((count, len(self.places)), dtype=int)
-        for component, places in enumerate(self.places_of):
-            spare = self.spare(component, rows)
+        for places, spare in zip(self.places_of, self.spares(rows), strict=True):
             chosen = np.linspace(0, len(spare) - 1, count * len(places)).round().astype(int)
             more[:, places] = spare[chosen].reshape(count, len(places))
         return np.vstack([rows, more])

@@ -51,6 +51,11 @@ class Characteristic:
             )
 
     @property
+    def as_stated(self) -> "Characteristic":
+        """The one that this restates, or else itself."""
+        return self.stated or self
+
+    @property
     def limits(self) -> list[float]:
         """Those that it has, ascending."""
         return [limit for limit in (self.lower, self.upper) if limit is not None]

@@ -78,7 +78,7 @@ class Study:
     @property
     def stated(self) -> list[Characteristic]:
         """The characteristics as the study states them, for people to read."""
-        stated = (characteristic.stated or characteristic for characteristic in self.characteristics)
+        stated = (characteristic.as_stated for characteristic in self.characteristics)
         return list({characteristic.name: characteristic for characteristic in stated}.values())
 
     @cached_property

@@ -56,6 +56,11 @@ class Acceptance:
         """The readings' limits in the form that guides a search."""
         return [criterion.usual for criterion in self.criteria]
 
+    @property
+    def medians(self) -> list[Array]:
+        """One assembly, of the typical ones' median readings."""
+        return [np.median(readings, axis=1, keepdims=True) for readings in self.typical]
+
     def within(self, characteristic: int, lower: float, upper: float) -> Self:
         """A copy that also holds the readings to these limits on the characteristic at this index."""
         narrower, stated = copy.copy(self), self.criteria[characteristic].stated

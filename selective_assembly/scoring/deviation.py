@@ -28,14 +28,14 @@ def target_scales(study: Study) -> list[tuple[Characteristic, float]]:
     targeted = [
         characteristic
         for characteristic in study.characteristics
-        if characteristic.target is not None and (characteristic.stated or characteristic).aim is None
+        if characteristic.target is not None and characteristic.as_stated.aim is None
     ]
     # A target that varies by part may stand in one restatement, and its limits in another.
-    tolerances = {(other.stated or other).name: other.tolerance for other in study.characteristics if other.tolerance}
+    tolerances = {other.as_stated.name: other.tolerance for other in study.characteristics if other.tolerance}
     scaled = [
         (characteristic, tolerance)
         for characteristic in targeted
-        if (tolerance := tolerances.get((characteristic.stated or characteristic).name))
+        if (tolerance := tolerances.get(characteristic.as_stated.name))
     ]
     return scaled or [(characteristic, 1.0) for characteristic in targeted[:1]]
 

@@ -34,7 +34,7 @@ class _SubInstances:
 
     def in_freeing_order(self, rows: Rows) -> Rows:
         instance = self.instance
-        spares = [instance.spare(component, rows) for component in range(len(instance.counts))]
+        spares = instance.spares(rows)
         distances = [self._distances(component, spare) for component, spare in enumerate(spares)]
         self._spares = [spare[np.argsort(distance[spare])] for spare, distance in zip(spares, distances, strict=True)]
         largest = max(range(len(spares)), key=lambda component: len(instance.places_of[component]))

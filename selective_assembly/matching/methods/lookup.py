@@ -31,7 +31,7 @@ def by_lookup(instance: Instance, bound: int, budget: Budget) -> Rows:
         return instance.no_rows
     grids = [_LookupGrid(instance, place, conditions, budget.generator) for place in range(len(instance.places))]
     failing = instance.completed(instance.no_rows)
-    spares = [instance.spare(component, failing) for component in range(len(instance.counts))]
+    spares = instance.spares(failing)
     found, count, patience = [instance.no_rows], 0, Patience(0)
     while count < bound and patience.idle < _PATIENCE and not budget.deadline.passed:
         for grid in grids:
@@ -60,7 +60,7 @@ class _LookupGrid:
             for condition in conditions
             if any(variable.place == place for variable in variables(condition.formula))
         ]
-        assemblies = [np.median(readings, axis=1, keepdims=True) for readings in instance.acceptance.typical]
+        assemblies = instance.acceptance.medians
         assemblies[place] = instance.candidates[place]
         self.effects = [evaluate(condition.formula, assemblies) for condition in self.conditions]
 

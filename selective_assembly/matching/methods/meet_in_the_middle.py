@@ -11,7 +11,7 @@ import numpy as np
 from selective_assembly.arrays import Array
 from selective_assembly.matching.budget import Budget
 from selective_assembly.matching.instance import Instance, Rows
-from selective_assembly.scoring.convolution.terms import CONSTANT, Window, windows
+from selective_assembly.scoring.convolution.terms import CONSTANT, Window, are_finite, windows
 
 _HALVES = 2**15  # drawn for each side in one try
 _LEAST_ASSEMBLIES = 10**6  # that the spare parts can make; fewer are soon enumerated
@@ -20,7 +20,7 @@ _TRIES_A_SECOND = 0.5  # in vain, for each second of the time limit
 
 def rows_from_spares(instance: Instance, kept: Rows, budget: Budget) -> Rows:
     """Good rows of parts that are not in ``kept``. They may share parts with each other. None, if this gives up."""
-    spares = [instance.spare(component, kept) for component in range(len(instance.counts))]
+    spares = instance.spares(kept)
     sets = zip(spares, instance.places_of, strict=True)
     assemblies = math.prod(math.comb(len(parts), len(places)) for parts, places in sets)
     if len(instance.places) < 4 or assemblies < _LEAST_ASSEMBLIES or not (window := _narrowest_window(instance)):
@@ -40,7 +40,7 @@ def _narrowest_window(instance: Instance) -> Window | None:
         window
         for condition in instance.acceptance.conditions
         for window in windows(condition, instance.candidates)
-        if math.isfinite(window.upper - window.lower) and all(np.isfinite(term).all() for term in window.terms.values())
+        if math.isfinite(window.upper - window.lower) and are_finite(window.terms)
     ]
 
     def share(window: Window) -> float:

@@ -71,7 +71,7 @@ class Rearrangement:
         self.condition = condition = self.criterion.usual
         self.deviation = instance.deviations[index]
         self.most = min(instance.wanted, *(len(pool.units) for pool in pools))
-        medians = [np.median(readings, axis=1, keepdims=True) for readings in instance.acceptance.typical]
+        medians = instance.acceptance.medians
         self.pools, self.effects, self.values = [], [], list(medians)
         for pool in pools:
             assemblies = list(medians)

@@ -28,7 +28,7 @@ class Reassignment:
     def __init__(self, instance: Instance, rows: Rows, budget: Budget) -> None:
         self.instance, self.rows = instance, rows.copy()
         self.deadline, self.generator = budget.deadline, budget.generator
-        self.spare = [instance.spare(component, rows) for component in range(len(instance.counts))]
+        self.spare = instance.spares(rows)
         self.cuts = [[place] for place in range(len(instance.places))]
         self.cuts += [places for places in instance.places_of if 1 < len(places) < len(instance.places)]
         if 3 < len(instance.counts) <= 6 and len(instance.study.characteristics) > 1:

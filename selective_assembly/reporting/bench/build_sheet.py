@@ -79,16 +79,17 @@ class Pile(Section):
     walks: dict[str, dict[str, str]]
 
 
-def build_sections(study: Study, lot: Lot, picks: Picks) -> list[Section]:
-    """The assemblies; and for a study with sets, any rotors' pictures and the walk through the pile."""
+def build_sections(study: Study, lot: Lot, picks: Picks, *, page: bool) -> list[Section]:
+    """The assemblies. A ``page`` lists more of them, and for sets has any rotors and the walk through the pile."""
     if not picks.assemblies:
         return []
-    if len(study.places) == len(study.components):
-        return [
-            replace(_single_parts(study, picks, _PRINTED), terminal_only=True),
-            replace(_single_parts(study, picks, ON_PAGE // len(study.places)), page_only=True),
-        ]
-    return [_sets(study, picks), _rotors(study, picks), _pile(study, lot, picks)]
+    if len(study.places) > len(study.components):
+        sets = _sets(study, picks)
+        return [sets, _rotors(study, picks), _pile(study, lot, picks)] if page else [sets]
+    sections = [replace(_single_parts(study, picks, _PRINTED), terminal_only=True)]
+    if page:
+        sections.append(replace(_single_parts(study, picks, ON_PAGE // len(study.places)), page_only=True))
+    return sections
 
 
 def finder_section(study: Study, lot: Lot, picks: Picks, spares: Iterable[tuple[str, str, int]] = ()) -> Section:
@@ -116,12 +117,11 @@ def _totals(study: Study, picks: Picks, shown: int) -> list[Column]:
     return columns
 
 
-def _first(shown: int, picks: Picks) -> list[str]:
-    return (
-        [f"These are the first {shown:,}. All are in picks.csv, which --out writes."]
-        if shown < picks.assemblies
-        else []
-    )
+def cut_short_lines(shown: int, picks: Picks) -> list[str]:
+    """Where to find the assemblies that a table leaves out, if it does."""
+    if shown >= picks.assemblies:
+        return []
+    return [f"These are the first {shown:,}. All are in picks.csv, which --out writes."]
 
 
 def _places_of(study: Study, picks: Picks, component: int, shown: int) -> list[Parts]:
@@ -133,7 +133,7 @@ def _single_parts(study: Study, picks: Picks, most: int) -> Section:
     shown = min(picks.assemblies, most)
     number, *totals = _totals(study, picks, shown)
     ids = (Column(name, parts[np.arange(shown)].ids) for name, parts in picks.parts.items())
-    return Section("Picks", _first(shown, picks), SummaryTable([number, *ids, *totals]))
+    return Section("Picks", cut_short_lines(shown, picks), SummaryTable([number, *ids, *totals]))
 
 
 def _sets(study: Study, picks: Picks) -> Section:
@@ -152,9 +152,9 @@ def _sets(study: Study, picks: Picks) -> Section:
     printed = min(shown, _PRINTED)
     return Sets(
         "Build sheet",
-        [*orders, *_first(printed, picks)],
+        [*orders, *cut_short_lines(printed, picks)],
         _wrapped(_totals(study, picks, printed), groups),
-        page_lines=[*orders, *_first(shown, picks)],
+        page_lines=[*orders, *cut_short_lines(shown, picks)],
         totals=SummaryTable(_totals(study, picks, shown)),
         groups=groups,
     )
@@ -202,7 +202,7 @@ def _rotors(study: Study, picks: Picks) -> Section:
     lines = [
         "Position 1 may be any place, and the numbers may run either way round. "
         "A bar points out for a reading above the rotor's mean, and in for one below.",
-        *_first(shown, picks),
+        *cut_short_lines(shown, picks),
     ]
     return Rotors("Positions", lines, page_only=True, rotors=rotors) if rotors else Section("")
 

@@ -11,7 +11,7 @@ from selective_assembly.files.sheets.sheet import Sheet
 from selective_assembly.matching.catalogue.picks import CataloguePicks
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.study import Study
-from selective_assembly.reporting.bench.build_sheet import ON_PAGE, finder_section
+from selective_assembly.reporting.bench.build_sheet import ON_PAGE, cut_short_lines, finder_section
 from selective_assembly.reporting.bench.lot_sections import limits_line, lot_line
 from selective_assembly.reporting.bench.picks_summary import quality_lines
 from selective_assembly.reporting.bench.review_sections import review_sections
@@ -91,8 +91,7 @@ def _picks_section(study: Study, picks: CataloguePicks, shown: int) -> Section:
     lines = []
     if picks.moves and any(catalogue.fitted for catalogue in study.catalogues.values()):
         lines.append("Take out and label every piece that is not kept before you fit any.")
-    if picks.assemblies > shown:
-        lines.append(f"These are the first {shown:,}. All are in picks.csv, which --out writes.")
+    lines += cut_short_lines(shown, picks)
     return Section("Picks", lines, _table(lines_sheet(study, picks, shown)))
 
 

@@ -37,7 +37,7 @@ def summarise_picks(study: Study, lot: Lot, picks: Picks, review: Review, *, pag
         [*lines, *unused_lines(lot, sum(leftovers.values())), *context_lines(study, lot, picks.bound), *picks.notes],
         [
             finder_section(study, lot, picks) if page else Section(""),
-            *build_sections(study, lot, picks),
+            *build_sections(study, lot, picks, page=page),
             Section("Parts", pictures=list(_histograms(study, lot, picks))),
             parts_section("Leftovers and rejects", lot, {"leftovers": leftovers}),
             shortage_section(study, picks.shortage),

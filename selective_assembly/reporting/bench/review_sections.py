@@ -7,7 +7,6 @@ from selective_assembly.design.centring import Advice
 from selective_assembly.design.review import Review
 from selective_assembly.design.statistics import Capability, Distribution
 from selective_assembly.matching.shortage.advice import Shortage
-from selective_assembly.model.component import Dimension
 from selective_assembly.model.decimals import decimals_for, decimals_in, exactly
 from selective_assembly.model.study import Study
 from selective_assembly.reporting.bench.lot_plots import plot_before_and_after, plot_ways
@@ -30,8 +29,7 @@ def shortage_section(study: Study, shortage: Shortage | None) -> Section:
     sizes = shortage.sizes
     ranges = {shortage.dimension: [(size.lower, size.upper) for size in sizes]}
     ranges |= {label: [size.other_dimensions[label] for size in sizes] for label in sizes[0].other_dimensions}
-    dimensions = {dimension.label: dimension for component in study.components for dimension in component.dimensions}
-    columns = [Column(label, _ranges_in_words(dimensions[label], pairs)) for label, pairs in ranges.items()]
+    columns = [Column(label, _ranges_in_words(study, label, pairs)) for label, pairs in ranges.items()]
     columns.append(Column("parts", [size.parts for size in sizes], ","))
     parts = sum(size.parts for size in sizes)
     lines = [
@@ -49,8 +47,10 @@ def shortage_section(study: Study, shortage: Shortage | None) -> Section:
     return Section("What would use the leftovers up", lines, SummaryTable(columns))
 
 
-def _ranges_in_words(dimension: Dimension, ranges: list[tuple[float, float]]) -> list[str]:
+def _ranges_in_words(study: Study, label: str, ranges: list[tuple[float, float]]) -> list[str]:
     """A dimension with `values` gets the texts that fall in each range, if any does."""
+    index, row = study.locate(label)
+    dimension = study.components[index].dimensions[row]
     decimals = max(decimals_in(end) for pair in ranges for end in pair)
     return [
         " or ".join(text for text, number in dimension.values if lower <= number <= upper)

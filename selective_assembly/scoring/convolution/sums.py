@@ -11,7 +11,7 @@ from selective_assembly.arrays import Array
 from selective_assembly.model.bins import Bins
 from selective_assembly.scoring.acceptance import Acceptance
 from selective_assembly.scoring.conditions import Condition
-from selective_assembly.scoring.convolution.terms import CONSTANT, Window, windows
+from selective_assembly.scoring.convolution.terms import CONSTANT, Window, are_finite, windows
 from selective_assembly.scoring.gauge import Gauge
 
 ERROR_REACH = 6.0  # standard deviations; a gauge's error is taken never to be larger
@@ -144,7 +144,7 @@ def _guarded(bins: Bins, read: Window, true: Window, moved: Sequence[Window]) ->
 
 
 def _binned(bins: Bins, window: Window, moved: Sequence[Window] = ()) -> BinnedSum | None:
-    if window.lower > window.upper or not all(np.isfinite(term).all() for term in window.terms.values()):
+    if window.lower > window.upper or not are_finite(window.terms):
         return None
     terms = []
     for component in range(len(bins.shape)):

@@ -25,6 +25,10 @@ class Window(NamedTuple):
     upper: float
 
 
+def are_finite(terms: Terms) -> bool:
+    return all(np.isfinite(term).all() for term in terms.values())
+
+
 def windows(condition: Condition, readings: Assemblies) -> list[Window]:
     """Windows that all hold exactly when the condition does, or none if its formula has no such form.
 

@@ -13,7 +13,6 @@ import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.errors import InputError, listing, quote
-from selective_assembly.files.parts.metadata import metadata_of, serial_in
 from selective_assembly.files.parts.names import carried_down, find, fold, is_unique, text_of, without_digits
 from selective_assembly.files.parts.numbers import as_number
 from selective_assembly.files.parts.options import ReadOptions
@@ -216,7 +215,7 @@ class GroupingTrial:
         if is_among(name, RECORDS):
             return False
         is_one_each = len(split) == len(rows)
-        if is_naming and (self._nominals_differ(rows) or self._is_one_parts_report):
+        if is_naming and (self._nominals_differ(rows) or self.table.serial):
             return True
         if not is_one_each or any(self._ids):  # parts of two grades may be far apart too
             return 2 * len(split) <= len(rows) and self._are_apart(split, SEPARATION.share_without_ids)
@@ -273,10 +272,6 @@ class GroupingTrial:
     def _has_a_part_in_each_row(self) -> bool:
         return not self.is_long and is_unique(self._ids)
 
-    @cached_property
-    def _is_one_parts_report(self) -> bool:
-        return serial_in(metadata_of(self.table.above), None) is not None
-
 
 def _are_names(texts: Collection[str]) -> bool:
     """Not numbers, dates or times."""
@@ -303,5 +298,5 @@ def names_characteristics(table: Table, column: int, values: int) -> bool:
     rows = sorted(trial._measured_rows)
     if len(rows) < 2 or not trial._are_apart({str(row): [row] for row in rows}, SEPARATION.share):
         return False
-    signs = [trial._is_one_parts_report, _are_words(table.texts(column)), trial._nominals_differ(rows)]
+    signs = [bool(table.serial), _are_words(table.texts(column)), trial._nominals_differ(rows)]
     return signs.count(True) >= 2

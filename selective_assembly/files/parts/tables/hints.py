@@ -70,7 +70,7 @@ def hints_for(table: Table, options: ReadOptions) -> Hints:
     # A column without a number is still the one that is asked for, so that its cells can be named as faulty.
     worded = texts.keys() - {*table.numeric_columns, hints.component, *hints.names}
     hints.readings += [column for column in worded if names.has(table.header[column])]
-    title = "".join(map(text_of, table.above[-1])) if table.above else ""
+    title = "".join(table.row_above)
     first = "".join(map(text_of, table.row(0)))
     hints.titled = any(is_among(text, tuple(names.by_component)) for text in (title, first))
     return hints
@@ -126,7 +126,7 @@ def _find_names(table: Table, options: ReadOptions, texts: dict[int, list[str]],
     likely = table.named(ROLES["dimension"])
     taken = {hints.component, *hints.readings, *value_columns(table, options)[:1]}
     taken |= set(table.named(ID_NAMES) if hints.is_wide else ())
-    met = [*table.header, *(text_of(cell) for row in table.above[-1:] for cell in row)]
+    met = [*table.header, *table.row_above]
     for column in sorted(
         texts.keys() - taken, key=lambda column: (column not in likely, not table.is_mostly_filled(column))
     ):

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from selective_assembly.errors import InputError, listing
-from selective_assembly.files.parts.metadata import metadata_of, serial_in
 from selective_assembly.files.parts.names import carried_down, fold, is_unique, text_of
 from selective_assembly.files.parts.options import ReadOptions
 from selective_assembly.files.parts.readings import Readings
@@ -87,7 +86,7 @@ def _is_no_id(table: Table, grouping: Grouping, column: int) -> bool:
         return False
     texts, name = table.texts(column), table.header[column]
     if len(set(texts)) == 1:
-        return not is_among(name, SERIALS) and serial_in(metadata_of(table.above), None) is not None
+        return not is_among(name, SERIALS) and bool(table.serial)
     is_one_part = _tell_rows_apart(table, _naming(table, grouping))
     return is_one_part and fold(name) == "id" and is_unique(texts) and all(map(str.isdecimal, texts))
 
@@ -104,7 +103,7 @@ def _with_headings(table: Table, options: ReadOptions, hints: Hints, values: int
         or not (hints.titled or (table.named(NAMING) and not table.named(SERIALS)))
     ):
         return table
-    title = list(filter(None, map(text_of, table.above[-1]))) if table.above else []
+    title = list(filter(None, table.row_above))
     blank = [position for position, cell in enumerate(table.columns[values][:MAX_NAMES]) if cell == ""]
     filled = {position: list(filter(None, map(text_of, table.row(position)))) for position in blank}
     headings = {position: texts[0] for position, texts in filled.items() if len(texts) == 1 and not texts[0].isdigit()}

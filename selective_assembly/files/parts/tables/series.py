@@ -11,8 +11,7 @@ import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.errors import InputError, listing, quote
-from selective_assembly.files.parts.metadata import metadata_of, serial_in
-from selective_assembly.files.parts.names import carried_down, find, fold, is_unique, split_unit, text_of, unit_in
+from selective_assembly.files.parts.names import carried_down, find, fold, is_unique, split_unit, unit_in
 from selective_assembly.files.parts.numbers import Numbers, as_number
 from selective_assembly.files.parts.options import ReadOptions
 from selective_assembly.files.parts.readings import Series, Specification
@@ -20,7 +19,7 @@ from selective_assembly.files.parts.tables.columns import beside
 from selective_assembly.files.parts.tables.grouping import HEADING, Grouping
 from selective_assembly.files.parts.tables.rows import NonData, Sieve, row_notes
 from selective_assembly.files.parts.tables.specification import specification_in
-from selective_assembly.files.parts.tables.table import SAMPLE_ROWS, Table, is_empty, pick
+from selective_assembly.files.parts.tables.table import SAMPLE_ROWS, Table, first_text, is_empty, pick
 from selective_assembly.files.parts.vocabulary import WEAK_IDS, Kind, is_among, kind_of
 from selective_assembly.files.sheets.sheet import ESCAPED_COLUMN
 
@@ -86,7 +85,7 @@ class _Panel:
             raise InputError("none of the rows that --rows names holds anything. Number them as a spreadsheet does.")
         found = NonData(set(np.flatnonzero(~is_data).tolist()))
         for row in (table.row(position) for position in table.ends if position in found.positions):
-            if kind := kind_of(next(filter(None, map(text_of, row)), "")):
+            if kind := kind_of(first_text(row)):
                 found.stating.append((kind, row))
         return found
 
@@ -163,11 +162,11 @@ class _Panel:
         if not self.non_data.serials:
             return None
         # Where reports were joined in one file, each row is of the serial above it, or else of that in its footer.
-        first = serial_in(metadata_of(self.table.above), None)
+        first = self.table.serial
         positions, serials = list(self.non_data.serials), list(self.non_data.serials.values())
         is_after = np.arange(len(self.table.rows)) > positions[-1]
         is_after[list(self.non_data.positions)] = False
-        ids = [*serials, ""] if not first and not is_after.any() else [first[1] if first else "", *serials]
+        ids = [*serials, ""] if not first and not is_after.any() else [first, *serials]
         return np.array(ids, dtype=object)[np.searchsorted(positions, np.arange(len(self.table.rows)))]
 
     def _stating_columns(self, column: ValueColumn) -> dict[int, Kind]:
@@ -182,7 +181,7 @@ class _Panel:
     @cached_property
     def _stating_rows(self) -> list[tuple[Kind, Sequence[Any]]]:
         """None where rows are grouped, since they could be about any of the names."""
-        titles = ((kind_of(next(filter(None, map(text_of, row)), "")), row) for row in self.table.above)
+        titles = ((kind_of(first_text(row)), row) for row in self.table.above)
         return [] if self.grouping.columns else [*((kind, row) for kind, row in titles if kind), *self.non_data.stating]
 
     def _specification(self, column: ValueColumn, positions: Array, names: Sequence[str]) -> Specification:

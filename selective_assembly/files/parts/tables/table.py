@@ -11,6 +11,7 @@ import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.errors import InputError, quote
+from selective_assembly.files.parts.metadata import metadata_of, serial_in
 from selective_assembly.files.parts.names import find, has_digit, text_of
 from selective_assembly.files.parts.numbers import as_number, interpretations
 from selective_assembly.files.parts.vocabulary import is_among, kind_of
@@ -41,6 +42,17 @@ class Table:
         """The positions of the first rows and the last."""
         count = len(self.rows)
         return [*range(min(count, END_ROWS)), *range(max(count - END_ROWS, END_ROWS), count)]
+
+    @property
+    def row_above(self) -> list[str]:
+        """The texts right over the header; none if it is the first row."""
+        return list(map(text_of, self.above[-1])) if self.above else []
+
+    @cached_property
+    def serial(self) -> str:
+        """Of the one part that its titles name, if they do."""
+        found = serial_in(metadata_of(self.above), None)
+        return found[1] if found else ""
 
     def keep(self, kept: Array) -> "Table":
         flags = kept.tolist()
@@ -133,6 +145,10 @@ def check_size(rows: int, columns: int) -> None:
 
 def is_empty(cells: Iterable[Any]) -> bool:
     return not any(not isinstance(cell, str) or cell.strip() for cell in cells)
+
+
+def first_text(row: Row) -> str:
+    return next(filter(None, map(text_of, row)), "")
 
 
 def counts_up(numbers: Sequence[float | None]) -> bool:

@@ -17,7 +17,7 @@ from selective_assembly.files.parts.readings import NoReadingsError, Readings, S
 from selective_assembly.files.parts.separation import SEPARATION, far_apart
 from selective_assembly.files.parts.tables.columns import role_columns, value_columns
 from selective_assembly.files.parts.tables.specification import specification_in
-from selective_assembly.files.parts.tables.table import HEAD_ROWS, Table, is_empty
+from selective_assembly.files.parts.tables.table import HEAD_ROWS, Table, first_text, is_empty
 from selective_assembly.files.parts.vocabulary import (
     AXES,
     CHARACTERISTICS,
@@ -146,7 +146,7 @@ def _parts_over_values(table: Table) -> dict[int, str]:
     values = [index for index in table.named(ROLES["value"]) if table.has_numbers(index)]
     if len(values) < 2 or not table.above:
         return {}
-    upper = [*map(text_of, table.above[-1]), *[""] * len(table.header)]
+    upper = [*table.row_above, *[""] * len(table.header)]
     parts = {index: next(filter(None, upper[index::-1]), "") for index in sorted(values)}
     return parts if len(set(parts.values())) == len(parts) else {}
 
@@ -246,7 +246,7 @@ class _Report:
             label = next(filter(None, texts), "")
             if is_empty(cells):
                 is_unmeasured = any(as_number(row[index]) is not None for index in self.kinds)
-                heading = heading if is_unmeasured else next(filter(None, map(text_of, row)), "")
+                heading = heading if is_unmeasured else first_text(row)
             elif texts == [table.header[index] for index in labels]:
                 parts, seen = self._parts_named(list(map(text_of, cells))), Counter()
             elif is_among(label, id_names):

@@ -1,7 +1,7 @@
 """Tables with a column for each reading, and a row for each part."""
 
 from selective_assembly.errors import listing, quote
-from selective_assembly.files.parts.names import fold, is_unique, text_of, without_unit
+from selective_assembly.files.parts.names import fold, is_unique, without_unit
 from selective_assembly.files.parts.options import ReadOptions
 from selective_assembly.files.parts.readings import Readings
 from selective_assembly.files.parts.tables.columns import IdColumn, reading_columns, wide_ids
@@ -66,7 +66,7 @@ def _rivals(table: Table, column: int) -> list[str]:
 
 def features_above(table: Table) -> dict[int, str]:
     """A header of two rows has each feature once, over the names of its readings, which repeat."""
-    upper = list(map(text_of, table.above[-1])) if table.above else []
+    upper = table.row_above
     repeats = not is_unique(
         [table.header[column] for column in table.numeric_columns if not is_among(table.header[column], ROLES["id"])]
     )
@@ -79,7 +79,7 @@ def features_above(table: Table) -> dict[int, str]:
 
 def _texts_above(table: Table) -> dict[int, str]:
     """What stands over each column of numbers in the row above the header, or last stood to its left."""
-    upper = list(map(text_of, table.above[-1])) if table.above else []
+    upper = table.row_above
     names, last = {}, ""
     for column, name in enumerate(table.header if any(upper[1:]) else ()):
         last = (upper[column] if column < len(upper) else "") or (last if name else "")
