@@ -17,3 +17,6 @@ MAX_BINS = 100
 MAX_SEEDS = 10_000  # of a comparison
 MAX_FORMULA_LENGTH = 5_000
 MAX_FORMULA_DEPTH = 100
+MAX_NUMBER = 1e100  # in a study, a file or an option, so that products and squares stay finite
+MAX_COUNT = 2**63 - 1  # of assemblies or evaluations that an option asks for
+MAX_JOBS = 10_000

@@ -7,14 +7,17 @@ from numbers import Integral
 from typing import Any, TypeAlias, TypeVar, cast
 
 from selective_assembly.errors import InputError, quote
+from selective_assembly.limits import MAX_JOBS
 
 Progress: TypeAlias = Callable[[int, int], None]  # tasks done, tasks in all
 Result = TypeVar("Result")
 
 
 def check_jobs(n_jobs: int) -> None:
-    if not isinstance(n_jobs, Integral) or n_jobs == 0:
-        raise InputError(f"The number of jobs must be at least 1, or -1 for all cores, not {quote(n_jobs)}.")
+    if not isinstance(n_jobs, Integral) or not 0 < abs(int(n_jobs)) <= MAX_JOBS:
+        raise InputError(
+            f"The number of jobs must be at least 1 and at most {MAX_JOBS:,}, or -1 for all cores, not {quote(n_jobs)}."
+        )
 
 
 def started(parallel: Any, calls: Iterable[Any]) -> Iterator[Any]:

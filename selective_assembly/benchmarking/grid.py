@@ -20,7 +20,7 @@ from selective_assembly.benchmarking.running import Task, perform
 from selective_assembly.benchmarking.store import Store
 from selective_assembly.benchmarking.workers import Workers, workers_at
 from selective_assembly.errors import InputError, check_count, check_seconds, listing
-from selective_assembly.limits import MAX_SEEDS
+from selective_assembly.limits import MAX_COUNT, MAX_SEEDS
 from selective_assembly.parallel import Progress, check_jobs
 from selective_assembly.text import PathLike
 
@@ -166,7 +166,7 @@ def _grid(
     if not (entries and seeds):
         raise InputError("The grid is empty. Give at least one algorithm and one seed.")
     if seconds is None:
-        budget = check_count("budget", PAPER_BUDGET if budget is None else budget, 1)
+        budget = check_count("budget", PAPER_BUDGET if budget is None else budget, 1, MAX_COUNT)
     elif budget is not None:
         raise InputError("A run has a budget in evaluations or in seconds. Give only one of them.")
     elif not 0 < seconds < math.inf:

@@ -59,7 +59,7 @@ def _share_out(bins: Bins, rows: Combinations, worth: Array) -> Array:
 
 
 def compare_studies(saved: StudyRecord, given: StudyRecord) -> list[str]:
-    """Refuse another study; remark on a new name or new limits."""
+    """Refuse another study; remark on a new name, new limits or new `values`."""
 
     def refuse(difference: str) -> InputError:
         return InputError(
@@ -74,7 +74,8 @@ def compare_studies(saved: StudyRecord, given: StudyRecord) -> list[str]:
         raise refuse(f"its components are {listing(saved['components'])}")
     for name, old in saved["components"].items():
         new = given["components"][name]
-        if {**old, "nominals": set(old["nominals"])} != {**new, "nominals": set(new["nominals"])}:
+        is_sorted_alike = (old["sort_by"], old["per_assembly"]) == (new["sort_by"], new["per_assembly"])
+        if not is_sorted_alike or old["nominals"].keys() != new["nominals"].keys():
             raise refuse(f"its {name} has other dimensions, sort_by or per_assembly")
         for label, nominal in old["nominals"].items():
             if nominal is not None and new["nominals"][label] not in (None, nominal):
@@ -88,4 +89,12 @@ def compare_studies(saved: StudyRecord, given: StudyRecord) -> list[str]:
             limits = limits_in_words(then["lower"], then["upper"])
             made_for = f"other limits of {quote(name)} ({limits})" if limits else f"{quote(name)} without limits"
             notes.append(f"The plan was made for {made_for}. It is scored against the present limits.")
+    for name, old in saved["components"].items():
+        for label, table in old.get("values", {}).items():
+            if table != given["components"][name].get("values", {}).get(label):
+                then_values = ", ".join(f"{quote(text)} = {number:g}" for text, number in list(table.items())[:8])
+                notes.append(
+                    f"The plan was made for other `values` of {label} ({then_values}). "
+                    "It is scored with the present ones."
+                )
     return notes

@@ -34,7 +34,9 @@ class FileOptions:
     no_header: Annotated[bool, Option("--no-header", help="The first row is data; columns are 1, 2, 3.")] = False
     header_row: Annotated[int | None, Option(metavar="N", help="The row of the columns' names.")] = None
     rows: Annotated[str | None, Option(metavar="2-9,12", help="The rows that are the data, and no others.")] = None
-    layout: Annotated[str | None, Option(metavar="wide|long|transposed", help="In place of the guess.")] = None
+    layout: Annotated[
+        str | None, Option(metavar="NAME", help="wide, long or transposed; or grid, where every number is a part.")
+    ] = None
     id_from_file: Annotated[bool, Option("--id-from-file", help="Each file is one part, named after it.")] = False
     component_column: Annotated[list[str] | None, Option(metavar=_NAME, help="The column of components.")] = None
     id_column: Annotated[list[str] | None, Option(metavar=_NAME, help="The column of ids, or A,B.")] = None

@@ -10,6 +10,7 @@ from selective_assembly.cli.lot_options import LotOptions
 from selective_assembly.cli.options import StudyOptions
 from selective_assembly.cli.timing import Timer
 from selective_assembly.errors import check_count, located
+from selective_assembly.limits import MAX_COUNT
 
 _MATCH_FILES = ("picks.csv", "leftovers.csv", "rejects.csv", "picks.xlsx", "report.html")
 
@@ -25,7 +26,7 @@ def match(
     """Match parts one by one, by their ids: pairs, sets from one pile, or shims."""
     timer = Timer(time_limit)
     if count is not None:
-        check_count("--count", count, 1)
+        check_count("--count", count, 1, MAX_COUNT)
 
     from selective_assembly.design.review import review_result
     from selective_assembly.files.sheets.bench import picks_sheets

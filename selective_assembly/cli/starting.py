@@ -84,6 +84,8 @@ def _draft(job: Job, texts: list[str], options: FileOptions) -> None:
         (component, path, _inspected([path], options.read_options(component, named))) for component, path in sources
     ]
     draft = draft_study(found)
+    for note in draft.notes:
+        warnings.warn(note, stacklevel=1)
     needs = [inspection.needs for *_, inspection in found]
     # --no-header holds for every file, so it suits only if they all lack one.
     if not all("--no-header" in words for words in needs):

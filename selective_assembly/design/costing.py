@@ -17,7 +17,7 @@ from selective_assembly.design.processes import allocated_cost, cheapest_first, 
 from selective_assembly.design.simulated_line import Line
 from selective_assembly.design.simulation import simulate_lot
 from selective_assembly.errors import InputError, check_count
-from selective_assembly.limits import MAX_PARTS
+from selective_assembly.limits import MAX_NUMBER, MAX_PARTS
 from selective_assembly.model.component import Process
 from selective_assembly.model.decimals import decimals_for
 from selective_assembly.model.edges import place_edges
@@ -90,8 +90,8 @@ def design_line(
     require_limits(study)
     require_measured(study)
     for name, cost in (("sorting", sorting_cost), ("bin", bin_cost)):
-        if not 0 <= cost < math.inf:
-            raise InputError(f"The {name} cost must be a number of at least 0, not {cost}.")
+        if not 0 <= cost < MAX_NUMBER:
+            raise InputError(f"The {name} cost must be a number of at least 0 and below {MAX_NUMBER:g}, not {cost}.")
     largest_set = max(component.per_assembly for component in study.components)
     size = check_count("size", size, 1, MAX_PARTS // _SETTINGS.fewest_lots // largest_set)
     lots = min(max(_SETTINGS.scored_assemblies // size, _SETTINGS.fewest_lots), _SETTINGS.most_lots)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import chain, count
 from pathlib import Path
 
+from selective_assembly.errors import listing
 from selective_assembly.files.parts.inspection import Inspection, Reading
 from selective_assembly.files.parts.names import lower, unit_in
 from selective_assembly.files.parts.selection import as_toml
@@ -37,14 +38,21 @@ _CHARACTERISTIC = """\
 class Draft:
     text: str
     parts: list[str]  # the values of --parts that read the files with it
+    notes: list[str]  # what the files did not show
 
 
 def draft_study(sources: Sequence[tuple[str | None, str, Inspection]]) -> Draft:
     """From each path, with the component that it was given for and what it holds."""
     components: dict[str, list[Reading]] = {}
-    parts = []
+    parts, notes = [], []
     for given, path, inspection in sources:
         kinds = {given: inspection.readings} if given else _kinds(inspection, path)
+        if len(apart := [name for name, readings in kinds.items() if _is_on_its_own(readings)]) > 1:
+            notes.append(
+                f"{path}: no column of ids shows whether {listing(apart, 5)} are sizes of one part, so each is drafted "
+                "as a component of its own. If they are of one part, give --from COMPONENT=FILE, or name the ids "
+                "with --id-column."
+            )
         for name, readings in kinds.items():
             if given not in components:
                 name = given or _identifier(name, components, "part")
@@ -57,7 +65,13 @@ def draft_study(sources: Sequence[tuple[str | None, str, Inspection]]) -> Draft:
         blocks.append(
             block if number < MAX_COMPONENTS else _commented(block, f"A study has at most {MAX_COMPONENTS} components.")
         )
-    return Draft("\n".join([*blocks, _CHARACTERISTIC.format(formula=as_toml([" - ".join(labels[:2])]))]), parts)
+    blocks.append(_CHARACTERISTIC.format(formula=as_toml([" - ".join(labels[:2])])))
+    return Draft("\n".join(blocks), parts, notes)
+
+
+def _is_on_its_own(readings: Sequence[Reading]) -> bool:
+    """Whether a drafted component is one reading that neither an id nor the file's name for a part sets apart."""
+    return len(readings) == 1 and not (readings[0].id_source or readings[0].part_type)
 
 
 def _kinds(inspection: Inspection, path: str) -> dict[str, list[Reading]]:
@@ -70,7 +84,7 @@ def _kinds(inspection: Inspection, path: str) -> dict[str, list[Reading]]:
             name = reading.part_type or Path(path).stem
         elif dotted := re.fullmatch(r"([^\W\d]\w*)\.[^\W\d].*", reading.name):  # "piston.groove" is of the piston
             name = dotted[1]
-        elif reading.panel is not None and not is_among(heading, ID_NAMES) and len(inspection.readings) > 1:
+        elif reading.panel is not None and heading and not is_among(heading, ID_NAMES) and len(inspection.readings) > 1:
             name = re.sub(r"[ _.-](?:id|no|serial)$", "", heading, flags=re.IGNORECASE)
         else:  # the readings beside one id are of one part
             name = Path(path).stem if 1 < len(beside) == len(inspection.readings) else beside[0].name

@@ -84,6 +84,11 @@ class Component:
         return self.dimensions[self.sort_index]
 
     @property
+    def descriptions(self) -> list[Dimension]:
+        """The dimensions that a text gives, beside others of the same part."""
+        return [dimension for dimension in self.dimensions if dimension.values and len(self.dimensions) > 1]
+
+    @property
     def size_grades(self) -> dict[float, str]:
         """The grade of each size in its catalogue, if it has both."""
         return dict(zip(self.catalogue.sizes, self.grades, strict=True)) if self.catalogue and self.grades else {}

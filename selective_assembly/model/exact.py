@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from math import isfinite
+from math import isfinite, sqrt
 from typing import Any
 
 import numpy as np
@@ -54,6 +54,11 @@ def _rational(name: str, values: Sequence[Fraction | float]) -> Fraction | None:
     first, last = fractions[0], fractions[-1]
     if name in _RATIONAL:
         return Fraction(_RATIONAL[name](*fractions))
+    if name == "std":
+        # Only the root is left to binary, since the differences are where the digits are lost.
+        mean = sum(fractions) / len(fractions)
+        root = as_written(sqrt(_nearest_float(sum((value - mean) ** 2 for value in fractions) / len(fractions))))
+        return root if isinstance(root, Fraction) else None
     if name == "/" and last:
         return first / last
     if name == "**" and first and last == int(last) and abs(int(last)) <= _MAX_EXPONENT:

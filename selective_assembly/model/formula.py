@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from types import SimpleNamespace
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -100,20 +100,29 @@ class PythonCall:
 
 
 Formula: TypeAlias = float | Variable | Call | PythonCall
+Result = TypeVar("Result")
+
+
+def fold(
+    formula: Formula, of_leaf: Callable[[float | Variable], Result], of_call: Callable[[Any, list[Result]], Result]
+) -> Result:
+    """Work a formula out from its leaves up. ``of_call`` takes a call and the results of its arguments.
+
+    A nested function that called itself would be a reference cycle, and keep its arrays until the next collection.
+    """
+    if isinstance(formula, float | Variable):
+        return of_leaf(formula)
+    return of_call(formula, [fold(argument, of_leaf, of_call) for argument in formula.arguments])
 
 
 def in_binary(formula: Formula, assemblies: Assemblies) -> Array:
     """The formula's values in plain binary arithmetic. ``evaluation.evaluate`` also knows the ends of domains."""
 
-    def value(node: Formula) -> Any:
-        if isinstance(node, float):
-            return node
-        if isinstance(node, Variable):
-            return assemblies[node.place][node.dimension]
-        return node.apply([value(argument) for argument in node.arguments])
+    def of_leaf(leaf: float | Variable) -> Any:
+        return leaf if isinstance(leaf, float) else assemblies[leaf.place][leaf.dimension]
 
     with np.errstate(all="ignore"):
-        return np.asarray(value(formula))
+        return np.asarray(fold(formula, of_leaf, lambda call, values: call.apply(values)))
 
 
 def nodes(formula: Formula) -> Iterator[Formula]:

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
 from selective_assembly.arrays import Assemblies
-from selective_assembly.model.formula import OPERATIONS, REDUCTIONS, Call, Formula, PythonCall, Variable
+from selective_assembly.model.formula import OPERATIONS, REDUCTIONS, Call, Formula, PythonCall, Variable, fold
 
 # Functions that only rise or only fall wherever they are defined.
 MONOTONE = ("sqrt", "exp", "log", "asin", "acos", "atan", "degrees", "radians")
@@ -72,18 +72,19 @@ UNKNOWN = Interval(math.nan, math.nan)
 
 def enclose(formula: Formula, lows: Assemblies, highs: Assemblies) -> Interval:
     """An interval that holds every value that the formula takes for readings between ``lows`` and ``highs``."""
-
-    def interval(node: Formula) -> Interval:
-        if isinstance(node, float):
-            return Interval(node, node)
-        if isinstance(node, Variable):
-            return Interval(lows[node.place][node.dimension], highs[node.place][node.dimension])
-        if isinstance(node, PythonCall):
-            return UNKNOWN
-        return apply(node.name, within_domain(node, [interval(argument) for argument in node.arguments]))
-
     with np.errstate(all="ignore"):
-        return interval(formula)
+        return fold(formula, partial(leaf_interval, lows, highs), _of_call)
+
+
+def leaf_interval(lows: Assemblies, highs: Assemblies, leaf: float | Variable) -> Interval:
+    """The range of one of a formula's numbers or readings."""
+    if isinstance(leaf, float):
+        return Interval(leaf, leaf)
+    return Interval(lows[leaf.place][leaf.dimension], highs[leaf.place][leaf.dimension])
+
+
+def _of_call(call: Call | PythonCall, arguments: Sequence[Interval]) -> Interval:
+    return UNKNOWN if isinstance(call, PythonCall) else apply(call.name, within_domain(call, arguments))
 
 
 def within_domain(call: Call, arguments: Sequence[Interval]) -> Sequence[Interval]:

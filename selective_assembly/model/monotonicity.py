@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from selective_assembly.arrays import Assemblies
-from selective_assembly.model.formula import Formula, PythonCall, Variable
+from selective_assembly.model.formula import Call, Formula, PythonCall, Variable, fold
 from selective_assembly.model.intervals import UNKNOWN, Interval, apply
 
 
@@ -39,18 +39,19 @@ def direction(formula: Formula, ranges: Assemblies, variable: Variable) -> int:
     ``ranges`` gives each reading's least and greatest value.
     """
 
-    def value_and_slope(node: Formula) -> tuple[Interval, Interval]:
-        if isinstance(node, float):
-            return _exactly(node), _exactly(0.0)
-        if isinstance(node, Variable):
-            return Interval(*ranges[node.place][node.dimension]), _exactly(1.0 if node == variable else 0.0)
-        if isinstance(node, PythonCall):
+    def of_leaf(leaf: float | Variable) -> tuple[Interval, Interval]:
+        if isinstance(leaf, float):
+            return _exactly(leaf), _exactly(0.0)
+        return Interval(*ranges[leaf.place][leaf.dimension]), _exactly(1.0 if leaf == variable else 0.0)
+
+    def of_call(call: Call | PythonCall, arguments: list[tuple[Interval, Interval]]) -> tuple[Interval, Interval]:
+        if isinstance(call, PythonCall):
             return UNKNOWN, UNKNOWN
-        values, slopes = zip(*map(value_and_slope, node.arguments), strict=True)
-        return apply(node.name, values), _slope(node.name, values, slopes)
+        values, slopes = zip(*arguments, strict=True)
+        return apply(call.name, values), _slope(call.name, values, slopes)
 
     with np.errstate(all="ignore"):
-        value, slope = value_and_slope(formula)
+        value, slope = fold(formula, of_leaf, of_call)
     if not np.isfinite([value.low, value.high]).all():
         return 0
     if slope.low >= 0:

@@ -21,6 +21,8 @@ Names: TypeAlias = Mapping[str, Mapping[str, tuple[Variable, ...]]]
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _AGGREGATES = (*REDUCTIONS, "mean", "std", "unbalance")  # make one value of a set's
 _FUNCTIONS = [name for name in (*OPERATIONS, *_AGGREGATES) if name[0].isalpha()]
+# The minus signs, hyphens and dashes that word processors put in place of "-".
+_MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-"))
 _MAX_OPERATIONS = 50_000  # once sets are spelt out; each aggregate within another multiplies them
 _TOO_DEEP = f"it nests more than {MAX_FORMULA_DEPTH} operations. Shorten it; sum(a, b, ...) counts as one."
 
@@ -45,7 +47,7 @@ def _syntax_tree(text: str) -> ast.expr:
 
 
 def _one_line(text: str) -> str:
-    return " ".join(text.split())
+    return " ".join(text.translate(_MINUS_SIGNS).split())
 
 
 def _names_in(text: str) -> set[str]:

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NotRequired
 
 import numpy as np
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
 from selective_assembly.arrays import Array
 from selective_assembly.model.characteristic import Characteristic
+from selective_assembly.model.component import Component
 from selective_assembly.model.study import Study
 from selective_assembly.notebook import flat_record, html_table
 
@@ -17,6 +18,7 @@ class ComponentRecord(TypedDict):
     nominals: dict[str, float | None]
     sort_by: str
     per_assembly: int
+    values: NotRequired[dict[str, dict[str, float]]]  # by dimension, where it has a table of them
 
 
 class CharacteristicRecord(TypedDict):
@@ -163,16 +165,20 @@ def combinations_of(study: Study, rows: Sequence[Row]) -> Array:
 def describe_study(study: Study) -> StudyRecord:
     return {
         "name": study.name,
-        "components": {
-            component.name: {
-                "nominals": {dimension.label: dimension.nominal for dimension in component.dimensions},
-                "sort_by": component.sort_dimension.label,
-                "per_assembly": component.per_assembly,
-            }
-            for component in study.components
-        },
+        "components": {component.name: _describe_component(component) for component in study.components},
         "characteristics": {stated.name: _describe_characteristic(stated) for stated in study.stated},
     }
+
+
+def _describe_component(component: Component) -> ComponentRecord:
+    record: ComponentRecord = {
+        "nominals": {dimension.label: dimension.nominal for dimension in component.dimensions},
+        "sort_by": component.sort_dimension.label,
+        "per_assembly": component.per_assembly,
+    }
+    if values := {dimension.label: dict(dimension.values) for dimension in component.dimensions if dimension.values}:
+        record["values"] = values
+    return record
 
 
 def _describe_characteristic(stated: Characteristic) -> CharacteristicRecord:

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from selective_assembly.arrays import Array, Assemblies
-from selective_assembly.model.formula import Call, Formula, PythonCall, Variable
-from selective_assembly.model.intervals import UNKNOWN, Interval, apply, within_domain
+from selective_assembly.model.formula import Call, Formula, PythonCall, Variable, fold
+from selective_assembly.model.intervals import UNKNOWN, Interval, apply, leaf_interval, within_domain
 
 EPSILON = float(np.finfo(float).eps)
 _READING = 8 * EPSILON  # relative; a reading may itself be a sum, such as a stack of shims
@@ -24,44 +24,43 @@ _PROBE = 1024.0  # a callable is probed so many errors away, or the probe would 
 def error_within(formula: Formula, lows: Assemblies, highs: Assemblies) -> Array:
     """A bound on the rounding error for any readings between ``lows`` and ``highs``; infinite if none is known."""
 
-    def carry(node: Formula) -> tuple[Interval, Any]:
-        if isinstance(node, PythonCall):
-            return UNKNOWN, math.inf
-        if isinstance(node, Call):
-            arguments, errors = zip(*map(carry, node.arguments), strict=True)
-            result = apply(node.name, within_domain(node, arguments))
-            return result, _error_of(node, arguments, errors, result)
-        if isinstance(node, Variable):
-            reach = Interval(lows[node.place][node.dimension], highs[node.place][node.dimension])
-        else:
-            reach = Interval(node, node)
+    def of_leaf(leaf: float | Variable) -> tuple[Interval, Any]:
+        reach = leaf_interval(lows, highs, leaf)
         return reach, _READING * _greatest(reach)
 
+    def of_call(call: Call | PythonCall, carried: list[tuple[Interval, Any]]) -> tuple[Interval, Any]:
+        if isinstance(call, PythonCall):
+            return UNKNOWN, math.inf
+        arguments, errors = zip(*carried, strict=True)
+        result = apply(call.name, within_domain(call, arguments))
+        return result, _error_of(call, arguments, errors, result)
+
     with np.errstate(all="ignore"):
-        error = carry(formula)[1]
+        error = fold(formula, of_leaf, of_call)[1]
     return np.where(np.isnan(error), math.inf, error)
 
 
 def least_error_within(formula: Formula, lows: Assemblies, highs: Assemblies) -> float:
     """No assembly of readings between these has a lower bound on its error. It is 0 for what is not a sum."""
 
-    def least(node: Formula) -> float:
-        match node:
-            case float():
-                return _READING * abs(node)
-            case Variable(place, dimension):
-                return _READING * float(abs(Interval(lows[place][dimension], highs[place][dimension])).low)
-            case Call("+" | "-" | "sum", arguments):
-                return sum(map(least, arguments))
-            case Call("min" | "max" | "abs", arguments):
-                return max(map(least, arguments))
-            case Call("*", (float() as number, inner) | (inner, float() as number)):
-                return abs(number) * least(inner)
-            case Call("/", (inner, float() as number)) if number:
-                return least(inner) / abs(number)
+    def of_leaf(leaf: float | Variable) -> float:
+        return _READING * float(abs(leaf_interval(lows, highs, leaf)).low)
+
+    def of_call(call: Call | PythonCall, errors: list[float]) -> float:
+        match call:
+            case Call("+" | "-" | "sum"):
+                return sum(errors)
+            case Call("min" | "max" | "abs"):
+                return max(errors)
+            case Call("*", (float() as number, _)):
+                return abs(number) * errors[1]
+            case Call("*", (_, float() as number)):
+                return abs(number) * errors[0]
+            case Call("/", (_, float() as number)) if number:
+                return errors[0] / abs(number)
         return 0.0
 
-    return least(formula)
+    return fold(formula, of_leaf, of_call)
 
 
 def values_and_errors(formula: Formula, assemblies: Assemblies, snap: Array | bool = True) -> tuple[Array, Array]:
@@ -71,11 +70,12 @@ def values_and_errors(formula: Formula, assemblies: Assemblies, snap: Array | bo
     within its error of 0 is 0 too, so that 0.3 - 0.1 - 0.2 divides as 0 does.
     """
 
-    def carry(node: Formula) -> tuple[Any, Any]:
-        if isinstance(node, float | Variable):
-            value = node if isinstance(node, float) else assemblies[node.place][node.dimension]
-            return value, _READING * np.abs(value)
-        values, errors = map(list, zip(*map(carry, node.arguments), strict=True))
+    def of_leaf(leaf: float | Variable) -> tuple[Any, Any]:
+        value = leaf if isinstance(leaf, float) else assemblies[leaf.place][leaf.dimension]
+        return value, _READING * np.abs(value)
+
+    def of_call(node: Call | PythonCall, carried: list[tuple[Any, Any]]) -> tuple[Any, Any]:
+        values, errors = map(list, zip(*carried, strict=True))
         if isinstance(node, PythonCall):
             return _probed(node, values, errors)
         if node.domain:
@@ -87,7 +87,7 @@ def values_and_errors(formula: Formula, assemblies: Assemblies, snap: Array | bo
         return (np.where(zero, 0.0, value), np.where(zero, 0.0, error)) if zero.any() else (value, error)
 
     with np.errstate(all="ignore"):
-        value, error = np.broadcast_arrays(*carry(formula))
+        value, error = np.broadcast_arrays(*fold(formula, of_leaf, of_call))
     return value, np.where(np.isnan(error), math.inf, error)
 
 

@@ -8,6 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Fiel
 
 from selective_assembly import limits
 from selective_assembly.errors import InputError, quote, suggest
+from selective_assembly.limits import MAX_NUMBER
 
 MAX_SIZES = 5_000  # of one catalogue
 MAX_STACK = 12
@@ -21,7 +22,7 @@ def _number(value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise ValueError("it must be a number, without quotes")
     number: Any = value  # an integer may be too large for a float
-    if not abs(number) < 1e100:
+    if not abs(number) < MAX_NUMBER:
         raise ValueError("it must be a finite number")
     return float(value)
 

@@ -1,6 +1,5 @@
 """What is assembled: components and the characteristics that make an assembly good."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,6 +7,7 @@ from typing import Any, Self
 
 from selective_assembly.arrays import Array, Assemblies
 from selective_assembly.errors import InputError, listing, located, quote, suggest
+from selective_assembly.limits import MAX_NUMBER
 from selective_assembly.model.catalogue import Catalogue
 from selective_assembly.model.characteristic import Characteristic, build_characteristics
 from selective_assembly.model.component import Component, build_component, check_name
@@ -118,8 +118,8 @@ class Study:
     def with_tolerance(self, tolerance: float) -> Self:
         """This study with limits of ± ``tolerance`` about its only characteristic's target."""
         only = self._only_characteristic("tolerance")
-        if not 0 < tolerance < math.inf:
-            raise InputError(f"The tolerance must be a number above 0, not {tolerance}.")
+        if not 0 < tolerance < MAX_NUMBER:
+            raise InputError(f"The tolerance must be a number above 0 and below {MAX_NUMBER:g}, not {tolerance}.")
         if only.target is None:
             raise InputError(f"{quote(only.name)} has no target to set a tolerance about. Add `target`.")
         changed = replace(only, lower=add(only.target, -tolerance), upper=add(only.target, tolerance))
@@ -128,8 +128,10 @@ class Study:
     def with_guard_band(self, guard_band: float) -> Self:
         """This study with readings held ``guard_band`` inside its only characteristic's limits."""
         only = self._only_characteristic("guard_band")
-        if not 0 <= guard_band < math.inf:
-            raise InputError(f"The guard band must be a number of at least 0, not {guard_band}.")
+        if not 0 <= guard_band < MAX_NUMBER:
+            raise InputError(
+                f"The guard band must be a number of at least 0 and below {MAX_NUMBER:g}, not {guard_band}."
+            )
         return replace(self, characteristics=(replace(only, guard_band=guard_band),))
 
     def _only_characteristic(self, key: str) -> Characteristic:

@@ -9,6 +9,8 @@ from selective_assembly.reporting.summary import Column, Section, Summary, Summa
 from selective_assembly.text import counted
 
 _MOST_DECIMALS = 6
+_FIGURES = 3  # that every size keeps
+_TEXTS_SHOWN = 4
 
 
 def summarise_inspection(inspection: Inspection) -> Summary:
@@ -32,8 +34,20 @@ def summarise_inspection(inspection: Inspection) -> Summary:
         files[0] if len(files) == 1 else f"{files[0]} and {counted(len(files) - 1, 'more file')}",
         f"{counted(inspection.parts, 'part')}, with {counted(len(readings), 'named reading')}.",
         lines,
-        [Section("Readings", table=SummaryTable(columns))] if readings else [],
+        [Section("Readings", table=SummaryTable(columns) if readings else None), _side_section(inspection)],
     )
+
+
+def _side_section(inspection: Inspection) -> Section:
+    if not (sides := inspection.side_columns):
+        return Section("")
+    examples = [listing(side.texts[:_TEXTS_SHOWN]) + (", ..." if side.texts[_TEXTS_SHOWN:] else "") for side in sides]
+    columns = [
+        Column("column", [as_toml([side.name]) for side in sides]),
+        Column("holds", ["numbers" if side.holds_numbers else "text" for side in sides]),
+        Column("such as", examples),
+    ]
+    return Section("Other columns", ["--where can choose rows by these."], SummaryTable(columns))
 
 
 def _figures(reading: Reading) -> dict[str, str]:
@@ -41,9 +55,15 @@ def _figures(reading: Reading) -> dict[str, str]:
     sizes = {name: size for name, size in _sizes(reading).items() if size is not None}
     decimals = max(len(f"{size:.{_MOST_DECIMALS}f}".rstrip("0").partition(".")[2]) for size in sizes.values())
     texts = {"part type": reading.part_type, "count": f"{len(reading.values):,}", "unit": reading.specification.unit}
-    return {name: f"{size:z.{decimals}f}" for name, size in sizes.items()} | {
+    return {name: _size_text(size, decimals) for name, size in sizes.items()} | {
         name: text for name, text in texts.items() if text
     }
+
+
+def _size_text(size: float, decimals: int) -> str:
+    """With an exponent, where the decimals would leave a size too few of its figures."""
+    is_cut = abs(size) < 10.0 ** (_FIGURES - 1 - _MOST_DECIMALS) and round(size, decimals) != size
+    return f"{size:.{_FIGURES}g}" if is_cut else f"{size:z.{decimals}f}"
 
 
 def _sizes(reading: Reading) -> dict[str, float | None]:
@@ -69,4 +89,8 @@ def inspection_document(inspection: Inspection) -> dict[str, Any]:
         count.noun.lower(): {"read": count.read, "missing": count.missing, "left_out": count.left_out}
         for count in inspection.counts
     }
-    return described | counts | {"readings": readings, "notes": inspection.notes}
+    others = [
+        {"name": side.name, "holds": "numbers" if side.holds_numbers else "text", "examples": side.texts[:_TEXTS_SHOWN]}
+        for side in inspection.side_columns
+    ]
+    return described | counts | {"readings": readings, "other_columns": others, "notes": inspection.notes}

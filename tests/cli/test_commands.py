@@ -200,3 +200,23 @@ def test_json_leaves_standard_error_to_warnings(folder):
 def test_a_small_sorted_unbalance_is_not_shown_as_zero(run):
     printed = run("match rotor --size 1 --time-limit 2 --verbose").stdout
     assert float(re.search(r"unbalance +sorted +(\S+)", printed)[1]) > 0
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "inspect parts.csv --header-row",
+        "inspect parts.csv --rows",
+        "match hole-shaft --count",
+        "match hole-shaft --size",
+        "plan hole-shaft --tolerance",
+        "plan hole-shaft --guard-band",
+        "design piston --sorting-cost",
+        "design piston --carry",
+        "compare hole-shaft --size 30 --bins 3 --budget",
+        "compare hole-shaft --jobs",
+    ],
+)
+def test_an_absurd_number_is_refused(run, line):
+    Path("parts.csv").write_text("id,hole\n1,20.01\n", encoding="utf-8")
+    assert run(f"{line} {'9' * 120}", status=2).stderr.startswith("Error: ")

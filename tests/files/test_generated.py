@@ -10,6 +10,7 @@ import pytest
 import selective_assembly as sa
 from selective_assembly.files.parts.inspection import inspect_files
 from selective_assembly.files.parts.options import ReadOptions
+from tests.files.awkward import KINDS, awkward_sample_of
 from tests.files.generated import sample_of, with_side_column
 from tests.files.samples import read, write
 from tests.support import study_of
@@ -65,3 +66,20 @@ def test_the_options_give_the_same_parts_as_a_right_guess():
         layout = sample.layout.replace("side by side", "wide")
         lot = lot_of(sample, header_row=sample.header + 1, rows=rows, layout=layout)
         assert sample.is_read_as(parts_in(lot)), sample.text
+
+
+@pytest.mark.parametrize("kind", range(len(KINDS)), ids=[kind.__name__ for kind in KINDS])
+def test_an_awkward_table_gives_its_parts(kind):
+    for sample in map(awkward_sample_of, range(kind, 60 * len(KINDS), len(KINDS))):
+        assert sample.is_read_as(parts_in(lot_of(sample))), sample.text
+
+
+def test_lines_outside_the_rows_play_no_part():
+    junk = ['a 12" gauge was used', "1,2,3,4,5,6,7,8,9;1;2;3;4;5;6;7;8;9", "bore pin Diameter Length", "99"]
+    for sample in (sample for sample in map(sample_of, range(120)) if sample.layout != "transposed"):
+        lines = sample.text.splitlines()
+        first, middle, last = sample.parts[0], sample.parts[len(sample.parts) // 2], sample.parts[-1]
+        text = "\n".join([*lines[:middle], *junk, *lines[middle:], *junk])
+        rows = f"{first + 1}-{middle},{middle + len(junk) + 1}-{last + len(junk) + 1}"
+        lot = read(text, sa.Study.from_mapping(sample.study), header_row=sample.header + 1, rows=rows)
+        assert sample.is_read_as(parts_in(lot)), text

@@ -1,10 +1,14 @@
+import gc
 import math
+import weakref
 
 import numpy as np
 import pytest
 
 import selective_assembly as sa
 from selective_assembly.model.evaluation import evaluate
+from selective_assembly.model.intervals import enclose
+from selective_assembly.model.rounding import error_within, own_errors
 from selective_assembly.scoring.acceptance import Acceptance
 from tests.support import study_of
 
@@ -115,3 +119,40 @@ def test_simplified_limits_judge_as_the_stated_ones_do(outer):
     for limits in ({"lower": lower}, {"upper": upper}, {"lower": lower, "upper": upper}):
         expected = (values >= limits.get("lower", -np.inf)) & (values <= limits.get("upper", np.inf))
         assert (Acceptance(study_of(formula, "ab", **limits), parts).passes(parts) == expected).all()
+
+
+@pytest.mark.parametrize("sign", "\u2212\u2013\u2014\u2010")
+def test_a_typographic_minus_is_a_minus(sign):
+    study = study_of(f"a {sign} b * 1e{sign}1", "ab", lower=f"{sign}0.5")
+    picks = sa.match_parts(study, sa.Lot.from_arrays(study, {"a": [1.0], "b": [14.0]}))
+    assert picks.values["y"] == pytest.approx([-0.4])
+
+
+@pytest.mark.parametrize("side", ["lower", "upper"])
+def test_a_deviation_exactly_on_its_limit_is_good_and_one_step_beyond_is_not(side):
+    generator = np.random.default_rng(1)
+    for _ in range(25):
+        middle, half = int(generator.integers(10**11, 10**12)), int(generator.integers(2, 500))
+        readings = [float(f"{middle + sign * half}e-8") for sign in (-1, 1)]  # their deviation is `half` steps
+        for beyond, made in ((0, 1), (1 if side == "lower" else -1, 0)):
+            study = study_of("std(a)", {"a": {"per_assembly": 2}}, **{side: float(f"{half + beyond}e-8")})
+            assert sa.match_parts(study, sa.Lot.from_arrays(study, {"a": readings})).assemblies == made
+
+
+def test_no_reading_outlives_a_formulas_evaluation():
+    """A reference cycle would keep the array until the collector runs, and a search makes thousands."""
+    formula = study_of("sqrt(a - b) / b", "ab", lower=0).characteristics[0].formula
+    gc.disable()
+    try:
+        for work in (
+            evaluate,
+            own_errors,
+            lambda formula, ends: (enclose(formula, ends, ends), error_within(formula, ends, ends)),
+        ):
+            readings = np.ones((1, 4))
+            alive = weakref.ref(readings)
+            work(formula, [readings, readings + 1])
+            del readings
+            assert alive() is None
+    finally:
+        gc.enable()

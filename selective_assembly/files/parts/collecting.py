@@ -102,13 +102,14 @@ class Collector(ABC):
             kept = {series: self.filter.apply(series, readings, notes) for series in every}
             numbers = numbers_for(list(kept.values()), readings, options, notes)
             for label, repeats, dimension in selected:
+                own = [kept[series] for series in repeats]
                 if dimension:
-                    kept |= {series: with_values(kept[series], dimension, options.missing) for series in repeats}
+                    own = [with_values(series, dimension, options.missing) for series in own]
                 nominal = dimension.nominal if dimension else None
-                extracts = [self.measure(kept[series], nominal, numbers, source, whole) for series in repeats]
+                extracts = [self.measure(series, nominal, numbers, source, whole) for series in own]
                 for extract in extracts:
                     tally.add(extract)
-                series, extract = kept[repeats[0]], mean_of(extracts)
+                series, extract = own[0], mean_of(extracts)
                 notes += [*series.notes, *self.review(job, readings, label, series, extract)]
                 if job.is_one_of_many and (stand_in := stand_in_id(series, readings, options, name)):
                     self._stand_ins[label].append(_StandIn(stand_in, summary, len(self.extracts[label])))

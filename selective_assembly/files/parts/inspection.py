@@ -15,7 +15,7 @@ from selective_assembly.files.parts.ids import FileId, is_log
 from selective_assembly.files.parts.names import is_unique, text_of
 from selective_assembly.files.parts.numbers import Numbers, as_number
 from selective_assembly.files.parts.options import ReadOptions
-from selective_assembly.files.parts.readings import NoReadingsError, Readings, Series, Specification
+from selective_assembly.files.parts.readings import NoReadingsError, Readings, Series, SideColumn, Specification
 from selective_assembly.files.parts.selection import NameIndex
 from selective_assembly.files.parts.sources import is_group
 from selective_assembly.files.parts.tables.header import NO_HEADER
@@ -37,7 +37,7 @@ class Reading:
     values: Array
     parts: int  # fewer than the values, where an id has several
     id_source: str
-    panel: int | None  # in a wide table, the same for the readings of one column of ids that are more than a count
+    panel: int | None  # in a wide table, the same for the readings of one column of ids
 
     @property
     def name(self) -> str:
@@ -51,6 +51,7 @@ class Inspection:
     parts: int
     first_ids: list[str]
     readings: list[Reading]
+    side_columns: list[SideColumn]
     is_one_kind: bool  # the readings of a part type are of the same parts, as a gauge writes them
     counts: list[Count]
     needs: list[str]  # the options with which a study reads the same parts
@@ -83,6 +84,7 @@ def inspect_files(paths: Sequence[str], options: ReadOptions) -> Inspection:
         parts=len(ids) + unnamed,
         first_ids=ids[:_IDS_SHOWN],
         readings=[reading for reading in readings if len(reading.values)],
+        side_columns=list(inspector.side_columns.values()),
         is_one_kind=inspector.is_one_kind,
         counts=counts_of(job.summary.files.values()),
         needs=needs,
@@ -94,6 +96,7 @@ class _Inspector(Collector):
     def __init__(self, where: Filter) -> None:
         super().__init__(where)
         self.is_one_kind = False
+        self.side_columns: dict[str, SideColumn] = {}  # as the first file has each
         self.words: dict[str, None] = {}  # that stand for a reading
         self._named: dict[str, tuple[tuple[str, ...], str, int | None]] = {}  # each label's column, part type and panel
         self._numbered: dict[tuple[str, str], list[Array]] = defaultdict(list)  # parts without ids, by file and type
@@ -110,11 +113,13 @@ class _Inspector(Collector):
         if job.is_one_of_many and not job.options.id_from_file and is_log(listed[0]):
             notes.append(LOG)
         self.is_one_kind |= _is_one_kind(readings)
+        for side in readings.side_columns:
+            self.side_columns.setdefault(side.name, side)
         index, selected = NameIndex(readings.series), []
         for series in listed:
             column, part_type = index.column_for(series), "".join(series.part_types[:1])
             label = repr((part_type, column))
-            has_id_column = readings.is_wide and series.ids is not None and not series.has_weak_ids
+            has_id_column = readings.is_wide and series.ids is not None
             self._named.setdefault(label, (column, part_type, series.panel if has_id_column else None))
             selected.append(Selected(label, [series]))
         return selected

@@ -84,7 +84,7 @@ def read_lot(
         header: False for a table with no row of names. Its columns are then named "1", "2", "3".
         header_row: The row of the columns' names, as a spreadsheet numbers it.
         rows: The rows that are the data, all of them and no others, as in "2-9,12".
-        layout: "wide", "long" or "transposed", in place of the guess.
+        layout: "wide", "long" or "transposed", in place of the guess; or "grid", where every number is a part.
         id_from_file: Each file is one part, named after it. ``duplicates`` then chooses among its rows.
 
     Returns:
@@ -97,6 +97,8 @@ def read_lot(
     if duplicates is not None:
         check_choice("rule for duplicates", duplicates, DUPLICATES)
     sources = list(_sources(study, parts))
+    if layout == "grid":
+        sources = [source._replace(component=source.component or _only_measured(study)) for source in sources]
     if not sources:
         raise InputError("No parts file was given. Give at least one.")
     options = ReadOptions.checked(
@@ -119,12 +121,13 @@ def read_lot(
     renamed = collector.rename_namesakes() if duplicates is None else []
     extracts = collector.extracts
     notes = [*passed, *summarised(collector.notes), *unmet, *renamed, *disagreements(study, extracts)]
-    notes += shared_sources({label: files for label, files in extracts.items() if label not in study.catalogues})
+    notes += [*collector.columns.warnings(), *shared_sources({label: extracts[label] for label in _own_cells(study)})]
     measured = [
         pool(component, [extracts[dimension.label] for dimension in component.dimensions], duplicates, notes)
         for component in study.components
     ]
     lines = [str(summary) for summary in summaries if summary.files]
+    lines += collector.columns.lines()
     if options.where:
         lines.append(f"Left out by --where: {collector.filter.dropped:,} of the readings.")
     lines += [f"{count}." for count in counts_of(tally for summary in summaries for tally in summary.files.values())]
@@ -134,6 +137,17 @@ def read_lot(
     for note in lot.notes:
         warnings.warn(note, stacklevel=2)
     return lot
+
+
+def _own_cells(study: Study) -> list[str]:
+    """The dimensions that should share their cells with no other. Catalogues and describing texts may."""
+    measured = (component for component in study.components if component.catalogue is None)
+    return [
+        dimension.label
+        for component in measured
+        for dimension in component.dimensions
+        if dimension not in component.descriptions
+    ]
 
 
 def _place_of(extracts: Mapping[str, Sequence[Extract]], label: str, key: str) -> str:
@@ -166,6 +180,14 @@ def _sources(study: Study, parts: Any) -> Iterator[_Source]:
             yield _Source(component, f"frame {number}" if len(given) > 1 else "the frame", source)
         else:
             yield _Source(component, os.fspath(source))
+
+
+def _only_measured(study: Study) -> str:
+    """The component that a grid holds, where it was given for none."""
+    names = [component.name for component in study.components if component.catalogue is None]
+    if len(names) != 1:
+        raise InputError("--layout grid reads the parts of one component. Say which, with --parts COMPONENT=FILE.")
+    return names[0]
 
 
 def _options_by_component(

@@ -13,9 +13,9 @@ import numpy as np
 from selective_assembly.arrays import Array
 from selective_assembly.errors import InputError, listing, quote
 from selective_assembly.files.parts.names import split_unit
+from selective_assembly.limits import MAX_NUMBER
 
 DECIMALS = {"point": ".", "comma": ","}
-_LARGEST = 1e100  # as in a study
 _PATTERNS = {
     mark: re.compile(
         rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other} '\u2019][0-9]{{3}})+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
@@ -37,7 +37,7 @@ _CELLS_OF_EVIDENCE = 5000  # of each column, for the decimal mark
 def interpretations(cell: Any) -> dict[str, float]:
     """What a cell reads as under each decimal mark that it fits."""
     if not isinstance(cell, str):
-        return dict.fromkeys(".,", float(cell)) if abs(cell) < _LARGEST else {}
+        return dict.fromkeys(".,", float(cell)) if abs(cell) < MAX_NUMBER else {}
     if not cell.isascii() and (angle := _ANGLE.fullmatch(cell.strip())):
         sign, degrees, minutes, seconds = angle.groups("0")
         size = int(degrees) + int(minutes) / 60 + float(seconds.replace(",", ".")) / 3600
@@ -47,7 +47,7 @@ def interpretations(cell: Any) -> dict[str, float]:
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
     text = text.replace("\u2212", "-").replace("\u200b", "").strip().removeprefix("'")
     values = {mark: float(text.translate(_TO_PLAIN[mark])) for mark in ".," if _PATTERNS[mark].fullmatch(text)}
-    return {mark: value for mark, value in values.items() if abs(value) < _LARGEST}
+    return {mark: value for mark, value in values.items() if abs(value) < MAX_NUMBER}
 
 
 def as_number(cell: Any, decimal: str | None = None) -> float | None:
@@ -163,7 +163,7 @@ class Numbers:
                 values = np.array([float(cell) if cell else math.nan for cell in cells])
             except ValueError:
                 return None
-        return None if (np.abs(values) >= _LARGEST).any() else values
+        return None if (np.abs(values) >= MAX_NUMBER).any() else values
 
     def _settle(self, mark: str, size: float, typical: float | None, cell: str) -> str:
         """The decimal mark for cells like 1,234, whose median as decimals is ``size``."""

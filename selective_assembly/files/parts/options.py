@@ -17,20 +17,22 @@ from selective_assembly.model.study import Study
 
 ByComponent: TypeAlias = str | Mapping[str, str] | None
 
-LAYOUTS = ("wide", "long", "transposed")
+LAYOUTS = ("wide", "long", "transposed", "grid")
 _ROW_RANGE = re.compile(r"\s*([0-9]{1,9})\s*(?:([-\u2013])\s*([0-9]{1,9})?\s*)?")
 _LAST_ROW = 10**9
 
 
 @dataclass(frozen=True)
 class StudyNames:
-    """What a study calls its components' readings. Of the stages of reading, only ``tables.hints`` looks at them."""
+    """What a study calls its components' readings. Only ``tables.hints`` and ``tables.own`` look at them."""
 
     by_component: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    own: Collection[tuple[str, str]] = ()  # each component with each of its dimensions, as this package writes them
 
     @classmethod
     def of(cls, study: Study) -> Self:
-        return cls({component.name: _names_of(component) for component in study.components})
+        own = {(component.name, dimension.key) for component in study.components for dimension in component.dimensions}
+        return cls({component.name: _names_of(component) for component in study.components}, own)
 
     @cached_property
     def _components(self) -> dict[str, list[str]]:
@@ -93,7 +95,7 @@ class ReadOptions:
             check_choice("layout", self.layout, LAYOUTS)
         if self.header_row is None:
             return
-        check_count("--header-row", self.header_row, 1)
+        check_count("--header-row", self.header_row, 1, _LAST_ROW)
         if not self.header:
             raise InputError("--header-row names a header, and --no-header says that there is none. Leave one out.")
         if self.rows and self.first_row <= self.header_row:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from selective_assembly.arrays import Array
 from selective_assembly.errors import InputError
@@ -64,6 +64,14 @@ class Series:
         return self.place_form.replace("{}", str(number), 1)
 
 
+class SideColumn(NamedTuple):
+    """A table's column that is no series, such as one of dates, lots or remarks."""
+
+    name: str
+    holds_numbers: bool
+    texts: Sequence[str]  # the different ones among its first cells
+
+
 @dataclass(frozen=True, eq=False)
 class Readings:
     """All that one file holds."""
@@ -73,6 +81,7 @@ class Readings:
     fields: Sequence[str] = ()  # the names that the column options and --where may use
     metadata: Mapping[str, str] = field(default_factory=dict)  # what it says of all its parts, such as a serial number
     notes: Sequence[str] = ()
+    side_columns: Sequence[SideColumn] = ()
     row_count: int | None = None  # under the header of a long or a wide table
     sheet: str | None = None
     files: Sequence[str] = ()  # where it comes as several: the one with the values, then the others

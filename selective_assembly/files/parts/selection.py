@@ -88,6 +88,11 @@ class Choice:
     repeats: Sequence[Series]  # the others, whose readings are averaged with its own
     ignores_column: bool  # the study has a `column` for it, but the file has only the study's own name for it
 
+    @property
+    def claim(self) -> tuple[Series, str]:
+        """What no other dimension may use. A text only describes a part, so it may give numbers to several."""
+        return self.series, self.dimension.label if self.dimension in self.component.descriptions else ""
+
 
 @dataclass(frozen=True)
 class Chooser:
@@ -105,25 +110,31 @@ class Chooser:
             for choice in self._choices(index, component, dimension)
         ]
         choices += [choice for component in components for choice in _texts_beside(component, choices)]
-        users: dict[Series, Choice] = {}
+        users: dict[tuple[Series, str], Choice] = {}
         # A catalogue may share its column with the dimension that holds the size now fitted.
         for choice in sorted(choices, key=lambda choice: choice.component.catalogue is not None):
-            other = users.setdefault(choice.series, choice)
+            other = users.setdefault(choice.claim, choice)
             if other is not choice and choice.component.catalogue is None:
                 raise InputError(
                     f"{quote(choice.series.title)} would serve both {other.dimension.label} and "
                     f"{choice.dimension.label}, so its parts would be used twice. Give each its own `column` or its "
                     "own file (--parts COMPONENT=FILE), or make them one component with per_assembly = 2."
                 )
-        return [choice for choice in choices if users[choice.series] is choice]
+        return [choice for choice in choices if users[choice.claim] is choice]
 
     def _choices(self, index: NameIndex, component: Component, dimension: Dimension) -> list[Choice]:
         """By the study's `column`, or else by its own name for the dimension, or else all that is the component's."""
+        others = set(self.study.names) - {component.name}  # "D" and "d" may both be components
         owned = [
-            series for series in self.readings.series if series.part_types and find([component.name], series.part_types)
+            series
+            for series in self.readings.series
+            if find([component.name], series.part_types)
+            and not (self.readings.is_ours and series.part_types[0] in others)
         ]
         candidates = owned or self._unowned()
         among, column = set(candidates), column_names(dimension)
+        if own := self._written_for(component).get(dimension.key):
+            return [Choice(component, dimension, own, (), ignores_column=bool(column or dimension.repeats))]
         if repeats := self._repeats(index, dimension, among):
             return [Choice(component, dimension, repeats[0], repeats[1:], ignores_column=False)]
         column = column or dimension.repeats
@@ -140,6 +151,13 @@ class Chooser:
         if len(rivals := [series for series in found if series.names] or found) > 1:
             raise _ambiguous(dimension, rivals, index, self.readings)
         return [Choice(component, dimension, series, (), bool(column) and not by_column) for series in found]
+
+    def _written_for(self, component: Component) -> dict[str, Series]:
+        """A component's series by their dimensions, if the file has them just as this package writes them."""
+        own = [series for series in self.readings.series if series.part_types == (component.name,)]
+        by_key = {"".join(series.names): series for series in own}
+        is_whole = by_key.keys() == {dimension.key for dimension in component.dimensions}
+        return by_key if self.readings.is_ours and is_whole else {}
 
     def _of_only_dimension(
         self, component: Component, by_name: list[Series], own: list[Series], *, has_column: bool, is_owned: bool
@@ -234,6 +252,8 @@ def _ambiguous(dimension: Dimension, rivals: Sequence[Series], index: NameIndex,
         rest += ' If each row is a part of its own, give --dimension-column "".'
     elif is_one_column and readings.is_wide:
         rest += " If each row is a part of its own, name the columns that tell them apart, as in --id-column Tray,Slot."
+    elif readings.is_wide:
+        rest += " If every number is a part of its own, give --layout grid."
     return InputError(f"{titles} could each be {dimension.label}. Name the right one in the study: {options}.{rest}")
 
 

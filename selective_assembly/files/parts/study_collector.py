@@ -10,6 +10,7 @@ from selective_assembly.files.parts.ids import is_log
 from selective_assembly.files.parts.options import column_names
 from selective_assembly.files.parts.readings import NoReadingsError, Readings, Series
 from selective_assembly.files.parts.selection import Choice, Chooser, as_toml
+from selective_assembly.files.parts.unused import ColumnTally
 from selective_assembly.files.parts.warnings import LOG, series_warnings, unclaimed
 from selective_assembly.model.component import Component, Dimension
 from selective_assembly.model.lot import check_part_count
@@ -23,6 +24,7 @@ class StudyCollector(Collector):
         super().__init__(where, prefix_ids=prefix_ids)
         self.study = study
         self.extracts.update({dimension.label: [] for dimension in _dimensions(study.components)})
+        self.columns = ColumnTally()
         self._titles: dict[str, None] = {}
         self._column_is_met: dict[str, bool] = {}  # in a gauge's file; for the dimensions that one gave
         self._has_gauge_file = False
@@ -30,7 +32,7 @@ class StudyCollector(Collector):
     def select(self, job: ReadJob, readings: Readings, notes: list[str]) -> list[Selected]:
         if len(self._titles) < _MOST_NAMES:
             self._titles.update(dict.fromkeys(series.title for series in readings.series))
-        self._has_gauge_file |= not readings.is_ours
+        self._has_gauge_file |= not readings.is_ours and job.options.layout != "grid"
         chooser = Chooser(readings, self.study, job.options, notes)
         choices = chooser.choose(job.components)
         if not self.is_shared(job):
@@ -40,15 +42,19 @@ class StudyCollector(Collector):
             label = choice.dimension.label
             check_part_count(label, len(choice.series.cells))
             # The package's own files go by the study's names, whatever a gauge calls the readings.
-            if not (readings.is_ours and choice.ignores_column):
+            if not (readings.is_ours and choice.ignores_column) and job.options.layout != "grid":
                 self._column_is_met[label] = self._column_is_met.get(label, False) or not choice.ignores_column
             repeats = [chooser.with_own_ids(series, choice.component) for series in (choice.series, *choice.repeats)]
             selected.append(Selected(label, repeats, choice.dimension))
+        chosen = [series for choice in choices for series in (choice.series, *choice.repeats)]
+        with_ids = [series for entry in selected for series in entry.repeats]
+        self.columns.add(_path_of(job, readings), readings, [*chosen, *with_ids], job.options)
         return selected
 
     def review(self, job: ReadJob, readings: Readings, label: str, series: Series, extract: Extract) -> Iterable[str]:
         if job.is_one_of_many and not (job.options.id_from_file or self.prefix_ids) and is_log(series):
             raise InputError(f"{LOG} If each row is a part, give --prefix-ids.")
+        self.columns.review(_path_of(job, readings), label, extract)
         return series_warnings(label, series, extract, readings, job.options)
 
     def is_shared(self, job: ReadJob) -> bool:
@@ -78,6 +84,10 @@ class StudyCollector(Collector):
             and self.extracts[dimension.label]
             and dimension.label not in self._column_is_met
         ]
+
+
+def _path_of(job: ReadJob, readings: Readings) -> str:
+    return f"{job.summary.path}, sheet {quote(readings.sheet)}" if readings.sheet else job.summary.path
 
 
 def _check_choices(choices: Sequence[Choice], job: ReadJob, readings: Readings, notes: list[str]) -> None:
@@ -111,5 +121,6 @@ def _no_readings(dimensions: Sequence[Dimension], titles: Sequence[str]) -> str:
     return (
         f"there are no readings of {asked} among {listing(titles) or 'its rows'}.{nearest} Give the file's name for "
         "each as `column` in the study; `inspect` lists them. For a long file, --component-column, --dimension-column "
-        "and --value-column name its columns; for one component's file, write --parts COMPONENT=FILE."
+        "and --value-column name its columns; for one component's file, write --parts COMPONENT=FILE; and if every "
+        "number in it is a part, add --layout grid."
     )

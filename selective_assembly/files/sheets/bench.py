@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from selective_assembly.arrays import Array
+from selective_assembly.files.parts.names import has_digit, without_digits
+from selective_assembly.files.parts.vocabulary import kind_in_remark
 from selective_assembly.files.sheets.sheet import ESCAPED_COLUMN, Sheet, looks_like_formula
 from selective_assembly.files.sheets.values import value_columns
 from selective_assembly.matching.picks import Picks
@@ -73,9 +75,18 @@ def parts_sheet(study: Study, parts: Mapping[str, Parts]) -> Sheet:
         decimals = max(decimals, *map(reading_decimals, component.dimensions, held.values))
     if not any(dimension.key for component in study.components for dimension in component.dimensions):
         del columns["dimension"]
-    if any(map(looks_like_formula, columns["id"])):
+    # A file with this column is known to hold only parts, whatever their ids.
+    if any(map(looks_like_formula, columns["id"])) or _may_pass_for_labels(columns["id"]):
         columns[ESCAPED_COLUMN] = ["yes" if looks_like_formula(part_id) else "" for part_id in columns["id"]]
     return Sheet(list(columns), list(columns.values()), _padded(decimals, "value"))
+
+
+def _may_pass_for_labels(ids: Sequence[str]) -> bool:
+    """Whether a reader could take one of these ids for the label of a limit or a statistic."""
+    coded = [text for text in ids if not text.isdecimal()]
+    worded = [text for text in coded if not has_digit(text)]
+    is_mixed = 0 < len(worded) < len(ids)
+    return is_mixed or "id" in worded or any(map(kind_in_remark, set(map(without_digits, coded))))
 
 
 def _as_read(dimension: Dimension, readings: Array) -> list[float | str]:

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -40,8 +40,9 @@ def to_csv(sheet: Sheet) -> str:
     return text.getvalue()
 
 
-def _written(cells: Sequence[Any], decimals: int | None) -> list[Any]:
-    escaped = [f"'{cell}" if looks_like_formula(cell) else cell for cell in cells]
+def _written(cells: Iterable[Any], decimals: int | None) -> Iterator[Any]:
+    """One by one, so that a large sheet is not held a second time."""
+    escaped = (f"'{cell}" if looks_like_formula(cell) else cell for cell in cells)
     if decimals is None:
         return escaped
-    return [f"{cell:z.{decimals}f}" if isinstance(cell, float) else cell for cell in escaped]
+    return (f"{cell:z.{decimals}f}" if isinstance(cell, float) else cell for cell in escaped)

@@ -12,8 +12,8 @@ from selective_assembly.matching.count import most_rows
 from selective_assembly.matching.instance import Instance
 from selective_assembly.matching.methods.rearrangement import Rearrangement, neighbouring_sets
 from selective_assembly.matching.shortage.boxes import Box
+from selective_assembly.matching.shortage.kinds import kinds_of
 from selective_assembly.matching.shortage.new_parts import NewParts
-from selective_assembly.model.decimals import decimals_for
 from selective_assembly.model.formula import variables
 from selective_assembly.model.lot import Parts
 from selective_assembly.scoring.acceptance import Acceptance
@@ -92,12 +92,11 @@ def _sizes(acceptance: Acceptance, leftovers: Mapping[str, Parts], index: int, c
         return []
     new = NewParts(instance, index, instance.assemblies(rows))
     resolutions = [dimension.resolution for dimension in component.dimensions]
-    nearest = new.nearest_sizes(usual)
-    # Where a limit allows one size alone, the search only comes near it.
-    nearest = np.where(new.suits(nearest), nearest, np.round(nearest, decimals_for(new.reach, 7)))
+    bands = np.array([component.band(row) or (-math.inf, math.inf) for row in range(len(resolutions))]).T[:, :, None]
+    kinds = kinds_of(component, acceptance.typical[study.places.index(index)])
+    nearest = _nearest_of_any_kind(new, kinds, bands)
     new, nearest = new.of(suited := new.suits(nearest)), nearest[:, suited]
     box = new.ranges(nearest).inwards(resolutions)
-    bands = np.array([component.band(row) or (-math.inf, math.inf) for row in range(len(resolutions))]).T[:, :, None]
     clipped = Box(np.maximum(box.lower, bands[0]), np.minimum(box.upper, bands[1])).inwards(resolutions)
     # A dimension stays within its tolerance where it can, even if another cannot.
     within = clipped.lower <= clipped.upper
@@ -111,6 +110,16 @@ def _sizes(acceptance: Acceptance, leftovers: Mapping[str, Parts], index: int, c
         for size in _tried_sizes(new.of(chosen), box.of(chosen), bands)
     ]
     return sorted(sizes, key=lambda size: size.lower)
+
+
+def _nearest_of_any_kind(new: NewParts, kinds: list[Array], bands: Array) -> Array:
+    """For each assembly, the sizes of the first kind of part that suits it, and within tolerance if any does."""
+    tried = np.stack([new.nearest_sizes(kind) for kind in kinds])  # kind by dimension by assembly
+    suits = np.stack([new.suits(sizes) for sizes in tried])
+    within = ((tried >= bands[0]) & (tried <= bands[1])).all(axis=1)
+    best = (suits * (1 + within)).argmax(axis=0)
+    nearest: Array = tried[best, :, np.arange(new.count)].T
+    return nearest
 
 
 def _partner_rows(instance: Instance, index: int, count: int) -> Array:

@@ -5,6 +5,7 @@ import numpy as np
 from selective_assembly.arrays import Array, Assemblies
 from selective_assembly.matching.instance import Instance
 from selective_assembly.matching.shortage.boxes import Box
+from selective_assembly.model.decimals import decimals_for
 from selective_assembly.model.formula import variables
 
 _REACH = 8.0  # how far from the lot's sizes to look, in ranges of its widest dimension
@@ -37,6 +38,9 @@ class NewParts:
                 if characteristic.limits and variable.place in self.places
             }
         )
+        # A dimension that a text gives has only its few numbers, so it is never varied.
+        own = instance.study.components[component].dimensions
+        self.measured = [row for row in self.dimensions if not own[row].values]
         widest = max(float(np.ptp(values, axis=1).max()) for values in instance.acceptance.typical)
         self.reach = _REACH * (widest or 1.0)
 
@@ -51,18 +55,21 @@ class NewParts:
     def nearest_sizes(self, start: Array) -> Array:
         """For each assembly, sizes near ``start`` (one a dimension) that come as near to suiting it as any."""
         sizes = np.repeat(start[:, None], self.count, axis=1)
-        for row in self.dimensions * (_SWEEPS if len(self.dimensions) > 1 else 1):
+        for row in self.measured * (_SWEEPS if len(self.measured) > 1 else 1):
             tried = np.repeat(sizes[:, None], len(_GRID), axis=1)  # dimension by point by assembly
             for zoom in range(_ZOOMS):
                 tried[row] = sizes[row] + self.reach / 8**zoom * _GRID
                 best = np.broadcast_to(self.instance.violation(self._with([tried])), tried.shape[1:]).argmin(axis=0)
                 sizes[row] = tried[row, best, np.arange(self.count)]
-        return sizes
+        # Where a limit allows one size alone, the search only comes near it.
+        rounded = sizes.copy()
+        rounded[self.measured] = np.round(sizes[self.measured], decimals_for(self.reach, 7))
+        return np.where(self.suits(sizes), sizes, rounded)
 
     def ranges(self, sizes: Array) -> Box:
         """How far each dimension alone can go from sizes that suit. This box as a whole is not yet tried."""
         sizes, box = sizes.copy(), Box(sizes.copy(), sizes.copy())
-        for row in self.dimensions:
+        for row in self.measured:
             for end, direction in zip(box, (-1, 1), strict=True):
                 end[row] = self._furthest(sizes, row, direction)
             # From the very end of its range, one dimension would leave the next no room.
@@ -79,7 +86,7 @@ class NewParts:
 
         scales = np.zeros_like(centres)
         # All dimensions together, and then each alone, since one of them may need no shrinking.
-        for rows in [self.dimensions, *([row] for row in self.dimensions if len(self.dimensions) > 1)]:
+        for rows in [self.measured, *([row] for row in self.measured if len(self.measured) > 1)]:
             for halving in range(_SHRINKINGS):
                 if (scales[rows] == 1).all():
                     break

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -17,6 +17,7 @@ from selective_assembly.files.parts.tables import table_readings
 from selective_assembly.files.parts.tables.header import Header, head_length
 from selective_assembly.files.parts.tables.hints import header_for
 from selective_assembly.files.parts.tables.table import (
+    HEAD_ROWS,
     NumberedRow,
     Table,
     check_size,
@@ -50,7 +51,7 @@ def _is_ours(data: bytes) -> bool:
 def _table(text: str, options: ReadOptions, notes: list[str]) -> Table:
     """The delimiter and the header are found together: they are the pair that shows most known names."""
     declared = re.match(r'\s*"?sep=(.)"?[^\w\r\n]*?(?=[\r\n])', text, re.IGNORECASE)
-    start = text if options.header_row else text[:_HEAD_CHARACTERS]
+    start = text if head_length(options) > HEAD_ROWS else text[:_HEAD_CHARACTERS]
     lines = list(islice(io.StringIO(start, newline=""), head_length(options)))
     candidates = []
     delimiters = [declared[1]] if declared else _possible_delimiters(start, options)
@@ -63,16 +64,19 @@ def _table(text: str, options: ReadOptions, notes: list[str]) -> Table:
     header, delimiter = max(candidates, key=lambda candidate: _merit(*candidate))
     names, skipped = header.accepted(notes), header.last_row
     body = text[sum(map(len, lines[:skipped])) :]
-    table: Table | None
     check_size(1, len(names))
     check_size(body.count("\n") or body.count("\r"), len(names))
     if delimiter == " ":
-        table = gather(names, _spaced_rows(body, skipped, lines[skipped - header.is_written], options), delimiter)
-    elif (table := _read_regular(names, body, skipped, delimiter)) is None:
-        rows = _rows(body, skipped, delimiter)
-        cut = ((number, row if options.may_hold_data(number) else row[: len(names)]) for number, row in rows)
-        table = gather(names, cut, delimiter)
-    return replace(table, above=header.above)
+        # Without a header, the first row of data shows where the columns stand.
+        data = (line for number, line in enumerate(lines, 1) if number > skipped and options.may_hold_data(number))
+        pattern = lines[skipped - 1] if header.is_written else next(filter(str.strip, data), "")
+        rows = _spaced_rows(body, skipped, pattern, options)
+    elif (table := _read_regular(names, body, skipped, delimiter)) is not None:
+        return replace(table, above=header.above)
+    else:
+        rows = _rows(body, skipped, delimiter, options)
+    cut = ((number, row if options.may_hold_data(number) else row[: len(names)]) for number, row in rows)
+    return replace(gather(names, cut, delimiter), above=header.above)
 
 
 def _merit(header: Header, delimiter: str) -> tuple[int, ...]:
@@ -136,14 +140,22 @@ def _read_regular(header: Sequence[str], body: str, skipped: int, delimiter: str
     return table.keep(np.array([not is_empty(row) for row in zip(*columns, strict=True)]))
 
 
-def _rows(body: str, skipped: int, delimiter: str) -> Iterator[NumberedRow]:
+def _rows(body: str, skipped: int, delimiter: str, options: ReadOptions) -> Iterator[NumberedRow]:
     check_size(body.count(delimiter), 1)
     # Spaces after a closing quote, where the whole cell is quoted.
     escaped = re.escape(delimiter)
     if '" ' in body:
         body = re.sub(rf'(?<![^{escaped}\r\n])( *+"(?:[^"]|"")*+") *+', r"\1", body)
-    reader = csv.reader(io.StringIO(body, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
-    number = skipped + 1
+    number = skipped + 1  # of the line on which the next row starts
+
+    def unquoted_outside_rows(lines: Iterable[str]) -> Iterator[str]:
+        """A stray quote in a line that --rows leaves out must not swallow the next."""
+        for count, line in enumerate(lines, skipped + 1):
+            yield line if count > number or options.may_hold_data(count) else line.replace('"', "")
+
+    lines = io.StringIO(body, newline="")
+    source = unquoted_outside_rows(lines) if options.rows else lines
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         for row in reader:
             if not (row and row[0].startswith("# ") and len(row) == 1):
@@ -165,7 +177,8 @@ def _spaced_rows(body: str, skipped: int, header_line: str, options: ReadOptions
             if placed is None:
                 raise InputError(
                     f"row {number} has {len(cells)} cells under {len(names)} names, and spaces do not show which "
-                    "is which. Fill the gaps, or save the file with commas or tabs."
+                    "is which. Fill the gaps, or save the file with commas or tabs. If those are the words of a "
+                    f"comment and no names, give --no-header --rows {number}-."
                 )
             cells = placed
         yield number, cells

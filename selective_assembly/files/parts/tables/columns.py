@@ -87,9 +87,22 @@ def reading_columns(table: Table, options: ReadOptions) -> list[int]:
 
 def _is_numbering(table: Table, column: int) -> bool:
     name = table.header[column]
-    is_named_so = is_among(name, ID_NAMES) or _ID_OF.fullmatch(name)
-    is_whole = is_among(name, SERIALS) or not table.has_fractions(column)  # "ID" may be an inner diameter
-    return (bool(is_named_so) and is_whole) or _counts_rows(table, column)
+    if not _is_headed_as_ids(name):
+        return _counts_rows(table, column)
+    return is_among(name, SERIALS) or not table.has_fractions(column) or _holds_dotted_ids(table, column)
+
+
+def _is_headed_as_ids(name: str) -> bool:
+    return is_among(name, ID_NAMES) or _ID_OF.fullmatch(name) is not None
+
+
+def _holds_dotted_ids(table: Table, column: int) -> bool:
+    """Whether fractions under a heading of ids are ids such as 1.1. They are not if nothing else can be a reading."""
+    name = table.header[column]
+    others = (table.header[other] for other in table.numeric_columns)
+    if without_unit(name).endswith("id") or all(_is_headed_as_ids(other) or kind_of(other) for other in others):
+        return False  # "ID" may be an inner diameter
+    return is_among(name, ROLES["id"]) or _tells_parts_apart(table, column)
 
 
 def _counts_rows(table: Table, column: int) -> bool:

@@ -1,19 +1,27 @@
-"""Judge the rows without an id that stand before or after all the parts: limits, statistics, or parts after all."""
+"""Judge the rows without an id: are they limits, statistics, or parts after all?"""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import groupby, takewhile
 
 import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.files.parts.names import text_of
 from selective_assembly.files.parts.numbers import as_number
-from selective_assembly.files.parts.tables.statistics import Evidence, evidence_of, is_rounder, is_unlike
+from selective_assembly.files.parts.tables.statistics import (
+    Evidence,
+    evidence_of,
+    is_finer,
+    is_named_in,
+    is_rounder,
+    is_unlike,
+)
 from selective_assembly.files.parts.tables.table import END_ROWS, Table
 from selective_assembly.files.parts.vocabulary import (
     PEOPLE,
+    STATUSES,
     SYMBOLS,
     Kind,
     is_among,
@@ -32,12 +40,27 @@ class Label:
     column: int | None = None
     is_in_place: bool = False  # it stands where a part's id would, and not in a side column
     is_plain: bool = False  # it can mean nothing else
+    is_alone: bool = False  # it follows the readings, in a column that holds no other remark
 
-    def evidence_needed(self, follows_gap: bool) -> Evidence:
+    @property
+    def is_whole(self) -> bool:
+        """Whether it is a known label and no more: "Max", but not "near max"."""
+        return kind_of(self.text) is not None or self.text in SYMBOLS
+
+    def is_proven_by(self, pairs: Sequence[tuple[float, Array]], follows_gap: bool) -> bool:
+        """Whether the row's figures, each with the readings above it, sum those up."""
+        figures, columns = zip(*pairs, strict=True)
+        if self.kind == "statistic" and not (self.is_in_place and self.is_whole):
+            # Among other remarks, "max" may well be said of the largest part.
+            is_telling = self.is_in_place or self.is_alone or evidence_of(figures, columns) >= Evidence.COARSE
+            return is_telling and is_named_in(self.text, figures, columns, or_beyond=self.is_whole)
+        return evidence_of(figures, columns) >= self._evidence_needed(follows_gap)
+
+    def _evidence_needed(self, follows_gap: bool) -> Evidence:
         if not self.text and not self.is_in_place:
             return Evidence.FINE if follows_gap else Evidence.SURE
         if self.kind == "statistic":
-            return Evidence.SLIGHT if self.is_in_place else Evidence.COARSE
+            return Evidence.SLIGHT
         return Evidence.ROUNDED if self.is_in_place else Evidence.SURE
 
     def is_borne_out_by(self, pairs: Sequence[tuple[float, Array]]) -> bool:
@@ -81,7 +104,7 @@ class Edges:
             )
             last = rows[-next(gaps, 1) :]
         inner = rows[len(first) : len(rows) - len(last)]
-        subtotals = list(self._judge_subtotals(inner, labels))
+        subtotals = list(self._judge_subtotals(inner, labels, closing={labels[position] for position in last}))
         yield from subtotals
         taken = {verdict.position for verdict in subtotals if verdict.is_proven}
         parts = [position for position in inner if position not in taken]
@@ -97,15 +120,50 @@ class Edges:
         above, position = rows[index - 1], rows[index]
         return bool(self.table.rows[position] - self.table.rows[above] > position - above)
 
-    def _judge_subtotals(self, rows: list[int], labels: dict[int, Label]) -> Iterator[Verdict]:
-        """A statistic among the parts sums up those since the one before it."""
-        start = 0
-        for index in np.flatnonzero(np.isin(rows, [row for row, label in labels.items() if label.kind])).tolist():
-            label = labels[rows[index]]
-            if label.is_in_place:
-                run = [position for position in rows[start:index] if not labels.get(position, Label()).kind]
-                yield from self._judge_edge([rows[index]], labels, [run], follows_gap=False, is_last=True)
-                start = start if rows[index + 1 : index + 2] and labels.get(rows[index + 1], Label()).kind else index
+    def _judge_subtotals(self, rows: list[int], labels: dict[int, Label], closing: set[Label]) -> Iterator[Verdict]:
+        """A block of statistics among the parts sums up those since the one before. ``closing`` labels end them all."""
+        marked = {position for position, label in labels.items() if label.kind}
+        if marked.isdisjoint(rows):
+            return
+        parts = [position for position in rows if position not in marked]
+        every = {column: self._sizes(column, parts) for column in self.readings}
+        run: list[int] = []
+        for is_marked, group in groupby(rows, marked.__contains__):
+            block = list(group)
+            if not is_marked:
+                run += block
+                continue
+            block = [position for position in block if labels[position].is_in_place]
+            if any(self._is_no_remark(position, labels[position], run, every, closing) for position in block):
+                yield from self._judge_edge(block, labels, [run], follows_gap=False, is_last=True)
+                run = []
+            else:
+                run += block
+                doubtful = (position for position in block if labels[position].is_whole)
+                yield from (Verdict(position, labels[position], is_proven=False) for position in doubtful)
+
+    def _is_no_remark(
+        self, position: int, label: Label, run: list[int], every: dict[int, Array], closing: set[Label]
+    ) -> bool:
+        """Whether a labelled row between parts may be a subtotal of the ``run`` above it.
+
+        Its label must displace an id or a lot, or close the table too; or else its figures must be no part's.
+        """
+        displaces = self.ids is not None or not self._holds_remarks(label.column or 0)
+        if label.column == self.ids or (label.is_whole and displaces) or not self.figures(position):
+            return True
+        figures = {column: figure for column, figure in self.figures(position).items() if len(every[column])}
+        above = [self._sizes(column, run) for column in figures]
+        if evidence_of(list(figures.values()), above) < Evidence.COARSE:
+            return False
+        is_set_apart = label in closing or self._has_gap([position, min(position + 1, len(self.table.rows) - 1)], 1)
+        is_no_reading = (is_unlike(size, every[at]) or is_finer(size, every[at]) for at, size in figures.items())
+        return (label.is_whole and is_set_apart) or any(is_no_reading)
+
+    def _holds_remarks(self, column: int) -> bool:
+        """Whether a column is headed so, or some of the parts have nothing in it."""
+        blank = (position for position in self.table.ends if not text_of(self.table.columns[column][position]))
+        return is_among(self.table.header[column], STATUSES) or any(map(self.figures, blank))
 
     def figures(self, position: int) -> dict[int, float]:
         numbers = {column: as_number(self.table.columns[column][position]) for column in self.readings}
@@ -135,7 +193,8 @@ class Edges:
             kind = "statistic" if text in SYMBOLS else kind_in_remark(text)
             if kind and not self.table.has_gap(column, self.readings[0]):
                 return self._known_label(text, kind, column)
-        if self.ids is None and cells[0] and self._usual_text(0) not in (None, cells[0]):
+        usual = self._usual_text(0) if self.ids is None and not is_among(header[0], STATUSES) else None
+        if cells[0] and usual is not None and len(usual) != len(cells[0]):  # B is one more lot after A
             return Label(cells[0], None, 0, is_in_place=True)
         return Label(is_in_place=self.ids is not None)
 
@@ -147,13 +206,17 @@ class Edges:
 
     def _known_label(self, text: str, kind: Kind, column: int) -> Label:
         """A blank id gives way to any label. Without ids, a label must lead its row, or be alone in its column."""
-        is_whole, usual = kind_of(text) is not None or text in SYMBOLS, self._usual_text(column)
+        is_whole, usual = Label(text).is_whole, self._usual_text(column)
         if self.ids is None and column > self.readings[0]:
-            is_alone = is_whole and usual == "" and not may_be_grade(text)
-            return Label(text, kind, column, is_in_place=is_alone, is_plain=is_alone)
+            is_plain = is_whole and usual == "" and not may_be_grade(text)
+            return Label(text, kind, column, is_plain, is_plain, is_alone=usual == "" and self._is_alone(text, column))
         # Beside lots A and B, "Average" may be one more, so it takes its numbers. A limit has none to show.
         is_sure = not may_be_grade(text) and (usual is not None or kind != "statistic" or column == self.readings[0])
         return Label(text, kind, column, is_in_place=True, is_plain=is_whole and (usual == "" or is_sure))
+
+    def _is_alone(self, text: str, column: int) -> bool:
+        others = {text_of(self.table.columns[column][position]) for position in self.table.ends} - {"", text}
+        return all(map(kind_of, others))
 
     def _usual_text(self, column: int) -> str | None:
         """What all the parts have in a column that could hold labels; None if it could not, or if they differ."""
@@ -184,7 +247,9 @@ class Edges:
             pairs = [[(figure, run[column]) for column, figure in figures if len(run[column])] for run in sizes]
             found = (evidence_of(*zip(*run, strict=True)) for run in pairs if run and is_last)
             evidence[position] = max(found, default=Evidence.NONE)
-            if evidence[position] >= label.evidence_needed(follows_gap) or label.is_borne_out_by(pairs[0]):
+            sums_up = is_last and any(label.is_proven_by(run, follows_gap) for run in pairs if run)
+            states_limit = is_last and label.is_alone and label.is_whole and label.kind != "statistic"
+            if sums_up or states_limit or label.is_borne_out_by(pairs[0]):
                 proven.add(position)
             elif evidence[position] or label.kind or not is_last or all(is_unlike(*pair) for pair in pairs[0]):
                 likely.add(position)

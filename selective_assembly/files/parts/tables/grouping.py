@@ -45,6 +45,7 @@ class Grouping:
     names: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     told_apart_by: str = ""  # COLUMN=TEXT, where a column tells an id's like readings apart
+    is_verbatim: bool = False  # every row has its names in full, and their spelling counts
 
     @property
     def columns(self) -> list[int]:
@@ -56,7 +57,9 @@ class Grouping:
             return [([], np.arange(len(table.rows)))]
         if not len(table.rows):
             return []
-        coded = [_coded(table, column, self._is_written_once(table, column)) for column in self.columns]
+        coded = [
+            _coded(table, column, self._is_written_once(table, column), self.is_verbatim) for column in self.columns
+        ]
         codes = coded[0][1]
         for texts, by_row in coded[1:]:
             codes = np.unique(codes * len(texts) + by_row, return_inverse=True)[1]
@@ -69,7 +72,7 @@ class Grouping:
 
     def _is_written_once(self, table: Table, column: int) -> bool:
         """As a feature is beside its first axis, or a component in merged cells."""
-        if "" not in table.distinct(column) or table.columns[column][0] == "":
+        if self.is_verbatim or "" not in table.distinct(column) or table.columns[column][0] == "":
             return False
         if table.columns[column][1] == "" and is_unique(table.texts(column)):
             return column == self.component or len(table.distinct(column)) > 2 or bool(table.named(AXES))
@@ -78,7 +81,7 @@ class Grouping:
         )
 
 
-def _coded(table: Table, column: int, is_written_once: bool) -> tuple[list[str], Array]:
+def _coded(table: Table, column: int, is_written_once: bool, is_verbatim: bool) -> tuple[list[str], Array]:
     """The distinct texts, and which of them each cell is. "Bore" and "bore" are one; "D" and "d" are two."""
     cells = carried_down(table.columns[column]) if is_written_once else table.columns[column]
     keys: dict[str, int] = {}
@@ -86,7 +89,7 @@ def _coded(table: Table, column: int, is_written_once: bool) -> tuple[list[str],
     codes = {}
     for cell in table.distinct(column):
         text = text_of(cell)
-        key = text if sum(map(str.isalpha, text)) == 1 else fold(text)
+        key = text if is_verbatim or sum(map(str.isalpha, text)) == 1 else fold(text)
         if key not in keys:
             keys[key] = len(texts)
             texts.append(text)

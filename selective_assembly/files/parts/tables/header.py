@@ -10,8 +10,8 @@ from selective_assembly.files.parts.names import is_unit, text_of
 from selective_assembly.files.parts.numbers import as_number
 from selective_assembly.files.parts.options import ReadOptions
 from selective_assembly.files.parts.readings import NoReadingsError
-from selective_assembly.files.parts.tables.table import HEAD_ROWS, NumberedRow, Row, counts_up, is_empty
-from selective_assembly.files.parts.vocabulary import NAMING, RECORDS, ROLES, SERIALS, STATUSES, is_among
+from selective_assembly.files.parts.tables.table import HEAD_ROWS, NumberedRow, Row, counts_up, first_text, is_empty
+from selective_assembly.files.parts.vocabulary import NAMING, RECORDS, ROLES, SERIALS, STATUSES, is_among, kind_of
 
 NO_HEADER = (
     "Its first row is data, so the columns are named 1, 2, 3, as with --no-header. To name them, add a row of names."
@@ -56,7 +56,7 @@ class Header:
 
 def head_length(options: ReadOptions) -> int:
     """How many of a table's first rows ``find_header`` needs."""
-    return HEAD_ROWS + (options.header_row or 0)
+    return HEAD_ROWS + (options.header_row or (options.first_row if options.rows and not options.header else 0))
 
 
 def _is_not_asked(cell: object) -> bool:
@@ -65,18 +65,22 @@ def _is_not_asked(cell: object) -> bool:
 
 def find_header(head: Sequence[NumberedRow], options: ReadOptions, is_asked: _Test = _is_not_asked) -> Header:
     """The best header among a table's first rows that are not empty. ``is_asked`` tells the names of readings."""
-    rows = [row for _, row in head]
     above_data = sum(number < options.first_row for number, _ in head)
+    data = [(number, row) for number, row in head if options.may_hold_data(number)]
     if not options.header or not (above_data or options.header_row):
-        return replace(_numbered(head, holds_readings=True, is_assumed=False), is_guessed=False)
-    if options.header_row is None and _starts_with_data(rows[0], options):
+        numbered = _numbered(data or head, holds_readings=True, is_assumed=False)
+        return replace(numbered, last_row=head[0][0] - 1, is_guessed=False)
+    if options.header_row is not None:
+        return _given(head, data, options, is_asked)
+    head = [*head[:above_data], *data] if options.rows else head
+    rows = [row for _, row in head]
+    if _starts_with_data(rows[0], options):
         return _numbered(head, holds_readings=True, is_assumed=True)
     scores = [
         _score(row, rows[index + 1 : index + 1 + _ROWS_BELOW], options, is_asked)
         for index, row in enumerate(rows[:above_data])
     ]
-    if options.header_row is not None:
-        return _given(head, options.header_row, scores)
+    scores = [Score() if _heads_limits(rows, scores, index) else score for index, score in enumerate(scores)]
     equals = [index for index, score in enumerate(scores) if score == max(scores)] if options.rows else []
     best = equals[-1] if equals and max(scores).evidence else scores.index(max(scores))  # the nearest to --rows
     if best + 1 < len(scores) and _is_lower_half(rows[best : best + 2], scores[best : best + 2]):
@@ -87,7 +91,7 @@ def find_header(head: Sequence[NumberedRow], options: ReadOptions, is_asked: _Te
         return Header(
             rows[top], head[top][0], scores[best], rows[:top], is_guessed=head[top][0] + 1 != options.first_row
         )
-    if options.layout == "transposed" or _numbers_columns(rows):
+    if options.layout == "transposed" or _numbers_columns(rows, options):
         return Header(rows[0], head[0][0], Score(False, 2, len(rows[0])))
     if len(rows[0]) == 1 and as_number(rows[0][0]) is not None:
         return Header(["value"], head[0][0] - 1, Score(True, 1), is_written=False)
@@ -96,19 +100,43 @@ def find_header(head: Sequence[NumberedRow], options: ReadOptions, is_asked: _Te
     return Header(rows[0], head[0][0], Score())
 
 
-def _numbers_columns(rows: Sequence[Row]) -> bool:
-    """As "Cell, 1, 2, 3" does."""
+def _numbers_columns(rows: Sequence[Row], options: ReadOptions) -> bool:
+    """As "Cell, 1, 2, 3" does. A grid needs no name before the numbers."""
     name, *numbers = map(as_number, rows[0])
+    if options.layout == "grid":
+        return len(rows) > 1 and bool(numbers) and counts_up(numbers if name is None else [name, *numbers])
     return name is None and len(rows) > 1 and len(numbers) > 2 and counts_up(numbers)
 
 
-def _given(head: Sequence[NumberedRow], number: int, scores: Sequence[Score]) -> Header:
-    """Its score still chooses the delimiter."""
-    rows, index = [row for _, row in head], sum(other < number for other, _ in head)
-    if index == len(head) or head[index][0] != number:
+def _given(head: Sequence[NumberedRow], data: Sequence[NumberedRow], options: ReadOptions, is_asked: _Test) -> Header:
+    """The row that --header-row names. Its score still chooses the delimiter."""
+    number = options.header_row or 0
+    if (names := dict(head).get(number)) is None:
         raise InputError(f"row {number}, which --header-row names, is empty. Number the rows as a spreadsheet does.")
-    score = Score(True, max(scores[index].evidence, 1), sum(not is_empty([cell]) for cell in rows[index]))
-    return Header(rows[index], number, score, rows[:index], is_guessed=False)
+    below = [row for other, row in data if other > number][:_ROWS_BELOW]
+    evidence = _score(names, below, options, is_asked).evidence
+    score = Score(True, max(evidence, 1), sum(not is_empty([cell]) for cell in names))
+    return Header(names, number, score, [row for other, row in head if other < number], is_guessed=False)
+
+
+def _heads_limits(rows: Sequence[Row], scores: Sequence[Score], index: int) -> bool:
+    """Whether a row heads only nominals and limits, for readings that have a header of their own further down."""
+    if not scores[index].evidence:
+        return False
+    lower = next((other for other in range(index + 2, len(scores)) if _may_be_header(rows[other], scores[other])), None)
+    if lower is None:
+        return False
+    top, block = rows[index], rows[index + 1 : lower]
+    over_numbers = [cell for column, cell in enumerate(top) if any(map(_is_number, _cells_under(block, column)))]
+    labels = [first_text(row) for row in block]
+    if not any(all(kind_of(text_of(cell)) for cell in cells) for cells in (over_numbers, labels) if cells):
+        return False
+    features = tuple(text_of(cell) for cell in (*labels, *top) if not kind_of(text_of(cell)))
+    return list(rows[lower]) != list(top) and any(is_among(name, _ROLE_NAMES + features) for name in rows[lower])
+
+
+def _may_be_header(row: Row, score: Score) -> bool:
+    return bool(score.evidence) and not any(map(_is_number, row)) and not kind_of(first_text(row))
 
 
 def _is_lower_half(rows: Sequence[Row], scores: Sequence[Score]) -> bool:

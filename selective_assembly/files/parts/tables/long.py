@@ -23,7 +23,7 @@ from selective_assembly.files.parts.tables.grouping import (
     names_characteristics,
 )
 from selective_assembly.files.parts.tables.hints import Hints
-from selective_assembly.files.parts.tables.series import ValueColumn, series_of
+from selective_assembly.files.parts.tables.series import ValueColumn, series_of, side_columns
 from selective_assembly.files.parts.tables.table import SAMPLE_ROWS, Table
 from selective_assembly.files.parts.tables.wide import features_above
 from selective_assembly.files.parts.vocabulary import AXES, LIKELY_IDS, NAMING, ROW_NUMBERS, SERIALS, is_among, kind_of
@@ -40,7 +40,7 @@ def read_long(table: Table, options: ReadOptions, hints: Hints) -> Readings | No
     if not is_given and any(column in features_above(table) for column in values):
         return None  # each feature has its own "Actual"
     notes: list[str] = []
-    column, row_count = choose_column(table, "value", values, notes), len(table.rows)
+    column = choose_column(table, "value", values, notes)
     table = _with_headings(table, options, hints, column)
     grouping = named_grouping(table, options, hints, [column], is_long=True)
     if not grouping.columns and options.columns.keys().isdisjoint(("id", "dimension")):
@@ -52,13 +52,20 @@ def read_long(table: Table, options: ReadOptions, hints: Hints) -> Readings | No
     ]
     if others and not grouping.columns and not is_given:
         return None
-    series = series_of(table, options, grouping, [ValueColumn(column, (), ids)], notes)
+    return long_readings(table, options, grouping, ValueColumn(column, (), ids), notes)
+
+
+def long_readings(
+    table: Table, options: ReadOptions, grouping: Grouping, values: ValueColumn, notes: list[str]
+) -> Readings:
+    """A long table's readings, once its columns' roles are known."""
     return Readings(
         "a row for each reading",
-        series,
+        series_of(table, options, grouping, [values], notes),
         table.header,
         notes=notes,
-        row_count=row_count,
+        side_columns=side_columns(table, grouping, [values]),
+        row_count=len(table.rows),
         named_by_row=True,
         is_ours=is_ours(table),
     )

@@ -4,6 +4,7 @@
 2. A row with a known label in place of its id or of a reading is none. Nor are a repeated header, units and notes.
 3. Any other row is a part, unless it stands before or after all the parts, and its label or its numbers show that it
    states a limit or sums them up. Where they only suggest so, it is a part, with a warning.
+4. A row between two parts is a part, whatever its remark, unless it is a subtotal that no part's reading could be.
 """
 
 import re
@@ -153,7 +154,8 @@ class Sieve:
         if len(text.split()) > 2 and sum(map(bool, cells)) == 1:
             return False  # a note
         if self._ids_have_digits:
-            return has_digit(text) and (self._is_like_the_ids(text) or not (kind_in_remark(text) or ":" in text))
+            is_title = ":" in text and all(as_number(cells[column]) is None for column in self.readings)
+            return has_digit(text) and (self._is_like_the_ids(text) or not (kind_in_remark(text) or is_title))
         return kind_of(text) is None or len(text) <= 2
 
     def _is_like_the_ids(self, text: str) -> bool:
@@ -179,7 +181,8 @@ class Sieve:
         has_number = any(as_number(cells[column]) is not None for column in self.readings)
         if not filled:
             return False
-        if not has_number and position + 1 < len(table.rows) and self._is_other_header(cells):
+        # Right under the header, other names are its translation.
+        if not has_number and 0 < position < len(table.rows) - 1 and self._is_other_header(cells):
             raise InputError(
                 f"row {table.rows[position]} starts another table, under {quote(', '.join(filled))}. Put each table in "
                 "a file or a sheet of its own, or side by side; or choose one with --header-row and --rows."

@@ -10,17 +10,25 @@ from typing import Any
 import numpy as np
 
 from selective_assembly.arrays import Array
-from selective_assembly.errors import InputError, listing, quote
-from selective_assembly.files.parts.names import carried_down, find, fold, is_unique, split_unit, unit_in
+from selective_assembly.errors import listing, quote
+from selective_assembly.files.parts.names import carried_down, find, fold, is_unique, split_unit, text_of, unit_in
 from selective_assembly.files.parts.numbers import Numbers, as_number
 from selective_assembly.files.parts.options import ReadOptions
-from selective_assembly.files.parts.readings import Series, Specification
+from selective_assembly.files.parts.readings import Series, SideColumn, Specification
 from selective_assembly.files.parts.tables.columns import beside
 from selective_assembly.files.parts.tables.grouping import HEADING, Grouping
 from selective_assembly.files.parts.tables.rows import NonData, Sieve, row_notes
 from selective_assembly.files.parts.tables.specification import specification_in
-from selective_assembly.files.parts.tables.table import SAMPLE_ROWS, Table, first_text, is_empty, pick
-from selective_assembly.files.parts.vocabulary import WEAK_IDS, Kind, is_among, kind_of
+from selective_assembly.files.parts.tables.table import (
+    HEAD_ROWS,
+    SAMPLE_ROWS,
+    Table,
+    counts_up,
+    first_text,
+    is_empty,
+    pick,
+)
+from selective_assembly.files.parts.vocabulary import ID_NAMES, WEAK_IDS, Kind, is_among, kind_of
 from selective_assembly.files.sheets.sheet import ESCAPED_COLUMN
 
 
@@ -53,6 +61,21 @@ def series_of(
     return [series for column in columns for series in panel_of[column.index].series(column)]
 
 
+def side_columns(table: Table, grouping: Grouping, columns: Sequence[ValueColumn]) -> list[SideColumn]:
+    """The columns that hold something, but no readings, ids, names of readings, nominals or limits."""
+    taken = {*grouping.columns, *(index for column in columns for index in (column.index, column.ids))}
+    found = []
+    for index, name in enumerate(table.header):
+        numbers_rows = is_among(name, ID_NAMES) and table.has_numbers(index) and counts_up(table.first_numbers(index))
+        if index in taken or numbers_rows or name == ESCAPED_COLUMN:
+            continue
+        texts = list(filter(None, dict.fromkeys(map(text_of, table.columns[index][:HEAD_ROWS]))))
+        holds_numbers = table.has_numbers(index) and table.is_mostly_numbers(index)
+        if texts and not (holds_numbers and kind_of(name) not in (None, "statistic")):
+            found.append(SideColumn(name or f"column {index + 1}", holds_numbers, texts))
+    return found
+
+
 @dataclass
 class _Panel:
     """The readings that have one column of ``ids``, or none. Tables side by side are a panel each."""
@@ -70,24 +93,15 @@ class _Panel:
     def non_data(self) -> NonData:
         table = self.table
         if self.options.rows:
-            return self._outside_the_given_rows()
+            return NonData(stating=[(kind, row) for row in table.passed_over if (kind := kind_of(first_text(row)))])
+        if ESCAPED_COLUMN in table.header:  # only this package writes that column, and it writes only parts
+            return NonData()
         own = [column.index for column in self.own if column.is_listed] or [self.own[0].index]
         foreign = {index for column in self.columns if column not in self.own for index in (column.index, column.ids)}
         sifted = table if self._written_ids is self._ids else table.with_column(self.ids or 0, self._ids)
         positions = [positions for _, positions in self.groups]
         others = {index for index in foreign if index is not None and index != self.ids}
         return Sieve(sifted, own, self.ids, positions, self.grouping.columns, others).sift()
-
-    def _outside_the_given_rows(self) -> NonData:
-        table = self.table
-        is_data = self.options.among_rows(table.rows)
-        if not is_data.any():
-            raise InputError("none of the rows that --rows names holds anything. Number them as a spreadsheet does.")
-        found = NonData(set(np.flatnonzero(~is_data).tolist()))
-        for row in (table.row(position) for position in table.ends if position in found.positions):
-            if kind := kind_of(first_text(row)):
-                found.stating.append((kind, row))
-        return found
 
     @cached_property
     def _written_ids(self) -> list[str]:

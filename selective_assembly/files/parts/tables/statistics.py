@@ -1,16 +1,19 @@
 """Tell by its numbers that a row sums up the parts above it. A mean is a mean in any language."""
 
+import re
 from collections.abc import Sequence
 from enum import IntEnum
 
 import numpy as np
 
 from selective_assembly.arrays import Array
+from selective_assembly.files.parts.names import lower
 from selective_assembly.model.decimals import decimals_in
 
 _ROUNDING = 0.51  # of a figure's last digit
 # The readings' range, in that digit. The wider it is, the fewer of them agree with their mean by chance.
 _COARSE, _FINE = 10, 30
+_LEAST, _GREATEST = re.compile(r"\bmin|smallest|kleinst|最小"), re.compile(r"\bmax|largest|grösst|höchst|最大")
 
 
 class Evidence(IntEnum):
@@ -40,6 +43,8 @@ def _evidence(figure: float, sizes: Array) -> Evidence:
     deviations = [sizes.std(ddof=ddof) * times for ddof in (0, 1) for times in (1, 3, 6)]
     if is_unlike(figure, sizes) and is_any_of(sizes.sum(), len(sizes), spread, sizes.var(ddof=1), *deviations):
         return Evidence.FINE
+    if 0 < spread < digit:  # 12.00 has lost its zeros, and any mean near it would round to 12
+        digit = 10.0 ** -max(map(decimals_of, sizes[:100]))
     if spread and is_any_of(sizes.mean()):
         more_decimals = decimals - max(map(decimals_of, sizes[:100]))
         if figure in sizes and spread < _FINE * digit:
@@ -50,6 +55,21 @@ def _evidence(figure: float, sizes: Array) -> Evidence:
         return Evidence.ROUNDED if spread >= _COARSE * digit else Evidence.COARSE
     is_slight = figure in (sizes.min(), sizes.max(), len(sizes)) or is_any_of(np.median(sizes))
     return Evidence.SLIGHT if is_slight else Evidence.NONE
+
+
+def is_named_in(label: str, figures: Sequence[float], columns: Sequence[Array], *, or_beyond: bool) -> bool:
+    """Whether a row's figures are the statistic that its label names. With ``or_beyond``, "Max" may be a limit too."""
+    pairs = list(zip(figures, columns, strict=True))
+    if _LEAST.search(lower(label)):
+        return all(figure == sizes.min() or (or_beyond and figure < sizes.min()) for figure, sizes in pairs)
+    if _GREATEST.search(lower(label)):
+        return all(figure == sizes.max() or (or_beyond and figure > sizes.max()) for figure, sizes in pairs)
+    return evidence_of(figures, columns) >= (Evidence.SLIGHT if "median" in lower(label) else Evidence.COARSE)
+
+
+def is_finer(figure: float, sizes: Array) -> bool:
+    """Whether it has more decimals than any of the readings, as a mean may."""
+    return decimals_of(figure) > max(map(decimals_of, sizes[:100]))
 
 
 def is_unlike(figure: float, sizes: Array) -> bool:

@@ -33,6 +33,7 @@ class Table:
     rows: Array  # as a spreadsheet numbers them
     delimiter: str | None  # None in a workbook
     above: Sequence[Row] = ()  # the rows before the header
+    passed_over: Sequence[Row] = ()  # some of those under it that --rows leaves out, which may state limits
     _distinct: dict[int, dict[Any, None]] = field(default_factory=dict, init=False)
     _is_numbered: dict[int, bool] = field(default_factory=dict, init=False)
     _first_numbers: dict[int, list[float]] = field(default_factory=dict, init=False)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
 from statistics import median
 from typing import Any
@@ -13,7 +13,7 @@ from selective_assembly.errors import InputError, listing, quote
 from selective_assembly.files.parts.names import find, has_digit, text_of, unit_in, without_digits
 from selective_assembly.files.parts.numbers import as_number
 from selective_assembly.files.parts.options import ReadOptions
-from selective_assembly.files.parts.readings import NoReadingsError, Readings, Series, Specification
+from selective_assembly.files.parts.readings import NoReadingsError, Readings, Series, SideColumn, Specification
 from selective_assembly.files.parts.separation import SEPARATION, far_apart
 from selective_assembly.files.parts.tables.columns import role_columns, value_columns
 from selective_assembly.files.parts.tables.specification import specification_in
@@ -56,15 +56,20 @@ class _Row:
     parts: list[int] = field(default_factory=list)
 
 
-def read_transposed(table: Table, options: ReadOptions, notes: list[str], *, is_hinted: bool) -> Readings | None:
-    """None if the table is not laid out in this way. ``is_hinted`` says that a study's names label its rows."""
+def read_transposed(
+    table: Table, whole: Table, options: ReadOptions, notes: list[str], *, is_hinted: bool
+) -> Readings | None:
+    """None if the table is not laid out in this way. ``is_hinted`` says that a study's names label its rows.
+
+    ``whole`` has the rows outside --rows too, for the headings and serials among them.
+    """
     if options.layout == "transposed":
         layout: _Layout | None = _given_layout(table, options)
     else:
         layout = _guessed_layout(table, options, notes, is_hinted=is_hinted)
     if layout is None:
         return None
-    report = _Report(table, options, layout)
+    report = _Report(replace(whole, header=table.header), options, layout)
     given = options.columns.get("id")
     if given and report.id_source == _HEADER and not (options.pooled or table.named([given])):
         raise NoReadingsError(
@@ -72,7 +77,11 @@ def read_transposed(table: Table, options: ReadOptions, notes: list[str], *, is_
             "the option out, so that the header gives the ids."
         )
     return Readings(
-        "a column for each part", list(report.series()), list(report.fields), notes=_warnings(table, layout)
+        "a column for each part",
+        list(report.series()),
+        list(report.fields),
+        notes=_warnings(table, layout),
+        side_columns=list(report.rows_of_text()),
     )
 
 
@@ -273,6 +282,12 @@ class _Report:
         self.ids += [text for text in ids if not text or text not in self.ids]
         places = {text: part for part, text in enumerate(self.ids)}
         return [places[text] for text in ids]
+
+    def rows_of_text(self) -> Iterator[SideColumn]:
+        for name, cells in self.fields.items():
+            texts = list(filter(None, dict.fromkeys(map(text_of, cells.values()))))
+            if all(as_number(text) is None for text in texts):
+                yield SideColumn(name, False, texts)
 
     def series(self) -> Iterator[Series]:
         ids, columns = np.array(self.ids, dtype=object), np.array(list(self.layout.parts))

@@ -7,7 +7,7 @@ from selective_assembly.files.parts.readings import Readings
 from selective_assembly.files.parts.tables.columns import IdColumn, reading_columns, wide_ids
 from selective_assembly.files.parts.tables.grouping import GroupingTrial, named_grouping
 from selective_assembly.files.parts.tables.hints import Hints
-from selective_assembly.files.parts.tables.series import ValueColumn, series_of
+from selective_assembly.files.parts.tables.series import ValueColumn, series_of, side_columns
 from selective_assembly.files.parts.tables.table import Table
 from selective_assembly.files.parts.vocabulary import NAMING, ROLES, is_among, kind_of
 
@@ -26,7 +26,8 @@ def read_wide(table: Table, options: ReadOptions, hints: Hints) -> Readings:
         listed = [column for column in listed if column not in unasked or not is_unique(table.texts(column))]
     notes: list[str] = []
     grouping = named_grouping(table, options, hints, listed, is_long=False)
-    ids = wide_ids(table, options, listed or hints.readings, grouping.columns)
+    sizes = [column for column in hints.readings if table.has_fractions(column)]  # so no ids, whatever the heading
+    ids = wide_ids(table, options, listed or hints.readings, [*grouping.columns, *sizes])
     if listed:
         first = ids[listed[0]].index
         # CIR1 and CIR2 look like ids.
@@ -50,7 +51,13 @@ def read_wide(table: Table, options: ReadOptions, hints: Hints) -> Readings:
         )
     series = series_of(table, options, grouping, columns, notes) if columns else []
     return Readings(
-        "a column for each reading", series, table.header, notes=notes, row_count=len(table.rows), is_wide=True
+        "a column for each reading",
+        series,
+        table.header,
+        notes=notes,
+        side_columns=side_columns(table, grouping, columns),
+        row_count=len(table.rows),
+        is_wide=True,
     )
 
 
