@@ -28,7 +28,7 @@ plan_bins, start = sa.plan_bins, time.perf_counter()
 plan = plan_bins(study, lot, int(sys.argv[2]))
 print(json.dumps([time.perf_counter() - start, plan.assemblies, resource.getrusage(0).ru_maxrss / 1024]))
 """
-COMMANDS = ("--help", "plan clutch --tolerance 0.5 --out out", "match clutch --tolerance 0.5 --out out")
+COMMANDS = ("--help", "plan stack", "plan clutch --tolerance 0.5 --out out", "match clutch --tolerance 0.5 --out out")
 PAIRS = 5
 
 

@@ -5,6 +5,7 @@ It goes on from the shipped references, unless it is told to start afresh. To sh
 
 import json
 import math
+from dataclasses import replace
 from itertools import islice
 from typing import Any, TypeAlias
 
@@ -12,11 +13,9 @@ import numpy as np
 from common import parser, publish
 
 from selective_assembly.assignment.deadline import Deadline
-from selective_assembly.assignment.search import SearchSettings, best_distinct, search
+from selective_assembly.assignment.search import THOROUGH, WITHOUT_TABLE, best_distinct, search
 from selective_assembly.assignment.solver import solve
 from selective_assembly.benchmarking.suites import FOLDER, LATEST, suite_problems
-from selective_assembly.matching.bounds import upper_bound
-from selective_assembly.matching.instance import Instance, ascending_order
 from selective_assembly.operators.blocks import candidates_of, plans_of
 from selective_assembly.parallel import run_all
 from selective_assembly.problems.permutations import costs_of
@@ -24,21 +23,13 @@ from selective_assembly.problems.permutations import costs_of
 Record: TypeAlias = dict[str, Any]  # the fields of a Reference
 
 # So that only the time ends it.
-LONG = SearchSettings(generations_a_row=20, patience_a_row=20, work_an_index=1e8, max_work=1e10)
-
-
-def most_good(objective: Any) -> float:
-    """With no table: no more assemblies are good than a plan makes, or than matching part by part could."""
-    readings = [
-        parts.values[:, ascending_order(parts.values, parts.sort_index)] for parts in objective.bins.lot.parts.values()
-    ]
-    matched = upper_bound(Instance(objective.acceptance, readings, None))
-    return float(min(objective.quantities(objective.fullest_plan).sum(), matched))
+ENDLESS: dict[str, Any] = {"generations_a_row": 200, "patience_a_row": 200, "work_an_index": 1e9, "max_work": 1e11}
+RESTARTS = 4  # of a search for a better plan, beside one that goes on from the best known
 
 
 def reference_for(problem: Any, shipped: Record | None, seconds: float, seed: int) -> Record:
     (costs,) = costs_of(problem)
-    plans, bound = [], -math.inf if costs.fits else -most_good(costs)
+    plans, bound = [], -math.inf
     if shipped is not None:
         candidate = np.array(shipped["candidate"])
         plans.append(plans_of(candidate[None], len(costs.shape))[0])
@@ -49,7 +40,10 @@ def reference_for(problem: Any, shipped: Record | None, seconds: float, seed: in
     solution = solve(costs, seed, Deadline.after(seconds), prove=True)
     plans.append(solution.rows)
     if not solution.optimal:
-        plans.append(search(costs, seed, Deadline.after(seconds / 2), LONG, np.array(plans))[0])
+        settings = replace(THOROUGH if costs.fits else WITHOUT_TABLE, **ENDLESS)
+        for restart in range(RESTARTS + 1):
+            starts = np.array(plans) if restart == RESTARTS else None
+            plans.append(search(costs, seed + restart, Deadline.after(seconds / 10), settings, starts)[0])
     candidate = candidates_of(best_distinct(costs, np.array(plans))[:1])[0]
     value = float(problem.evaluate(candidate)[0])
     if solution.bound is not None:

@@ -15,7 +15,7 @@ from selective_assembly.assignment.rules import Sum
 from selective_assembly.assignment.search import in_order
 from selective_assembly.defaults import DEFAULT_SEED
 from selective_assembly.errors import InputError, check_count, check_seconds, quote
-from selective_assembly.problems.permutations import CostsProblem, check_solver, solve_by
+from selective_assembly.problems.permutations import OWN_SOLVERS, CostsProblem, check_solver, solve_by
 
 _LARGEST_COST = 1e150  # the square of a larger one would overflow
 
@@ -64,16 +64,16 @@ class AssignmentProblem(CostsProblem):
 
 
 def solve_assignment(
-    costs: Any, *, algorithm: Any = "hybrid", seed: int = DEFAULT_SEED, time_limit: float = 60.0
+    costs: Any, *, algorithm: Any = "auto", seed: int = DEFAULT_SEED, time_limit: float = 60.0
 ) -> Assignment:
     """Find the rows that use each index of each axis once, at the least sum of costs.
 
     Args:
         costs: An array with two or more axes; ``inf`` forbids a row. To maximise, negate it. Where the axes differ in
             length, each index of the shortest is used once, and each of the others at most once.
-        algorithm: "hybrid" descends by linear assignment, then solves an integer programme on the most promising
-            rows. "exact" goes on to a proof. Any other entry that ``compare`` takes gets 3,020 evaluations,
-            and needs axes of one length.
+        algorithm: "auto" searches by descents, then solves an integer programme on the most promising rows;
+            "hybrid" means the same. "exact" goes on to a proof. Any other entry that ``compare`` takes gets 3,020
+            evaluations, and needs axes of one length.
         seed: One seed gives one result, unless the time limit strikes.
         time_limit: Seconds. Past it you get the best found and its bound.
 
@@ -106,10 +106,10 @@ def solve_assignment(
 def _solved(table: Array, algorithm: Any, seed: int, deadline: Deadline) -> Solution:
     if len(set(table.shape)) == 1:
         return solve_by(algorithm, _square_costs(table), seed, deadline)
-    if algorithm not in ("hybrid", "exact"):
+    if algorithm not in OWN_SOLVERS:
         raise InputError(
             f"The costs have shape {table.shape}, and {quote(name_of(algorithm))} searches permutations of one length. "
-            'Use "hybrid" or "exact".'
+            'Use "auto" or "exact".'
         )
     return solve_rectangular(table, seed, deadline, prove=algorithm == "exact")
 

@@ -25,7 +25,8 @@ from selective_assembly.assignment.solver import bound_beside, solve
 from selective_assembly.errors import check_choice
 from selective_assembly.operators.blocks import blocks_of, candidates_of, plans_of
 
-SOLVERS = (*ALGORITHMS, "exact")
+OWN_SOLVERS = ("auto", "hybrid", "exact")  # "hybrid" is the earlier name of "auto"
+SOLVERS = tuple(dict.fromkeys(("auto", *ALGORITHMS, "exact")))
 
 
 @dataclass(frozen=True)
@@ -131,7 +132,7 @@ def check_solver(algorithm: Any) -> None:
 
 def solve_by(algorithm: Any, costs: Costs, seed: int, deadline: Deadline) -> Solution:
     """One of ``SOLVERS``, or a user's. Its plan stays its own however it compares, and has the programme's bound."""
-    if algorithm in ("hybrid", "exact"):
+    if algorithm in OWN_SOLVERS:
         return solve(costs, seed, deadline, prove=algorithm == "exact")
     if costs.fits:
         costs.fill()

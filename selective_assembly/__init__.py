@@ -24,6 +24,7 @@ _HOMES = {
     "PermutationGA": "algorithms",
     "Picks": "matching.picks",
     "Plan": "model.plan",
+    "RowHarmonySearch": "algorithms",
     "SimulatedAnnealing": "algorithms",
     "Study": "model.study",
     "TabuSearch": "algorithms",
@@ -51,6 +52,7 @@ if TYPE_CHECKING:
     from selective_assembly.algorithms import ImprovedHarmonySearch as ImprovedHarmonySearch
     from selective_assembly.algorithms import IteratedLocalSearch as IteratedLocalSearch
     from selective_assembly.algorithms import PermutationGA as PermutationGA
+    from selective_assembly.algorithms import RowHarmonySearch as RowHarmonySearch
     from selective_assembly.algorithms import SimulatedAnnealing as SimulatedAnnealing
     from selective_assembly.algorithms import TabuSearch as TabuSearch
     from selective_assembly.binning.chart import select_fit_chart as select_fit_chart

@@ -6,6 +6,7 @@ from selective_assembly.algorithms.genetic import PermutationGA
 from selective_assembly.algorithms.harmony import HarmonySearch
 from selective_assembly.algorithms.hybrid import HybridHarmonySearch
 from selective_assembly.algorithms.local_search import IteratedLocalSearch, TabuSearch
+from selective_assembly.algorithms.row_harmony import RowHarmonySearch
 from selective_assembly.algorithms.variants import AdaptiveHarmonySearch, GlobalBestHarmonySearch, ImprovedHarmonySearch
 
 # By their names on the command line.
@@ -17,6 +18,7 @@ ALGORITHMS: dict[str, type[PermutationAlgorithm]] = {
     "ihs": ImprovedHarmonySearch,
     "ghs": GlobalBestHarmonySearch,
     "ahs": AdaptiveHarmonySearch,
+    "rhs": RowHarmonySearch,
     "ils": IteratedLocalSearch,
     "tabu": TabuSearch,
 }
@@ -30,6 +32,7 @@ __all__ = [
     "IteratedLocalSearch",
     "PermutationAlgorithm",
     "PermutationGA",
+    "RowHarmonySearch",
     "SimulatedAnnealing",
     "TabuSearch",
 ]

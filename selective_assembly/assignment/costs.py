@@ -53,6 +53,10 @@ class Costs(ABC):
         """Where a search had better start than at random, the most promising first."""
         return None
 
+    def bound_without_table(self, plans: Plans, seed: int, deadline: Deadline, *, prove: bool) -> float | None:
+        """A cost that no one-to-one plan is below, if one is known. With ``prove`` it may take until the deadline."""
+        return None
+
     @property
     def work_for_a_row(self) -> float:
         """Of ``measure_pairings``, where a look-up in a table is 1. It sets how long a search goes on."""
@@ -112,6 +116,12 @@ class Costs(ABC):
         if self._step_table is None:
             self._step_table = self.rule.step_costs(self.table)
         return self._step_table.take(self.paired_places(plans, moved), mode="wrap")  # spares a check of each place
+
+    def row_costs(self, plans: Plans) -> Array:
+        """Plan by row: what ``step_costs`` has on its diagonals."""
+        if self.rule.additive:
+            return self.rule.step_costs(self.figures(plans))
+        return self.step_costs(plans, np.arange(plans.shape[2]) == 0).diagonal(axis1=1, axis2=2)
 
     @cached_property
     def fullest_plan(self) -> Rows:

@@ -121,6 +121,10 @@ def _gains(matrices: Array, partners: Array) -> Array:
     return gains
 
 
+def random_plans(count: int, size: int, axes: int, generator: np.random.Generator) -> Plans:
+    return generator.random((count, size, axes)).argsort(axis=1)
+
+
 def shuffle_rows(plans: Plans, count: int, generator: np.random.Generator) -> Plans:
     """Copies in which ``count`` random rows have exchanged their indices at random, on every axis."""
     number, size, axes = plans.shape

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.sparse import csc_array, vstack
 
 from selective_assembly.arrays import Array
 from selective_assembly.assignment import highs
+from selective_assembly.assignment.beam import beam_search, sweep_order
 from selective_assembly.assignment.capping import HARMLESS_RATIO
 from selective_assembly.assignment.deadline import Deadline
 
@@ -18,6 +20,7 @@ _MAX_DECIMALS = 12
 _MAX_ROUNDS = 200  # of column generation, which takes a few dozen at most
 _BATCH = 4  # columns that join in a round, for each resource
 _TIED_BATCH = 16
+_BEAM_COLUMNS = 300  # for each index of an axis, at most
 _SIMPLEX_RESOURCES = 50  # with more, the interior-point method is up to ten times as fast
 
 
@@ -33,6 +36,7 @@ class Effort:
     rounds: float = math.inf
     nodes: int | None = None  # of branch and bound, in a round
     easy: int = 100  # so few columns that could be in a better packing are always settled
+    width: int = 2000  # of the beam that first searches those columns, where each resource is used exactly once
     gap: float = 5e-10  # relative, at which a round ends; twice that counts as proven
 
     @property
@@ -172,6 +176,11 @@ class Packing:
         best, bound = None, relaxation.bound
         count, rounds, last = effort.first * len(self.capacities), 0, False
         effort = replace(effort, gap=0.0) if step else effort
+        if self._is_assignment and not effort.closes(known, bound, step):
+            found, above = self._by_beam(relaxation.reduced, known - step * (1 - _SLACK) - bound, effort, deadline)
+            if found is not None and (cost := float(costs[found.columns].sum())) < known:
+                best, known = found, cost
+            bound += above
         while not (effort.closes(known, bound, step) or last or deadline.passed):
             target = known - step * (1 - _SLACK)
             # Only these columns can be part of anything better.
@@ -191,6 +200,24 @@ class Packing:
         if effort.closes(known, bound, step):
             return best, known
         return best, step * math.ceil(bound / step - _SLACK) if step else float(bound)
+
+    @cached_property
+    def _is_assignment(self) -> bool:
+        """Whether a packing is one column for each index of each axis, with the axes' resources end to end."""
+        size, axes = self._most, self.uses.shape[1]
+        is_plain = self.floor is None and self.full.all() and (self.capacities == 1).all()
+        return bool(is_plain and axes > 1 and (self.uses.min(axis=0) == size * np.arange(axes)).all())
+
+    def _by_beam(self, reduced: Array, gap: float, effort: Effort, deadline: Deadline) -> tuple[Packed | None, float]:
+        """The packing of the least sum of ``reduced`` found below ``gap``, and a sum that no packing is below."""
+        size, useful = self._most, int((reduced < gap).sum())
+        columns = least(reduced, min(useful, _BEAM_COLUMNS * size))
+        ceiling = min(gap, np.delete(reduced, columns).min(initial=math.inf))
+        rows, costs = self.uses[columns] % size, reduced[columns]
+        order = sweep_order(rows, np.exp(-costs * size / gap), 0, 1, size)
+        beam = beam_search(rows, costs, 0, order, effort.width, ceiling=gap, deadline=deadline)
+        found = Packed(columns[beam.best(size, 1)[0]], np.ones(size, dtype=int)) if beam.depth == size else None
+        return found, min(beam.bound, ceiling)
 
     def integer(
         self, costs: Array, columns: Array, deadline: Deadline, cutoff: float = math.inf, effort: Effort = PROOF

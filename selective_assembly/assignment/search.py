@@ -1,7 +1,7 @@
-"""Keep the best distinct plans, and descend again and again from copies with a few rows shuffled."""
+"""Keep the best distinct plans, and descend again and again from the new ones that ``row_search`` makes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from selective_assembly.assignment.descent import (
     descend,
     descend_along,
     levelling_step_on,
-    shuffle_rows,
+    random_plans,
     step_on,
 )
+from selective_assembly.assignment.row_search import RowSearch, RowSettings
 
 
 @dataclass(frozen=True)
@@ -28,23 +29,40 @@ class SearchSettings:
     generations_a_row: float = 2.0
     patience_a_row: float = 0.55  # generations without a better plan, after which it ends sooner
     least_generations: int = 12  # there are fewer children until the work allows about so many
-    shuffled_rows: int = 3
     trial_steps: int = 4  # after these, the worse half of the children are given up
     levelled: float = 0.3  # of the children first take steps that shun a very bad row
     work_an_index: float = 4e5  # look-ups in a table, for each index of each axis; a million take about 30 ms
     max_work: float = 3e8
     least_seconds: float = 0.15  # whatever the deadline, since a plan with no descent is of no use
+    remembers: bool = False  # whether children are improvised from a memory of rows
+    rows: RowSettings = field(default_factory=RowSettings)
+    small: int = 0  # a table of fewer indices in all has few good plans, and gets less patience in proportion
+
+    def patience(self, size: int, axes: int) -> float:
+        return self.patience_a_row * size * min(size * axes / max(self.small, 1), 1.0) ** 2
 
 
-THOROUGH = SearchSettings(children=160, most_survivors=8, patience_a_row=0.22, levelled=0.6)
+THOROUGH = SearchSettings(children=100, most_survivors=8, patience_a_row=0.6, levelled=0.6, remembers=True, small=50)
+# With many axes, a memory of rows adds nothing, and small shuffles of many good plans do best.
+WITHOUT_TABLE = SearchSettings(
+    children=96,
+    children_a_survivor=4,
+    most_survivors=24,
+    generations_a_row=12,
+    patience_a_row=1.6,
+    trial_steps=8,
+    levelled=0.0,
+    work_an_index=2.4e6,
+    rows=RowSettings(at_random=0.0, shuffled_rows=2, shuffled_axes=4),
+)
 BRIEF = SearchSettings(children=40, generations_a_row=0.4, work_an_index=1e5, max_work=4e7)
 
 
 def search(
-    costs: Costs, seed: int, deadline: Deadline, settings: SearchSettings = THOROUGH, starts: Plans | None = None
+    costs: Costs, seed: int, deadline: Deadline, settings: SearchSettings | None = None, starts: Plans | None = None
 ) -> Plans:
     """Distinct one-to-one plans, the best first. The best makes enough, however early the deadline."""
-    generator = np.random.default_rng(seed)
+    generator, settings = np.random.default_rng(seed), settings or (THOROUGH if costs.fits else WITHOUT_TABLE)
     if costs.fits:
         costs.fill()
     if starts is None:
@@ -70,18 +88,21 @@ class _Search:
         """``promising`` plans are descended from at once; others only stand in until something better is found."""
         settings, generator, (_, size, axes) = self.settings, self.generator, plans.shape
         survivors = min(max(self.count // settings.children_a_survivor, 1), settings.most_survivors)
-        children = generator.random((self.count, size, axes)).argsort(axis=1)
+        children = random_plans(self.count, size, axes, generator)
         if promising:
             children[-min(len(plans), self.count) :] = plans[: self.count]
+        row_search, generations = RowSearch(size, axes, settings.rows), math.ceil(settings.generations_a_row * size)
         idle = 0.0  # in generations of full size
-        for generation in range(1 + math.ceil(settings.generations_a_row * size)):
+        for generation in range(1 + generations):
             best, grown = plans[0], self._grown(children, first=not generation)
             plans = best_distinct(self.costs, np.vstack([plans, grown]))[:survivors]
             idle = idle + self.count / settings.children if (plans[0] == best).all() else 0.0
-            if not self.steps_left or self.deadline.passed or idle >= settings.patience_a_row * size:
+            is_spent = not self.steps_left or self.deadline.passed or generation == generations
+            if is_spent or idle >= settings.patience(size, axes):
                 break
-            parents = plans[generator.integers(len(plans), size=self.count)]
-            children = shuffle_rows(parents, settings.shuffled_rows, generator)
+            if settings.remembers:
+                row_search.memory.remember(grown, self.costs.row_costs(grown))
+            children = row_search.new_plans(plans, self.count, generation / generations, generator, self.deadline)
         return plans
 
     def _grown(self, children: Plans, *, first: bool) -> Plans:

@@ -10,7 +10,7 @@ from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.exact import improve
 from selective_assembly.assignment.packing import PROOF, SPLIT_PROOF, Effort
 from selective_assembly.assignment.programme import Programme, Solution, solution_of
-from selective_assembly.assignment.search import BRIEF, THOROUGH, one_step_settles, search
+from selective_assembly.assignment.search import BRIEF, one_step_settles, search
 from selective_assembly.assignment.subtables import improved_by_subtables
 
 # The descent suits smooth tables, such as shares of bins, and the integer programme suits rough ones.
@@ -25,14 +25,14 @@ ESTIMATE = Effort(first=0.5, rounds=1, nodes=20, easy=64, gap=5e-4)
 
 
 def solve(costs: Costs, seed: int, deadline: Deadline, *, prove: bool = False) -> Solution:
-    """The best one-to-one plan found, with a bound if there can be a table. ``prove`` goes on until they meet."""
+    """The best one-to-one plan found, with a bound. With a table, ``prove`` goes on until they meet."""
     rough = costs.fits and roughness(costs) > _ROUGH
-    plans = search(costs, seed, deadline.portion(0.7 if costs.fits else 1), BRIEF if rough else THOROUGH)
+    plans = search(costs, seed, deadline.portion(0.7 if costs.fits else 0.5 if prove else 1), BRIEF if rough else None)
     best = solution_of(costs, plans[0])
     if one_step_settles(costs):
         return replace(best, bound=best.cost)
     if not costs.fits:
-        return best
+        return replace(best, bound=costs.bound_without_table(plans, seed, deadline, prove=prove))
     if rough:
         return solve_from(costs, best, seed, deadline, prove=prove, suggested=plans)
     programme = Programme(costs, deadline, PROOF if prove else _ON_SMOOTH)
@@ -43,7 +43,7 @@ def solve(costs: Costs, seed: int, deadline: Deadline, *, prove: bool = False) -
 def bound_beside(costs: Costs, known: Solution, deadline: Deadline) -> float | None:
     """The bound that the integer programme gives from this plan, with no search for a better one first."""
     if not costs.fits:
-        return None
+        return costs.bound_without_table(known.rows[None], 0, deadline, prove=False)
     programme = Programme(costs, deadline, _ON_ROUGH if roughness(costs) > _ROUGH else _ON_SMOOTH)
     programme.suggest(known.rows[None])
     return improve(programme, known).bound

@@ -12,7 +12,7 @@ from selective_assembly.arrays import Array, Combinations, Plans
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.packing import SPLIT_PROOF, Effort
 from selective_assembly.assignment.programme import Solution
-from selective_assembly.assignment.search import BRIEF, THOROUGH, SearchSettings, search
+from selective_assembly.assignment.search import BRIEF, SearchSettings, search
 from selective_assembly.assignment.solver import ESTIMATE, solve, solve_split
 from selective_assembly.binning.screening import screened
 from selective_assembly.defaults import DEFAULT_SEED
@@ -33,7 +33,7 @@ _NOISE = 0.002  # of a plan's value; a proof on a sampled table counts if the pl
 class PlanSettings:
     """As the keywords of ``plan_bins``."""
 
-    algorithm: Any = "hybrid"
+    algorithm: Any = "auto"
     mating: str = "random"
     objective: str = "yield"
     split: bool = False
@@ -67,7 +67,11 @@ class Planner:
         if self._bounding is not self._searched:
             hopeful = solve(self._bounding, self.settings.seed, self.deadline, prove=self.settings.algorithm == "exact")
             solution = replace(solution, bound=hopeful.bound)
-        return self._finished(solution, split=False)
+        plan = self._finished(solution, split=False)
+        if self.settings.algorithm == "exact" and not (self.objective.fits or plan.optimal):
+            note = f"The combinations of bins are too many for a proof. {self.objective.bound_note}"
+            plan = replace(plan, notes=[*plan.notes, note.strip()])
+        return plan
 
     def split_assemblies(self, deadline: Deadline) -> float:
         """The good assemblies of a split plan that is quick to find."""
@@ -140,7 +144,7 @@ def plan_cost(plan: Plan) -> float:
     return math.inf if plan.value is None else OBJECTIVES[plan.objective].sign * plan.value
 
 
-def best_plans(objective: Objective, seed: int, deadline: Deadline, settings: SearchSettings = THOROUGH) -> Plans:
+def best_plans(objective: Objective, seed: int, deadline: Deadline, settings: SearchSettings | None = None) -> Plans:
     """The search's one-to-one plans, the best first, with no bound."""
     return search(screened(objective, deadline, split=False)[0], seed, deadline, settings)
 

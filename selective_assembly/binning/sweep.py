@@ -40,7 +40,7 @@ def plan_bins(
     bins: BinCounts = DEFAULT_BINS,
     *,
     binning: str = "equal-count",
-    algorithm: Any = "hybrid",
+    algorithm: Any = "auto",
     mating: str = "random",
     objective: str = "yield",
     split: bool = False,
@@ -56,7 +56,8 @@ def plan_bins(
         lot: The parts.
         bins: A count, several counts to try, or a count for each component. Fixed edges are kept as they are.
         binning: "equal-count", "equal-width", or "optimal" to search the edges too.
-        algorithm: "hybrid", "exact" to go on to a proof, or any entry that ``compare`` takes, for 3,020 evaluations.
+        algorithm: "auto", which "hybrid" means too; "exact" to go on to a proof, or to a certified bound where the
+            combinations of bins are too many for one; or any entry that ``compare`` takes, for 3,020 evaluations.
         mating: "random", or "rank" to mate the smallest parts of a row's bins, then the next smallest.
         objective: "yield" for the most good assemblies, or the least "spread" or "loss".
         split: Whether a bin may feed several rows. It needs random mating, and always goes on to a proof.
@@ -80,7 +81,7 @@ def plan_bins(
     deadline = Deadline.after(time_limit * len(counts))
     layouts = [place_edges(study, lot, count, binning.replace("optimal", "equal-count")) for count in counts]
     if split or algorithm == "exact":
-        _require_table(layouts[-1], split)
+        _require_table(study, lot, layouts[-1], settings)
     # The largest first, so that the jobs end together. Splitting gains most there, so it is tried at once.
     shared = replace(settings, unsorted=unsorted_yield(study, lot)) if len(layouts) > 1 else settings
     tasks = [(study, lot, edges, shared, binning == "optimal", edges is layouts[-1]) for edges in layouts[::-1]]
@@ -155,7 +156,7 @@ def replan(study: Study, lot: Lot, plan: Plan, deadline: Deadline = Deadline()) 
 
 def _settings_of(plan: Plan) -> PlanSettings:
     seed = DEFAULT_SEED if plan.seed is None else plan.seed
-    return PlanSettings("hybrid", plan.mating, plan.objective, plan.split, seed, split_effort=ESTIMATE)
+    return PlanSettings("auto", plan.mating, plan.objective, plan.split, seed, split_effort=ESTIMATE)
 
 
 def can_split(plan: Plan) -> bool:
@@ -178,14 +179,18 @@ def _combinations(edges: Sequence[Sized], split: bool) -> int:
     return math.prod(counts) if split else int(max(counts) ** len(counts))
 
 
-def _require_table(edges: list[Array], split: bool) -> None:
-    if (needed := _combinations(edges, split)) > MAX_TABLE:
-        most = int(MAX_TABLE ** (1 / len(edges)))
-        raise InputError(
-            f"{'A split plan' if split else 'The exact solver'} needs a table of all {needed:,} combinations of "
-            f"bins, and the limit is {MAX_TABLE:,}. Use at most {most} bins, or the hybrid algorithm without "
-            "splitting, which needs no table."
-        )
+def _require_table(study: Study, lot: Lot, edges: list[Array], settings: PlanSettings) -> None:
+    """Refuse a split plan, or a proof that has no other way, where the combinations are too many."""
+    if (needed := _combinations(edges, settings.split)) <= MAX_TABLE:
+        return
+    if not settings.split and set_up(study, lot, edges, settings).is_certifiable:
+        return
+    other_way = " Without one, it can bound only the yield of a single limit on a sum, with convolved shares."
+    raise InputError(
+        f"{'A split plan' if settings.split else 'The exact solver'} needs a table of all {needed:,} combinations of "
+        f"bins, and the limit is {MAX_TABLE:,}.{'' if settings.split else other_way} Use at most "
+        f"{int(MAX_TABLE ** (1 / len(edges)))} bins, or the algorithm auto without splitting, which needs no table."
+    )
 
 
 def _held_out(

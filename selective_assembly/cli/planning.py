@@ -28,8 +28,8 @@ def plan(
         str, Option(metavar="equal-count|equal-width|optimal", help="How edges are placed.")
     ] = "equal-count",
     algorithm: Annotated[
-        str, Option(metavar="NAME", help="hybrid, exact, or a baseline: hs, ihs, ghs, ahs, ga, sa, ils, tabu.")
-    ] = "hybrid",
+        str, Option(metavar="NAME", help="auto, exact, or for research: hs, ihs, ghs, ahs, rhs, ga, sa, ils, tabu.")
+    ] = "auto",
     mating: Mating = "random",
     objective: Objective = "yield",
     split: Annotated[bool, Option("--split", help="Let a bin feed several rows.")] = False,

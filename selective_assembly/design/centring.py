@@ -20,6 +20,7 @@ from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.lot import Lot, possible_assemblies
 from selective_assembly.model.plan import Plan
 from selective_assembly.model.study import Study
+from selective_assembly.problems.permutations import OWN_SOLVERS
 from selective_assembly.scoring.acceptance import Acceptance
 
 
@@ -144,7 +145,7 @@ class _Trials:
             return self._unsorted_good(Shift(0, 0, 0.0))
         if isinstance(self.result, Picks):
             return self.result.expected_good
-        if self.result.algorithm in ("hybrid", "exact") or self.saved or not self.limited:
+        if self.result.algorithm in OWN_SOLVERS or self.saved or not self.limited:
             return self.result.assemblies
         # A trial plans with the default algorithm, and what that gains over a baseline is not the shift's doing.
         return max(self.result.assemblies, self._good_after(Shift(0, 0, 0.0)) or 0.0)

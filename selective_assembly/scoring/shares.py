@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -25,7 +25,9 @@ class ShareSettings:
     listed_at_once: int = 2**22  # but no combination of more, which must fit the memory
     few_tuples: int = 200_000  # a combination with no more distinct tuples is too lumpy for a grid
     most_tuples: int = 2**33  # where no grid will do, combinations up to this size are counted by halves
-    product_work: float = 0.15  # of one complex product, in look-ups
+    rough_error: float = 2e-3  # of a share, at most, in the steps of a search without a table
+    rough_decimals: int = 5  # such a share is rounded to, since noise would keep a descent from ending
+    product_work: float = 0.1  # of one complex product, in look-ups
     counting_work: float = 2000.0  # of one combination by halves, likewise
 
 
@@ -44,6 +46,23 @@ class _Chances:
             self._counted_up_to = math.inf
         elif self.halves.able and grid.step != grid.lattice:  # on a lattice, the grid is exact
             self._counted_up_to = SETTINGS.few_tuples
+
+    @cached_property
+    def rough(self) -> Spectra | None:
+        return self.spectra and self.spectra.truncated(SETTINGS.rough_error)[0]
+
+    def lumpy(self, shape: tuple[int, ...], most: int) -> Combinations | None:
+        """The combinations that are counted and not convolved, or None if they are more than ``most``."""
+        distinct = {term.component: term.distinct for term in self.binned.terms}
+        factors = [distinct.get(component, np.ones(size)) for component, size in enumerate(shape)]
+        rows, tuples = np.empty((1, 0), dtype=int), np.ones(1)
+        for component, of_bins in enumerate(factors):
+            least_to_come = math.prod(later.min() for later in factors[component + 1 :])
+            kept, bins = np.nonzero(np.outer(tuples, of_bins) * least_to_come <= self._counted_up_to)
+            if len(kept) > most:
+                return None
+            rows, tuples = np.column_stack([rows[kept], bins]), tuples[kept] * of_bins[bins]
+        return rows
 
     def of(self, numbers: Sequence[Array], convolve: Callable[[Spectra], Array]) -> Array:
         """``numbers`` holds each component's bins, in arrays that broadcast to what ``convolve`` gives."""
@@ -85,28 +104,40 @@ class ConvolvedShares:
         """As ``Costs.work_for_a_row``."""
         return 1 + sum(
             len(spectra.weights) * len(spectra.transforms) * SETTINGS.product_work / self.shape[0]
-            if (spectra := chances.spectra)
+            if (spectra := chances.rough)
             else SETTINGS.counting_work
             for sums in self._characteristics
             for chances in sums
         )
 
     def pairings(self, plans: Plans, moved: Array) -> Array:
-        """The shares for ``Costs.pairings``: one matrix product for each plan."""
+        """The shares for ``Costs.pairings``, to within ``rough_error``: one matrix product for each plan."""
 
         def paired(chances: _Chances) -> Array:
-            if chances.spectra is None:
+            if chances.rough is None:
                 numbers = np.moveaxis(paired_rows(plans, moved), -1, 0)
                 return chances.of(list(numbers), lambda _: np.empty(0))
-            return np.array([chances.spectra.pairings(list(plan.T), moved) for plan in plans])
+            return chances.rough.pairings(plans, moved)
 
-        return self._joined(paired)
+        return self._joined(paired, SETTINGS.rough_decimals).astype(float)
 
-    def _joined(self, chances_of: Callable[[_Chances], Array]) -> Array:
+    @property
+    def spectra(self) -> list[Spectra] | None:
+        """Those of each sum, if there is only one characteristic and all its sums are convolved."""
+        found = [chances.spectra for chances in self._characteristics[0] if chances.spectra]
+        return found if len(self._characteristics) == 1 and len(found) == len(self._characteristics[0]) else None
+
+    def lumpy(self, most: int) -> Combinations | None:
+        """The combinations of which some sum is counted and not convolved; None if a sum has more than ``most``."""
+        found = [chances.lumpy(self.shape, most) for sums in self._characteristics for chances in sums]
+        few = [rows for rows in found if rows is not None]
+        return np.vstack(few) if len(few) == len(found) else None
+
+    def _joined(self, chances_of: Callable[[_Chances], Array], decimals: int = 12) -> Array:
         # An assembly fails at most one of a characteristic's sums.
         shares = (np.clip(sum(map(chances_of, sums)) - (len(sums) - 1), 0, 1) for sums in self._characteristics)
         # Rounded, so that a table and a single combination agree to the last digit.
-        return np.asarray(np.round(reduce(np.multiply, shares), 12))
+        return np.asarray(np.round(reduce(np.multiply, shares), decimals))
 
 
 def can_list(averages: Averages, combinations: int, listed: int = SETTINGS.listed) -> bool:

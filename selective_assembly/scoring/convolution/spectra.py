@@ -5,9 +5,11 @@ sum over f of weights[f] * product over the components of transform[bin, f] (Par
 components in two makes that a matrix product, for a whole table or for one step of a descent.
 """
 
+import copy
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy.fft import fft, next_fast_len, rfft
@@ -63,7 +65,7 @@ def blur_of(terms: Sequence[Term]) -> float:
 
 
 class Spectra:
-    """The chance that one sum is within its limits. Each method takes an array of bins for each component."""
+    """The chance that one sum is within its limits. ``numbers`` are an array of bins for each component."""
 
     def __init__(self, binned: BinnedSum, grid: ConvolutionGrid) -> None:
         size = grid.size(binned)
@@ -83,8 +85,7 @@ class Spectra:
             found[term.component] = kept, transforms
             # No transform exceeds 1, so a frequency that has died away stays dead.
             envelope = envelope * np.abs(transforms).max(axis=0)
-            order = np.argsort(envelope)
-            alive = np.sort(order[min(int(np.searchsorted(np.cumsum(envelope[order]), allowance)), len(order) - 1) :])
+            alive = _strongest(envelope, allowance)
             envelope, kept = envelope[alive], kept[alive]
         self.weights = weights[kept]
         self.transforms = {
@@ -100,10 +101,36 @@ class Spectra:
             chances[start : start + step] = self._product(chunk, self.transforms, self.weights).real.sum(axis=1)
         return chances
 
-    def pairings(self, numbers: Sequence[Array], moved: Array) -> Array:
-        """For one plan, the chance of each row with the moved components' bins of each row."""
+    def pairings(self, plans: Array, moved: Array) -> Array:
+        """Plan by row by row: the chance of each row with the moved components' bins of each row."""
+        numbers = list(plans.reshape(-1, plans.shape[2]).T)
         held = self._product(numbers, [index for index in self.transforms if not moved[index]], self.weights)
-        return _real_products(held, self._product(numbers, [index for index in self.transforms if moved[index]], 1))
+        taken = self._product(numbers, [index for index in self.transforms if moved[index]], 1)
+        return _real_products(*(side.reshape(*plans.shape[:2], -1) for side in (held, taken)))
+
+    def truncated(self, allowance: float) -> tuple[Self, float]:
+        """These spectra in single precision, without the faintest frequencies; and the most that those add up to."""
+        envelope = np.abs(self.weights) * np.prod([np.abs(bins).max(axis=0) for bins in self.transforms.values()], 0)
+        kept = _strongest(envelope, allowance)
+        rough = copy.copy(self)
+        rough.weights = self.weights[kept].astype(np.complex64)
+        rough.transforms = {
+            index: bins.take(kept, axis=1).astype(np.complex64) for index, bins in self.transforms.items()
+        }
+        return rough, float(np.delete(envelope, kept).sum())
+
+    def half_vectors(self, components: Sequence[int], shape: Sequence[int], *, conjugate: bool) -> Array:
+        """A vector for each combination of these components' bins, the last changing fastest.
+
+        Its dot product with a ``conjugate`` one of the other components is the chance of the whole combination.
+        """
+        # Half of each weight's size goes to each side, so that neither side's vectors are needlessly long.
+        root = np.sqrt(np.abs(self.weights))
+        product = (root if conjugate else root * np.exp(1j * np.angle(self.weights))).astype(self.weights.dtype)[None]
+        for component in components:
+            bins = self.transforms.get(component, np.ones((shape[component], 1), dtype=product.dtype))
+            product = (product[:, None] * bins).reshape(-1, len(self.weights))
+        return np.asarray(product.conj() if conjugate else product).view(product.real.dtype)
 
     def table(self, shape: Sequence[int]) -> Array:
         """The chances of all combinations, with an axis of length 1 for a component that is not in the sum."""
@@ -122,17 +149,24 @@ class Spectra:
         return table.reshape([size if index in self.transforms else 1 for index, size in enumerate(shape)])
 
     def _product(self, numbers: Sequence[Array], components: Iterable[int], first: Array | float) -> Array:
-        product = np.full((len(numbers[0]), len(self.weights)), first, dtype=complex)
+        product = np.full((len(numbers[0]), len(self.weights)), first, dtype=self.weights.dtype)
         for component in components:
             product *= self.transforms[component].take(numbers[component], axis=0)
         return product
 
 
 def _real_products(first: Array, second: Array) -> Array:
-    """The real part of first @ second.T, at half the cost."""
+    """The real part of first @ second.T, at half the cost. They may be stacks of matrices."""
+    real = first.real.dtype
     with one_blas_thread():
-        products: Array = first.view(float) @ second.conj().view(float).T
+        products: Array = first.view(real) @ second.conj().view(real).swapaxes(-1, -2)
     return products
+
+
+def _strongest(envelope: Array, allowance: float) -> Array:
+    """The frequencies that are left, at least one, without the faintest that add up to less than ``allowance``."""
+    order = np.argsort(envelope)
+    return np.sort(order[min(int(np.searchsorted(np.cumsum(envelope[order]), allowance)), len(order) - 1) :])
 
 
 def transforms_of(term: Term, step: float, size: int, tones: Array | None = None) -> list[Array]:

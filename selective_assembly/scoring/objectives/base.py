@@ -59,6 +59,7 @@ class Objective(Costs):
         self.points = int(averages.assemblies) if can_list(averages, combinations) else affordable
         self.stream = 0
         self.convolved: ConvolvedShares | None = None  # the shares, if it has them so
+        self.bound_note = ""  # how far the last ``bound_without_table`` went, where it was to prove a plan
 
     def mean(self, measure: Measure, combinations: Combinations) -> Array:
         """The mean of ``measure(readings, true sizes)`` over each combination's assemblies."""
@@ -90,7 +91,15 @@ class Objective(Costs):
         return other
 
     def starting_plans(self, seed: int, deadline: Deadline) -> Plans | None:
-        return None if self.fits else starting_plans(self, self.bins, self.acceptance, seed, deadline, self.counts_good)
+        return None if self.fits else self._approximate_plans(seed, deadline, by_share=self.counts_good)
+
+    def _approximate_plans(self, seed: int, deadline: Deadline, *, by_share: bool) -> Plans:
+        return starting_plans(self, self.bins, self.acceptance, seed, deadline, by_share)
+
+    @property
+    def is_certifiable(self) -> bool:
+        """Whether ``bound_without_table`` can prove more than the capacities show."""
+        return False
 
     def value_of(self, plan: Plan) -> float | None:
         """What users see of a scored plan, from points that no search has seen. None where it is undefined."""

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from selective_assembly.arrays import Array, Combinations, Plans
+from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.rules import Sum
 from selective_assembly.model.plan import Plan
 from selective_assembly.model.study import require_limits
@@ -12,6 +13,7 @@ from selective_assembly.scoring.acceptance import Acceptance
 from selective_assembly.scoring.averages import Averages
 from selective_assembly.scoring.objectives.base import Objective
 from selective_assembly.scoring.shares import FUTILE_SHARE, can_list, convolved_shares
+from selective_assembly.scoring.yield_bounds import certified_bound, obstacle, quick_bound
 
 
 class Yield(Objective):
@@ -37,6 +39,24 @@ class Yield(Objective):
 
     def measure_pairings(self, plans: Plans, moved: Array) -> Array:
         return -self.convolved.pairings(plans, moved) if self.convolved else super().measure_pairings(plans, moved)
+
+    def starting_plans(self, seed: int, deadline: Deadline) -> Plans | None:
+        # Convolved shares are as quick as their approximation, which then only has to centre the rows.
+        return None if self.fits else self._approximate_plans(seed, deadline, by_share=not self.convolved)
+
+    def bound_without_table(self, plans: Plans, seed: int, deadline: Deadline, *, prove: bool) -> float:
+        most = quick_bound(self, self.convolved)
+        if prove and self.convolved and self.is_certifiable and -self.ranks(plans[:1])[1][0] < most:
+            if why := obstacle(self.convolved, deadline):
+                self.bound_note = f"The bound is only a rough one, since {why}."
+            else:
+                most = min(most, certified_bound(self, self.convolved, plans, seed, deadline))
+                self.bound_note = "The bound holds for all of them."
+        return -most
+
+    @property
+    def is_certifiable(self) -> bool:
+        return self.convolved is not None and self.convolved.spectra is not None
 
     def _values(self, shares: Array) -> Array:
         return -np.where(shares < FUTILE_SHARE, 0.0, shares) if self.for_bench else -shares
