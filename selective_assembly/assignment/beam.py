@@ -81,7 +81,8 @@ def beam_search(
     by_turn = np.lexsort((costs, turns))
     starts = np.searchsorted(turns[by_turn], np.arange(size + 1))
     used, is_free, spent = np.zeros((len(masks), 1), dtype=np.uint64), np.ones((1, to_come.shape[1])), np.zeros(1)
-    steps, bound, work = [], ceiling, 0
+    steps: list[_Extension] = []
+    bound, work = ceiling, 0
     for turn in range(size):
         tried = by_turn[starts[turn] : starts[turn + 1]]
         if deadline.passed or (choices and len(tried) > choices):

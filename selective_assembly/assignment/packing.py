@@ -176,7 +176,7 @@ class Packing:
         best, bound = None, relaxation.bound
         count, rounds, last = effort.first * len(self.capacities), 0, False
         effort = replace(effort, gap=0.0) if step else effort
-        if self._is_assignment and not effort.closes(known, bound, step):
+        if effort.width and self._is_assignment and not effort.closes(known, bound, step):
             found, above = self._by_beam(relaxation.reduced, known - step * (1 - _SLACK) - bound, effort, deadline)
             if found is not None and (cost := float(costs[found.columns].sum())) < known:
                 best, known = found, cost
@@ -205,8 +205,8 @@ class Packing:
     def _is_assignment(self) -> bool:
         """Whether a packing is one column for each index of each axis, with the axes' resources end to end."""
         size, axes = self._most, self.uses.shape[1]
-        is_plain = self.floor is None and self.full.all() and (self.capacities == 1).all()
-        return bool(is_plain and axes > 1 and (self.uses.min(axis=0) == size * np.arange(axes)).all())
+        is_plain = self.floor is None and self.full.all() and (self.capacities == 1).all() and axes > 1
+        return bool(is_plain and len(self.full) == size * axes and (self.uses // size == np.arange(axes)).all())
 
     def _by_beam(self, reduced: Array, gap: float, effort: Effort, deadline: Deadline) -> tuple[Packed | None, float]:
         """The packing of the least sum of ``reduced`` found below ``gap``, and a sum that no packing is below."""

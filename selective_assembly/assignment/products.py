@@ -67,7 +67,8 @@ def greatest_excess(
     rest = offset - first.centres @ second.centres.T + np.outer(first.radii, second.radii)
     second_best = second.best_against(first, second_prices).T
     bounds = first.best_against(second, first_prices) + second_best + made * rest
-    most, found = negligible, []
+    most = negligible
+    found: list[tuple[int, int]] = []
     for place in np.argsort(-bounds, axis=None).tolist():
         one, other = divmod(place, bounds.shape[1])
         sought = most if len(found) >= _WANTED_PAIRS else max(negligible, most / 10)

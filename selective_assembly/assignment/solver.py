@@ -16,7 +16,8 @@ from selective_assembly.assignment.subtables import improved_by_subtables
 # The descent suits smooth tables, such as shares of bins, and the integer programme suits rough ones.
 _ROUGH = 0.7  # of ``roughness``; tables of shares are mostly below 0.5, and unordered ones near 1
 _ON_SMOOTH = Effort(rounds=0)  # the relaxation's bound, and a proof only where that is easy
-_ON_ROUGH = Effort(rounds=6, nodes=2000)
+_ON_ROUGH = Effort(rounds=6, nodes=2000, width=300)
+_BEFORE_PROGRAMME = replace(BRIEF, generations_a_row=0.1)  # on a rough table, the search only gives it a start
 _LARGE = 150_000  # entries, from which on the search of subtables gains faster than the programme on the whole
 _BRIEF_PATIENCE = 6  # its steps in vain, before that programme
 _PATIENCE = 20  # and after it
@@ -27,7 +28,8 @@ ESTIMATE = Effort(first=0.5, rounds=1, nodes=20, easy=64, gap=5e-4)
 def solve(costs: Costs, seed: int, deadline: Deadline, *, prove: bool = False) -> Solution:
     """The best one-to-one plan found, with a bound. With a table, ``prove`` goes on until they meet."""
     rough = costs.fits and roughness(costs) > _ROUGH
-    plans = search(costs, seed, deadline.portion(0.7 if costs.fits else 0.5 if prove else 1), BRIEF if rough else None)
+    due = deadline.portion(0.7 if costs.fits else 0.4 if prove else 1)  # the rest is for the bound
+    plans = search(costs, seed, due, _BEFORE_PROGRAMME if rough else None)
     best = solution_of(costs, plans[0])
     if one_step_settles(costs):
         return replace(best, bound=best.cost)

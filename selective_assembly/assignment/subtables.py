@@ -16,7 +16,7 @@ class _SubtableSettings:
     entries: int = 15_000  # of the subtable that the first step frees
     most_entries: int = 30_000
     dearest: int = 2  # freed rows are chosen for their cost, and the rest at random
-    effort = Effort(first=4, rounds=1, nodes=100, easy=0)
+    effort = Effort(first=4, rounds=1, nodes=100, easy=0, width=0)
 
 
 _SETTINGS = _SubtableSettings()

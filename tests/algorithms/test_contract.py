@@ -17,7 +17,7 @@ import selective_assembly as sa
 from tests.support import CLUTCH_OPTIMA, clutch
 
 pytestmark = pytest.mark.parametrize(
-    "kind", [sa.HarmonySearch, sa.HybridHarmonySearch, sa.PermutationGA, sa.SimulatedAnnealing]
+    "kind", [sa.HarmonySearch, sa.HybridHarmonySearch, sa.RowHarmonySearch, sa.PermutationGA, sa.SimulatedAnnealing]
 )
 
 
@@ -93,9 +93,27 @@ class Constrained(Problem):
         out["F"], out["G"] = np.abs(X - np.arange(5)).sum(axis=1), np.abs(X[:, 0] - 3)
 
 
+class ConstrainedRows(Problem):
+    """A stranger's problem of rows. Like with like is best, but item 3 must go with 0."""
+
+    blocks = (5, 5)
+
+    def __init__(self):
+        super().__init__(n_var=10, n_ieq_constr=1)
+
+    def row_costs(self, rows):
+        return np.abs(rows[..., 0] - rows[..., 1]) + 9 * ((rows[..., 0] == 3) & (rows[..., 1] != 0))
+
+    def _evaluate(self, X, out, *_, **__):
+        out["F"], out["G"] = np.abs(X[:, :5] - X[:, 5:]).sum(axis=1), (X[:, 5:] * (X[:, :5] == 3)).sum(axis=1)
+
+
 def test_feasible_comes_before_good(kind):
-    result = minimize(Constrained(), kind(), ("n_eval", 800), seed=1)
-    assert (result.X[0], result.F[0]) == (3, 6)
+    result = minimize(ConstrainedRows(), kind(), ("n_eval", 800), seed=1)
+    assert (result.G[0], result.F[0]) == (0, 6)
+    if kind is not sa.RowHarmonySearch:
+        result = minimize(Constrained(), kind(), ("n_eval", 800), seed=1)
+        assert (result.X[0], result.F[0]) == (3, 6)
 
 
 def test_a_space_of_one_candidate_ends(kind):
@@ -112,15 +130,19 @@ def test_it_solves_pymoos_own_problems(kind, other):
     generator = np.random.default_rng(1)
     instance = other(generator.uniform(1, 99, (3, 6) if other is FlowshopScheduling else (6, 2)))
     best = instance.evaluate(np.array(list(permutations(range(6))))).min()
-    assert minimize(instance, kind(), ("n_eval", 1500), seed=1).F[0] == pytest.approx(best)
+    if kind is sa.RowHarmonySearch:
+        with pytest.raises(ValueError, match="needs a problem with row_costs"):
+            minimize(instance, kind())
+    else:
+        assert minimize(instance, kind(), ("n_eval", 1500), seed=1).F[0] == pytest.approx(best)
 
 
 def test_settings_are_checked(kind):
     with pytest.raises(TypeError, match="hcmr"):
         kind(hcmr=0.5)
-    setting = {sa.PermutationGA: "mutation_rate", sa.SimulatedAnnealing: "cooling"}.get(kind, "par")
-    with pytest.raises(ValueError, match=f"{setting} must be a number from 0 to 1"):
-        kind(**{setting: 1.5})
+    own = {sa.PermutationGA: "mutation_rate", sa.SimulatedAnnealing: "cooling", sa.RowHarmonySearch: "beam_width"}
+    with pytest.raises(ValueError, match=f"{own.get(kind, 'par')} must be a (number from 0 to 1|whole number)"):
+        kind(**{own.get(kind, "par"): 1.5})
 
 
 def test_several_objectives_are_searched_or_refused(kind):

@@ -55,7 +55,7 @@ def assert_consistent(found, costs):
 def test_the_optimum_is_that_of_enumeration(kind, shape):
     costs = KINDS[kind](np.random.default_rng(len(kind)), shape)
     least = least_by_enumeration(costs)
-    for algorithm in ("exact", "hybrid"):
+    for algorithm in ("exact", "auto"):
         found = sa.solve_assignment(costs, algorithm=algorithm)
         assert_consistent(found, costs)
         assert found.cost == pytest.approx(least, rel=1e-12, abs=0)
@@ -80,11 +80,18 @@ def test_large_whole_costs_are_not_proven_one_short():
     assert found.cost == found.bound == round(exact.fun)
 
 
-def test_on_a_smooth_table_the_bound_is_the_linear_relaxation():
+def test_on_a_smooth_table_the_bound_is_at_least_the_linear_relaxation():
     costs = objective_of(sa.BinCombinationProblem(*clutch(0.5), 7)).fill().values.reshape((7,) * 4)
     found = sa.solve_assignment(costs)
-    assert found.bound == pytest.approx(whole_programme(costs, 0))
-    assert found.bound < found.cost == pytest.approx(-CLUTCH_OPTIMA[0.5][7][0] / 144, rel=1e-3)
+    assert whole_programme(costs, 0) <= found.bound <= sa.solve_assignment(costs, algorithm="exact").cost
+    assert found.cost == pytest.approx(-CLUTCH_OPTIMA[0.5][7][0] / 144, rel=1e-3)
+
+
+def test_the_default_proves_a_small_smooth_table_whose_relaxation_is_loose():
+    costs = objective_of(sa.BinCombinationProblem(*clutch(0.5), 6)).fill().values.reshape((6,) * 4)
+    found = sa.solve_assignment(costs)
+    assert found.optimal
+    assert whole_programme(costs, 0) * 0.999 < found.cost == pytest.approx(whole_programme(costs, 1))
 
 
 def test_roughness_is_one_for_random_costs_and_follows_its_formula_on_a_ramp():
@@ -204,7 +211,7 @@ def test_what_only_solve_assignment_takes_is_refused_elsewhere_with_the_remedy()
     for costs in (np.ones((2, 3)), [[1, np.inf], [2, 3]]):
         with pytest.raises(sa.InputError, match="use solve_assignment"):
             sa.AssignmentProblem(costs)
-    with pytest.raises(sa.InputError, match='Use "hybrid" or "exact"'):
+    with pytest.raises(sa.InputError, match='Use "auto" or "exact"'):
         sa.solve_assignment(np.ones((2, 3)), algorithm="hs")
 
 

@@ -126,11 +126,11 @@ def test_the_time_limit_gives_the_best_found_and_a_bound():
 def test_a_problem_with_no_table():
     study = sa.load_study("stack")
     lot = sa.simulate_lot(study, 600)
-    for options in ({"split": True}, {"algorithm": "exact"}):
-        with pytest.raises(sa.InputError, match="at most 5 bins, or the hybrid"):
+    for options in ({"split": True}, {"algorithm": "exact", "objective": "spread"}):
+        with pytest.raises(sa.InputError, match="at most 5 bins, or the algorithm auto"):
             sa.plan_bins(study, lot, 6, **options)
     plan = sa.plan_bins(study, lot, 6)
-    assert (plan.bound, plan.optimal) == (None, False)
+    assert (plan.assemblies < plan.bound <= plan.possible, plan.optimal) == (True, False)
     assert plan.assemblies > 2.5 * plan.unsorted
 
 

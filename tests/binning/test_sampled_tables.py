@@ -66,7 +66,7 @@ def test_without_a_table_the_plan_is_nearly_as_good(study, monkeypatch):
     optimum = best(False).assemblies
     monkeypatch.setattr("selective_assembly.assignment.costs.MAX_TABLE", 10)
     plan = sa.plan_bins(study, LOT, 5)
-    assert (plan.bound, plan.optimal) == (None, False)
+    assert (plan.bound >= optimum, plan.optimal) == (True, False)
     assert plan.assemblies == pytest.approx(optimum, rel=0.004)
 
 

@@ -130,7 +130,8 @@ class Spectra:
         for component in components:
             bins = self.transforms.get(component, np.ones((shape[component], 1), dtype=product.dtype))
             product = (product[:, None] * bins).reshape(-1, len(self.weights))
-        return np.asarray(product.conj() if conjugate else product).view(product.real.dtype)
+        vectors: Array = (product.conj() if conjugate else product).view(product.real.dtype)
+        return vectors
 
     def table(self, shape: Sequence[int]) -> Array:
         """The chances of all combinations, with an axis of length 1 for a component that is not in the sum."""
