@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from pymoo.core.callback import Callback
 from pymoo.core.population import Population
 
-from selective_assembly.algorithms import HybridHarmonySearch, IteratedLocalSearch, TabuSearch
+from selective_assembly.algorithms import HybridHarmonySearch, IteratedLocalSearch, RowHarmonySearch, TabuSearch
 from selective_assembly.algorithms.base import PermutationAlgorithm
 from selective_assembly.algorithms.building import build_algorithm, seeded_globals
 from selective_assembly.algorithms.random_keys import RandomKeys
@@ -66,7 +66,8 @@ def describe_algorithm(name: str, entry: Any, cases: Sequence[Case]) -> Algorith
     samplings = [sampling_of(algorithm) for algorithm in built]
     if any(map(_hides_candidates, samplings)) or len(set(map(object_digest, samplings))) > 1:
         settings[STARTS] = object_digest(samplings)
-    return AlgorithmRecord(name, isinstance(built[0], HybridHarmonySearch | IteratedLocalSearch | TabuSearch), settings)
+    reads_rows = isinstance(built[0], HybridHarmonySearch | IteratedLocalSearch | RowHarmonySearch | TabuSearch)
+    return AlgorithmRecord(name, reads_rows, settings)
 
 
 def _hides_candidates(sampling: Any) -> bool:

@@ -46,16 +46,19 @@ def read_grid(table: Table, options: ReadOptions) -> Readings:
 
 
 def _label_column(table: Table, options: ReadOptions) -> int | None:
-    """The first column labels the rows if it holds text, has no heading or one of ids, or numbers them."""
+    """A column that is headed as ids are; or else the first, if it holds text, has no heading, or numbers the rows."""
     if "id" in options.columns:
         return next(iter(role_columns(table, options, "id")), None)
+    headed = [column for column, heading in enumerate(table.header) if is_among(heading, (*ID_NAMES, "row"))]
+    if headed and len(table.header) > 1:
+        return headed[0]
     if not (table.has_numbers(0) and table.is_mostly_numbers(0)):
         return 0
     numbers, heading = table.first_numbers(0), table.header[0]
     counts = (
         len(numbers) > 1 and numbers[0] in (0, 1) and all(after == before + 1 for before, after in pairwise(numbers))
     )
-    return 0 if len(table.header) > 1 and (counts or not heading or is_among(heading, (*ID_NAMES, "row"))) else None
+    return 0 if len(table.header) > 1 and (counts or not heading) else None
 
 
 def _doubts(options: ReadOptions, labels: int | None, rows: Sequence[str], columns: Sequence[str]) -> Iterator[str]:
