@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from benchmark_versions import run
-from common import parser, publish
+from common import draw_bars, parser, publish
 
 from selective_assembly.assignment.costs import MAX_TABLE
 from selective_assembly.benchmarking.suites import FOLDER
@@ -71,6 +71,10 @@ def main() -> None:
             bounds.append((name, f"{best:.2f}", f"{bound:.2f}", f"{above:.1f}", f"{seconds:.1f}", f"{memory:.0f}"))
     header = [heading for label in checkouts for heading in (f"{label}: mean gap, %", "Worst", "CPU, s")]
     publish(given.out / "cases.md", ["Case", *header], rows)
+    studies = list(dict.fromkeys(row[0].partition(",")[0] for row in rows))
+    means = [np.mean([float(row[1]) for row in rows if row[0].startswith(f"{study},")]) for study in studies]
+    panel = {"The default plan on the suite assembly-1": {"plan_bins": list(map(float, means))}}
+    draw_bars(given.out / "suite.svg", studies, panel, "Mean gap to the best known plan, %")
     summaries = [
         (
             f"{len(found)} with{'' if has_table else 'out'} a table",

@@ -27,6 +27,7 @@ class Blocks:
         self.owner = np.repeat(np.arange(len(sizes)), self.sizes)  # the block of each position
         self.offsets = self.starts[self.owner]
         self.positions = np.arange(len(self.owner))
+        self.pairs = int((self.sizes * (self.sizes - 1) // 2).sum())  # of positions, within a block
         # A lone permutation is likely a tour or a schedule, where reversing a run is as good a move as a swap.
         self.reversal_rate = 0.5 if len(sizes) == 1 else 0.0
 

@@ -13,6 +13,7 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 
 from selective_assembly.arrays import Array
 from selective_assembly.operators.blocks import blocks_of
+from selective_assembly.operators.moves import Move, Sites, SwapMutation
 from selective_assembly.operators.mutation import adjust_pitch, neighbours
 from selective_assembly.operators.variables import kind_of_variables
 
@@ -22,61 +23,92 @@ _DECADES = 7.0  # by which real variables are refined in the course of a run
 
 
 class Encoding(ABC):
+    """How one kind of variable is drawn, recalled and adjusted. An algorithm holds it as ``encoder``.
+
+    Attributes:
+        genes: How many a candidate has: its variables, or its blocks if it is made of permutations.
+        owner: The gene of each position.
+    """
+
     genes: int
-    owner: Array  # the gene of each position
+    owner: Array
     depth = 1.0  # how many times over a schedule must cool, to tell the nearest candidates apart
 
     def random(self, count: int, random_state: np.random.Generator) -> Array:
+        """Draw ``count`` candidates, uniformly."""
         return self.from_keys(random_state.random((count, len(self.owner))))
 
     def recall(self, memory: Array, sources: Array, otherwise: Array) -> Array:
-        """Each gene from the member that ``sources`` (candidate by gene) names; for -1, from ``otherwise``."""
+        """Take each gene from the member that ``sources`` (candidate by gene) names, or for -1 from ``otherwise``."""
         members = sources[:, self.owner]
         return np.where(members >= 0, memory[members, np.arange(len(self.owner))], otherwise)
 
     def as_x(self, candidates: Array) -> Sequence[Any] | Array:
-        """As the problem takes them."""
+        """Convert candidates to the X values that the problem takes."""
         return candidates
 
     def are_same(self, xs: list[Any], candidates: Array) -> bool:
-        """Asked in every iteration, so it compares bytes."""
+        """Whether these X values are these candidates. It is asked in every iteration, so it compares bytes."""
         return b"".join([x.tobytes() for x in xs]) == np.asarray(self.as_x(candidates)).tobytes()
+
+    def learn(self, successes: Array) -> None:  # noqa: B027
+        """Take note of which of the last candidates did well, for a move that adapts."""
 
     @abstractmethod
     def from_x(self, xs: Any) -> Array:
-        """The reverse, with no check."""
+        """Convert the problem's X values to candidates, without validating them."""
 
     @abstractmethod
     def checked(self, xs: Any) -> Array:
-        """The reverse, for what a user gives."""
+        """Convert X values that a user gives to candidates, and raise ValueError for any that is not valid."""
 
     @abstractmethod
     def from_keys(self, keys: Array) -> Array:
-        """The candidates that these numbers from 0 to 1 stand for."""
+        """Convert random keys, which are numbers from 0 to 1, to the candidates that they stand for."""
 
     @abstractmethod
     def adjust(self, candidates: Array, chosen: Array, steps: Array, draws: Array) -> Array:
-        """With the ``chosen`` genes moved. ``draws`` holds two numbers from 0 to 1 for each gene."""
+        """Return copies of the candidates with the ``chosen`` genes moved, and still valid.
+
+        Args:
+            candidates: Candidate by position.
+            chosen: Candidate by gene: whether it moves.
+            steps: Candidate by gene: how far, as a signed share of the variable's range. Permutations ignore it.
+            draws: Two arrays of that shape, of numbers from 0 to 1. They round whole variables, and pick the two
+                positions of a permutation's move.
+        """
 
     @abstractmethod
     def steps_between(self, starts: Array, ends: Array) -> Array:
-        """Candidate by gene."""
+        """The steps (candidate by gene) that lead from ``starts`` to ``ends``. For permutations they are 0."""
 
     @abstractmethod
     def borrow(self, candidates: Array, chosen: Array, best: Array, draws: Array) -> Array:
-        """With something of ``best`` in each of the ``chosen`` genes."""
+        """Return copies of the candidates in which each ``chosen`` gene has taken something from ``best``."""
 
     @abstractmethod
     def neighbour(self, candidate: Array, progress: float, random_state: np.random.Generator) -> Array:
-        """One move from an array of one candidate. ``progress`` goes from 0 to 1 in a run."""
+        """Make one move from an array of one candidate. ``progress`` goes from 0 to 1 in a run."""
 
 
 class PermutationEncoding(Encoding):
-    """A move swaps two positions of a block."""
+    """One or more permutations, end to end.
+
+    Unless it is given a move, an adjustment is a swap. So is a neighbour, or in a lone permutation as often a reversal.
+    """
 
     def __init__(self, problem: Any) -> None:
         self.blocks = blocks_of(problem)
         self.genes, self.owner = len(self.blocks), self.blocks.owner
+        self.move: Move | None = None
+
+    def move_by(self, move: Move, random_state: np.random.Generator) -> None:
+        """From now on, make this move, with the run's random numbers."""
+        self.move, self._random_state = move, random_state
+
+    def learn(self, successes: Array) -> None:
+        if self.move is not None:
+            self.move.learn(successes)
 
     def random(self, count: int, random_state: np.random.Generator) -> Array:
         return self.blocks.random(count, random_state)
@@ -91,21 +123,39 @@ class PermutationEncoding(Encoding):
         return self.blocks.from_keys(keys)
 
     def adjust(self, candidates: Array, chosen: Array, steps: Array, draws: Array) -> Array:
-        return adjust_pitch(candidates, self.blocks, chosen, (draws * self.blocks.sizes).astype(int))
+        if self.move is None:
+            return adjust_pitch(candidates, self.blocks, chosen, (draws * self.blocks.sizes).astype(int))
+        return self.move.apply(candidates, self.blocks, Sites.drawn(self.blocks, chosen, draws), self._random_state)
 
     def steps_between(self, starts: Array, ends: Array) -> Array:
         return np.zeros((len(starts), self.genes))
 
     def borrow(self, candidates: Array, chosen: Array, best: Array, draws: Array) -> Array:
-        """One position gets the item that it has in ``best``. If it has that already, the swap is a random one."""
-        blocks = self.blocks
-        first, second = (draws * blocks.sizes).astype(int)
-        places = np.argsort(candidates + blocks.offsets, axis=1) - blocks.offsets  # of each item, within its block
-        holder = np.take_along_axis(places, best[first + blocks.starts] + blocks.starts, axis=1)
-        return adjust_pitch(candidates, blocks, chosen, np.stack([first, np.where(holder == first, second, holder)]))
+        """Each chosen block makes a move that is aimed at ``best``."""
+        sites, guides = Sites.drawn(self.blocks, chosen, draws), np.broadcast_to(best, candidates.shape)
+        if self.move is None:
+            return SwapMutation().rearranged(candidates, self.blocks, sites, guides)
+        return self.move.apply(candidates, self.blocks, sites, self._random_state, guides)
 
     def neighbour(self, candidate: Array, progress: float, random_state: np.random.Generator) -> Array:
-        return neighbours(candidate, self.blocks, random_state, self.blocks.reversal_rate)
+        return self.neighbours(candidate, random_state)
+
+    def neighbours(self, candidates: Array, random_state: np.random.Generator, guides: Array | None = None) -> Array:
+        """Make one move in one block of each candidate. ``guides`` aim the moves, as ``Move.apply`` says."""
+        if self.move is None:
+            return neighbours(candidates, self.blocks, random_state, self.blocks.reversal_rate)
+        sites = Sites.one_each(self.blocks, len(candidates), random_state)
+        return self.move.apply(candidates, self.blocks, sites, random_state, guides)
+
+    def mutated(self, candidates: Array, chosen: Array, random_state: np.random.Generator) -> Array:
+        """Return copies of the candidates, in which each ``chosen`` one has become a neighbour."""
+        if self.move is None:
+            moved = candidates.copy()
+            moved[chosen] = self.neighbours(candidates[chosen], random_state)
+            return moved
+        sites = Sites.one_each(self.blocks, len(candidates), random_state)
+        sites = sites._replace(chosen=sites.chosen & chosen[:, None])
+        return self.move.apply(candidates, self.blocks, sites, random_state)
 
 
 class BoundedEncoding(Encoding):
@@ -157,9 +207,11 @@ class BoundedEncoding(Encoding):
         return np.asarray((ends - starts) / np.where(self.range > 0, self.range, 1))
 
     def borrow(self, candidates: Array, chosen: Array, best: Array, draws: Array) -> Array:
-        """A random variable of ``best``, by its place in its range, since ranges may differ."""
-        keys = self.steps_between(self.lower, best)[(draws[0] * self.genes).astype(int)]
-        return np.where(chosen, self.from_keys(keys), candidates)
+        """The value of a random variable of ``best``. If that does not suit the gene, its place in its range."""
+        lenders = (draws[0] * self.genes).astype(int)
+        values, scaled = best[lenders], self.from_keys(self.steps_between(self.lower, best)[lenders])
+        suits = (values >= self.lower) & (values <= self.upper) & ~(self.whole & (values % 1 != 0))
+        return np.where(chosen, np.where(suits, values, scaled), candidates)
 
     def neighbour(self, candidate: Array, progress: float, random_state: np.random.Generator) -> Array:
         """One variable moves, or two. Steps are of every scale, and reach finer ones as the run goes on."""

@@ -1,4 +1,4 @@
-"""Small moves within a block."""
+"""The paper's pitch adjustment, and the neighbours that the baselines try unless they are given a move."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from pymoo.core.mutation import Mutation
 
 from selective_assembly.operators.blocks import Blocks, Candidates, Integers, blocks_of, check_rate
+from selective_assembly.operators.moves import SwapMutation as SwapMutation  # programs and pickles look for it here
 
 
 def swap(candidates: Candidates, rows: Integers, first: Integers, second: Integers) -> Candidates:
@@ -59,18 +60,3 @@ class SwapPitchAdjustment(Mutation):  # type: ignore[misc]
         blocks = blocks_of(problem)
         draws = random_state.random((3, len(X), len(blocks)))
         return adjust_pitch(blocks.checked(X), blocks, draws[0] < self.par, (draws[1:] * blocks.sizes).astype(int))
-
-
-class SwapMutation(Mutation):  # type: ignore[misc]
-    """Two different positions of one random block are swapped.
-
-    Args:
-        prob: The chance that a candidate is mutated.
-    """
-
-    def __init__(self, prob: float = 1.0) -> None:
-        super().__init__(prob=check_rate("prob", prob))
-
-    def _do(self, problem: Any, X: Any, *_: Any, random_state: np.random.Generator, **__: Any) -> Candidates:
-        blocks = blocks_of(problem)
-        return neighbours(blocks.checked(X), blocks, random_state)

@@ -1,5 +1,6 @@
 """pymoo algorithms for permutations and other variables. They know nothing of assemblies."""
 
+from selective_assembly.algorithms.adaptive import AdaptiveHarmonySearch
 from selective_assembly.algorithms.annealing import SimulatedAnnealing
 from selective_assembly.algorithms.base import PermutationAlgorithm
 from selective_assembly.algorithms.genetic import PermutationGA
@@ -7,7 +8,7 @@ from selective_assembly.algorithms.harmony import HarmonySearch
 from selective_assembly.algorithms.hybrid import HybridHarmonySearch
 from selective_assembly.algorithms.local_search import IteratedLocalSearch, TabuSearch
 from selective_assembly.algorithms.row_harmony import RowHarmonySearch
-from selective_assembly.algorithms.variants import AdaptiveHarmonySearch, GlobalBestHarmonySearch, ImprovedHarmonySearch
+from selective_assembly.algorithms.variants import GlobalBestHarmonySearch, ImprovedHarmonySearch
 
 # By their names on the command line.
 ALGORITHMS: dict[str, type[PermutationAlgorithm]] = {

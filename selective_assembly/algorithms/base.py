@@ -28,7 +28,8 @@ from selective_assembly.algorithms.termination import budget_share, evaluation_b
 from selective_assembly.arrays import Array
 from selective_assembly.operators.blocks import blocks_of
 from selective_assembly.operators.duplicates import repeats
-from selective_assembly.operators.encodings import Encoding, encoding_for
+from selective_assembly.operators.encodings import Encoding, PermutationEncoding, encoding_for
+from selective_assembly.operators.moves import move_for
 from selective_assembly.operators.variables import kind_of_variables, not_permutations
 
 PAPER_BUDGET = 3020  # a memory of 20, then 150 iterations of 20
@@ -74,6 +75,8 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
     distinct = False  # whether repeats are kept out of the population
     encoding: str | None = None  # a name, where a subclass searches by ``encoder``; None needs permutations
     several_objectives = False  # whether it takes them, and then ranks as pymoo's RankAndCrowding does
+    _takes_move = False  # whether ``move`` is a setting; a user's subclass may have its own use for that name
+    _usual_move: str | None = None  # where that setting is None
 
     def __init__(self, *, pop_size: int = 20, sampling: Any = None, **options: Unpack[Options]) -> None:
         for name in options:
@@ -111,16 +114,31 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
         self._iterations = self._told = 0
         super().setup(problem, verbose=self.verbose if verbose is None else verbose, **options)
         self.termination: Any = with_sound_targets(self.termination)
+        if self._takes_move:
+            self._set_move()
         return self
 
+    def _set_move(self) -> None:
+        if isinstance(self.encoder, PermutationEncoding):
+            if (move := self.move or self._usual_move) is not None:
+                self.encoder.move_by(move_for(move, self), self.random_state)
+        elif self.move is not None:
+            raise ValueError(
+                "move= rearranges permutations, and this problem's variables are of another kind. Leave it out; or, "
+                'if X is a permutation, give encoding="permutation".'
+            )
+
     def _encoder_for(self, problem: Any) -> Encoding:
+        kind = kind_of_variables(problem)
         if self.encoding is None and (fault := not_permutations(problem, type(self).__name__)):
-            # A user's own algorithm may know better than the problem's bounds.
-            if type(self).__module__.startswith("selective_assembly."):
+            # A problem of numbers may read them as random keys, and a user's own algorithm may know better.
+            if kind.name in ("binary", "mixed") and type(self).__module__.startswith("selective_assembly."):
                 raise ValueError(fault)
             warnings.warn(fault, stacklevel=4)
-        if self.encoding == "auto" and (doubt := kind_of_variables(problem).doubt):
-            warnings.warn(doubt, stacklevel=4)
+        if self.encoding == "auto" and kind.is_refused:
+            raise ValueError(kind.doubt)
+        if self.encoding == "auto" and kind.doubt:
+            warnings.warn(kind.doubt, stacklevel=4)
         return encoding_for(problem, self.encoding or "permutation")
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
@@ -148,6 +166,9 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
         if self.problem.n_obj > 1:
             order = order[self._survivors(merged[order], self.pop_size)]
         order = order[: self.pop_size]
+        survives = np.zeros(len(scores), dtype=bool)
+        survives[order] = True
+        self.encoder.learn(survives[len(self.scores) :])
         self.pop: Population = merged[order]
         self.candidates, self.scores = candidates[order], scores[order]
 
@@ -161,6 +182,11 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
     def progress(self) -> float:
         """The share of the budget that is spent. With no budget to read, it starts again every 3,020 evaluations."""
         return min(budget_share(self.termination, self._told, PAPER_BUDGET), 1.0)
+
+    @property
+    def _offspring_count(self) -> int:
+        """How many candidates an iteration asks ``propose`` for, if the budget allows."""
+        return self.pop_size
 
     @property
     def evaluations_left(self) -> float:
@@ -206,7 +232,7 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
             return self._repaired(newcomers[: self._affordable(len(newcomers))])
         if not len(self.candidates):  # a callback emptied the population, to start again
             return self._repaired(self.encoder.random(self._affordable(self.pop_size), self.random_state))
-        return self._repaired(self.propose(self._affordable(self.pop_size)))
+        return self._repaired(self.propose(self._affordable(self._offspring_count)))
 
     def _repaired(self, candidates: Array) -> Population:
         population = population_of(self.encoder.as_x(candidates))

@@ -10,7 +10,8 @@ from selective_assembly.algorithms.tunable import Tunable
 from selective_assembly.operators.blocks import Candidates, canonical, check_rate
 from selective_assembly.operators.crossover import cross
 from selective_assembly.operators.duplicates import repeats
-from selective_assembly.operators.mutation import neighbours
+from selective_assembly.operators.encodings import PermutationEncoding
+from selective_assembly.operators.moves import check_move
 
 _RETRIES = 3  # of a child that repeats; in a tiny space no number of them would do
 
@@ -24,12 +25,14 @@ class PermutationGA(PermutationAlgorithm):
     Args:
         pop_size: How many candidates survive a generation, and how many children it has.
         crossover_rate: The chance that a child has two parents, and is not a copy of one.
-        mutation_rate: The chance that two positions of a child are swapped.
+        mutation_rate: The chance that a child is mutated.
+        move: The mutation: "swap", "insert", "invert", "adaptive" or a pymoo Mutation.
         sampling: Starting candidates: an array, a Population or a pymoo Sampling.
         options: ``repair``, and the keywords of pymoo's ``Algorithm``.
     """
 
-    distinct = True
+    encoder: PermutationEncoding
+    distinct = _takes_move = True
     pop_size = Tunable[int](Integer(bounds=(2, 200)))
     crossover_rate = Tunable[float](Real(bounds=(0.0, 1.0)))
     mutation_rate = Tunable[float](Real(bounds=(0.0, 1.0)))
@@ -40,12 +43,14 @@ class PermutationGA(PermutationAlgorithm):
         pop_size: int = 50,
         crossover_rate: float = 0.9,
         mutation_rate: float = 0.1,
+        move: Any = None,
         sampling: Any = None,
         **options: Unpack[Options],
     ) -> None:
         super().__init__(pop_size=check_size("pop_size", pop_size, 2), sampling=sampling, **options)
         self.crossover_rate = check_rate("crossover_rate", crossover_rate)
         self.mutation_rate = check_rate("mutation_rate", mutation_rate)
+        self.move = check_move(move)
 
     def first_candidates(self, count: int) -> Candidates:
         return canonical(self.problem, super().first_candidates(count))
@@ -58,7 +63,7 @@ class PermutationGA(PermutationAlgorithm):
         children = np.where(crossed, cross(first, second, blocks, random_state), first)
         mutated = random_state.random(count) < self.mutation_rate
         for _ in range(1 + _RETRIES):
-            children[mutated] = neighbours(children[mutated], blocks, random_state, blocks.reversal_rate)
+            children = self.encoder.mutated(children, mutated, random_state)
             children = canonical(self.problem, children)
             if not (mutated := repeats(children, self.candidates)).any():
                 break

@@ -8,10 +8,9 @@ from typing import Any, Unpack
 import numpy as np
 from pymoo.core.variable import Real
 
-from selective_assembly.algorithms.base import Options
-from selective_assembly.algorithms.harmony import HarmonySearch
+from selective_assembly.algorithms.harmony import HarmonySearch, Improvising
 from selective_assembly.algorithms.local_search import descent_timer, has_rows, step_by_row_costs
-from selective_assembly.algorithms.tunable import Tunable
+from selective_assembly.algorithms.tunable import Tunable, hide_from_tuners
 from selective_assembly.arrays import Plans
 from selective_assembly.assignment.descent import Step, descend, shuffle_rows
 from selective_assembly.operators.blocks import Candidates, candidates_of, canonical, check_rate, plans_of
@@ -60,13 +59,14 @@ class HybridHarmonySearch(HarmonySearch):
         shuffle_rate: float = 0.7,
         charge_lookups: bool = False,
         sampling: Any = None,
-        **options: Unpack[Options],
+        **options: Unpack[Improvising],
     ) -> None:
         super().__init__(memory_size=memory_size, hmcr=hmcr, par=par, fresh=fresh, sampling=sampling, **options)
         self.shuffle_rate = check_rate("shuffle_rate", shuffle_rate)
         self.charge_lookups = charge_lookups
         self.lookups = 0
         self.encoding = None
+        hide_from_tuners(self, "bandwidth")
 
     def first_candidates(self, count: int) -> Candidates:
         candidates = super().first_candidates(count)
@@ -97,11 +97,11 @@ class HybridHarmonySearch(HarmonySearch):
     def _affordable_descents(self) -> int:
         """So that a few descents run to their end, rather than many for a step each."""
         if math.isfinite(self.seconds_left):
-            return min(self._iterations, self.memory_size)
+            return self._iterations
         if not self.charge_lookups:
-            return self.memory_size
+            return self._offspring_count
         evaluations = _SETTINGS.least_iterations * _SETTINGS.steps_a_block * self.problem.n_var
-        return int(np.clip((self.evaluations_left + self.evaluator.n_eval) / evaluations, 1, self.memory_size))
+        return int(np.clip((self.evaluations_left + self.evaluator.n_eval) / evaluations, 1, self._offspring_count))
 
     def _plans(self, candidates: Candidates) -> Plans:
         return plans_of(candidates, len(self.blocks))

@@ -40,6 +40,9 @@ class Tunable(Generic[Value]):
 
     def __set__(self, instance: object, value: Value | Variable) -> None:
         kept = instance.__dict__.get(self.name)
+        if isinstance(value, np.ndarray) and value.ndim:  # a tuner searches single numbers only
+            instance.__dict__[self.name] = value
+            return
         if not isinstance(value, Variable):
             variable = copy.copy(kept if isinstance(kept, Variable) else self.variable)
             variable.set(value)
@@ -48,3 +51,8 @@ class Tunable(Generic[Value]):
             if variable.value is None:
                 variable.set(getattr(instance, self.name))
         instance.__dict__[self.name] = variable
+
+
+def hide_from_tuners(algorithm: object, name: str) -> None:
+    """Keep pymoo's tuners away from a ``Tunable`` setting that has no effect on this algorithm."""
+    vars(algorithm)[name].active = False

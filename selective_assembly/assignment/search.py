@@ -42,7 +42,9 @@ class SearchSettings:
         return self.patience_a_row * size * min(size * axes / max(self.small, 1), 1.0) ** 2
 
 
-THOROUGH = SearchSettings(children=160, most_survivors=12, patience_a_row=0.45, levelled=0.5, remembers=True, small=44)
+THOROUGH = SearchSettings(
+    children=160, most_survivors=12, patience_a_row=0.35, levelled=0.5, work_an_index=3e5, remembers=True, small=39
+)
 # With many axes, a memory of rows adds nothing, and small shuffles of many good plans do best.
 WITHOUT_TABLE = SearchSettings(
     children=96,

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from selective_assembly.algorithms import HybridHarmonySearch
+from selective_assembly.algorithms import AdaptiveHarmonySearch, HybridHarmonySearch
 from selective_assembly.benchmarking.cases import Case
 from selective_assembly.benchmarking.identity import CALLBACK, STARTS, VALUES
 from selective_assembly.benchmarking.isolation import copy_problem
@@ -15,8 +15,15 @@ from selective_assembly.benchmarking.results import AlgorithmRecord, CaseRecord,
 from selective_assembly.errors import quote
 from selective_assembly.problems.bin_combination import ObjectiveProblem
 
-# Settings that stores of 0.1.0 lack, each with the value that a call has if it does not give one.
-_LATER_SETTINGS = {"algorithm.repair": "None", "algorithm.shuffle_rate": repr(HybridHarmonySearch().shuffle_rate)}
+# Settings that older stores lack, each with the value that a call has if it does not give one.
+_LATER_SETTINGS = {
+    "algorithm.repair": "None",
+    "algorithm.shuffle_rate": repr(HybridHarmonySearch().shuffle_rate),
+    "algorithm.move": "None",
+    "algorithm.n_offsprings": "None",
+    "algorithm.initial_temperature": "None",
+    "algorithm.aim_rate": repr(AdaptiveHarmonySearch().aim_rate),
+}
 _SAMPLING_ERROR = 0.01  # of F, which in 0.1.0 rested on sampled shares
 
 

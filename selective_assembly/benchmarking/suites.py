@@ -1,5 +1,6 @@
 """Fixed sets of cases with their references, so that results can be cited and compared."""
 
+import csv
 import json
 import tomllib
 from collections.abc import Iterator
@@ -12,9 +13,11 @@ from selective_assembly.benchmarking.paper import paper_cases
 from selective_assembly.benchmarking.results import Reference
 from selective_assembly.errors import check_choice
 from selective_assembly.model.study import Study
-from selective_assembly.problems import AssignmentProblem
+from selective_assembly.problems import AssignmentProblem, FlowShopProblem
+from selective_assembly.problems.flow_shop import makespan_bound, taillard_times
 
 LATEST = {"assembly": "assembly-1", "assignment": "assignment-1"}
+_TAILLARD = "taillard-1"
 FOLDER = files("selective_assembly.problems") / "suites"
 
 
@@ -24,13 +27,15 @@ def suite(name: str) -> list[Case]:
     Args:
         name: "assembly" for bin plans, or "assignment" for tables of costs. With its version, as in
             "assembly-1", it gives the same cases in every release. "paper" is the experiment of Mahalingam et al.
-            with random mating; ``compare`` proves its optima.
+            with random mating; ``compare`` proves its optima. "taillard" is Taillard's first 50 flow shops.
 
     Returns:
         The cases. But for the paper's, each has a ``reference``: the proven optimum or the best known F, a bound on
-        it, and the candidate that attains it.
+        it, and, except for the flow shops, the candidate that attains it.
     """
-    check_choice("suite", name, [*LATEST, *LATEST.values(), "paper"])
+    check_choice("suite", name, [*LATEST, *LATEST.values(), "paper", "taillard", _TAILLARD])
+    if name.startswith("taillard"):
+        return list(_flow_shops())
     if name == "paper":
         return paper_cases("random")
     version = LATEST.get(name, name)
@@ -41,6 +46,13 @@ def suite(name: str) -> list[Case]:
         problem.known_optimum = optimum = reference.value if reference.kind == "proven" else None
         cases.append(Case(case, problem, optimum, reference=reference, suite=version))
     return cases
+
+
+def _flow_shops() -> Iterator[Case]:
+    for row in csv.DictReader((FOLDER / f"{_TAILLARD}.csv").read_text(encoding="utf-8").splitlines()):
+        times = taillard_times(int(row["seed"]), int(row["jobs"]), int(row["machines"]))
+        reference = Reference(float(row["best"]), "best known", bound=makespan_bound(times))
+        yield Case(row["name"], FlowShopProblem(times), reference=reference, suite=_TAILLARD)
 
 
 def suite_problems(version: str) -> Iterator[tuple[str, Any]]:

@@ -1,24 +1,32 @@
 """What pymoo's users expect of any algorithm."""
 
 import pickle
-from functools import cache
+from functools import cache, partial
 from itertools import permutations
 
 import numpy as np
 import pytest
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import Problem
+from pymoo.core.termination import TerminateIfAny
+from pymoo.operators.mutation.inversion import InversionMutation
 from pymoo.optimize import minimize
 from pymoo.problems.single.flowshop_scheduling import FlowshopScheduling
 from pymoo.problems.single.traveling_salesman import TravelingSalesman
 from pymoo.problems.static import StaticProblem
+from pymoo.termination import get_termination
 
 import selective_assembly as sa
 from tests.support import CLUTCH_OPTIMA, clutch
 
-pytestmark = pytest.mark.parametrize(
-    "kind", [sa.HarmonySearch, sa.HybridHarmonySearch, sa.RowHarmonySearch, sa.PermutationGA, sa.SimulatedAnnealing]
-)
+MOVING = [sa.HarmonySearch, sa.AdaptiveHarmonySearch, sa.PermutationGA, sa.SimulatedAnnealing]
+MOVING += [sa.TabuSearch, sa.IteratedLocalSearch]
+MOVES = {name: name for name in ("swap", "insert", "invert", "adaptive")} | {"pymoo": InversionMutation()}
+# The name of each kind of algorithm, and what makes it.
+KINDS = {kind.__name__: partial(kind) for kind in [*MOVING, sa.HybridHarmonySearch, sa.RowHarmonySearch]}
+KINDS |= {f"{kind.__name__}-{name}": partial(kind, move=move) for kind in MOVING for name, move in MOVES.items()}
+
+pytestmark = pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
 
 
 @cache
@@ -32,8 +40,14 @@ def solve(kind, budget=200, seed=1, **options):
 
 @pytest.mark.parametrize("tolerance", CLUTCH_OPTIMA)
 def test_it_finds_the_optimum_of_three_bins(kind, tolerance):
-    result = minimize(problem(3, tolerance), kind(), seed=1)
-    assert result.algorithm.evaluator.n_eval == 3020
+    if kind.keywords:
+        target = get_termination("fmin", 0.5 - CLUTCH_OPTIMA[tolerance][3][0])
+        result = minimize(
+            problem(3, tolerance), kind(), TerminateIfAny(target, get_termination("n_eval", 3020)), seed=1
+        )
+    else:
+        result = minimize(problem(3, tolerance), kind(), seed=1)
+        assert result.algorithm.evaluator.n_eval == 3020
     assert problem(3, tolerance).decode(result.X).assemblies == pytest.approx(CLUTCH_OPTIMA[tolerance][3][0], abs=0.5)
 
 
@@ -88,6 +102,7 @@ class Constrained(Problem):
 
     def __init__(self):
         super().__init__(n_var=5, n_ieq_constr=1)
+        self.blocks = (5,)
 
     def _evaluate(self, X, out, *_, **__):
         out["F"], out["G"] = np.abs(X - np.arange(5)).sum(axis=1), np.abs(X[:, 0] - 3)
@@ -111,7 +126,7 @@ class ConstrainedRows(Problem):
 def test_feasible_comes_before_good(kind):
     result = minimize(ConstrainedRows(), kind(), ("n_eval", 800), seed=1)
     assert (result.G[0], result.F[0]) == (0, 6)
-    if kind is not sa.RowHarmonySearch:
+    if kind.func is not sa.RowHarmonySearch:
         result = minimize(Constrained(), kind(), ("n_eval", 800), seed=1)
         assert (result.X[0], result.F[0]) == (3, 6)
 
@@ -130,25 +145,28 @@ def test_it_solves_pymoos_own_problems(kind, other):
     generator = np.random.default_rng(1)
     instance = other(generator.uniform(1, 99, (3, 6) if other is FlowshopScheduling else (6, 2)))
     best = instance.evaluate(np.array(list(permutations(range(6))))).min()
-    if kind is sa.RowHarmonySearch:
+    if kind.func is sa.RowHarmonySearch:
         with pytest.raises(ValueError, match="needs a problem with row_costs"):
             minimize(instance, kind())
     else:
-        assert minimize(instance, kind(), ("n_eval", 1500), seed=1).F[0] == pytest.approx(best)
+        ending = TerminateIfAny(get_termination("fmin", best + 1e-9), get_termination("n_eval", 1500))
+        assert minimize(instance, kind(), ending, seed=1).F[0] == pytest.approx(best)
 
 
 def test_settings_are_checked(kind):
     with pytest.raises(TypeError, match="hcmr"):
         kind(hcmr=0.5)
     own = {sa.PermutationGA: "mutation_rate", sa.SimulatedAnnealing: "cooling", sa.RowHarmonySearch: "beam_width"}
-    with pytest.raises(ValueError, match=f"{own.get(kind, 'par')} must be a (number from 0 to 1|whole number)"):
-        kind(**{own.get(kind, "par"): 1.5})
+    own |= {sa.TabuSearch: "tenure", sa.IteratedLocalSearch: "shuffled_rows"}
+    with pytest.raises(ValueError, match=f"{own.get(kind.func, 'par')} must be a (number from 0 to 1|whole number)"):
+        kind(**{own.get(kind.func, "par"): 1.5})
 
 
 def test_several_objectives_are_searched_or_refused(kind):
     both = sa.BinCombinationProblem(*clutch(), 3, objective=("yield", "spread"))
-    if kind is sa.HarmonySearch:
-        assert minimize(both, kind(), ("n_eval", 400), seed=1).F[:, 0].min() == pytest.approx(problem(3).pareto_front())
+    if kind.func.several_objectives:
+        front = minimize(both, kind(), ("n_eval", 1000 if kind.keywords else 400), seed=1).F
+        assert front[:, 0].min() == pytest.approx(problem(3).pareto_front().item())
     else:
         with pytest.raises(ValueError, match="NSGA2"):
             minimize(both, kind())

@@ -1,5 +1,6 @@
 """pymoo's habits, on every kind of variable."""
 
+import inspect
 import pickle
 import warnings
 
@@ -8,6 +9,7 @@ import pytest
 from pymoo.algorithms.hyperparameters import HyperparameterProblem, SingleObjectiveSingleRun
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.mixed import MixedVariableGA
+from pymoo.core.parameters import get_params
 from pymoo.core.population import Population
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.repair import Repair
@@ -17,6 +19,7 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 import selective_assembly as sa
+from selective_assembly.algorithms import ALGORITHMS
 from selective_assembly.benchmarking import Case, compare, load_comparison
 from selective_assembly.operators import BlockSampling
 from selective_assembly.operators.variables import kind_of_variables
@@ -46,6 +49,7 @@ class Distance(ElementwiseProblem):
     def __init__(self, name, **options):
         super().__init__(**PROBLEMS[name][0], **options)
         self.best, self.seen = PROBLEMS[name][1], []
+        self.blocks = (4,) if name == "permutation" else None
 
     def _evaluate(self, x, out, *_, **__):
         self.seen.append(x)
@@ -133,7 +137,10 @@ def test_a_start_outside_the_bounds_is_refused():
 @pytest.mark.parametrize(
     ("keywords", "expected", "warns"),
     [
-        ({}, "permutation", False),
+        ({}, "permutation", True),
+        ({"xl": 0, "xu": 7}, "real", False),
+        ({"xl": 0, "xu": 100, "vtype": int}, "integer", True),
+        ({"xl": 0, "xu": 6}, "permutation", True),
         ({"xl": 0, "xu": 5, "vtype": int}, "permutation", True),
         ({"xl": 0, "xu": 3}, "permutation", True),
         ({"xl": 0, "xu": 5, "vtype": float}, "permutation", True),
@@ -154,10 +161,51 @@ def test_auto_warns_where_it_cannot_know(keywords, expected, warns):
         assert ["encoding=" in str(warning.message) for warning in caught] == [True] * count
 
 
+@pytest.mark.parametrize("bound", [{"xl": 0}, {"xu": 10}])
+def test_one_bound_alone_is_refused_unless_the_encoding_is_given(bound):
+    with pytest.raises(ValueError, match=f"has {next(iter(bound))} but no"):
+        sa.SimulatedAnnealing().setup(ElementwiseProblem(n_var=3, **bound))
+    algorithm = sa.SimulatedAnnealing(encoding="permutation").setup(ElementwiseProblem(n_var=3, **bound))
+    assert sorted(algorithm.ask()[0].X) == [0, 1, 2]
+
+
+def test_the_published_harmony_search_makes_one_harmony_an_iteration(name):
+    result = minimize(Distance(name), sa.HarmonySearch(memory_size=5, n_offsprings=1), ("n_gen", 4), seed=1)
+    assert (result.algorithm.evaluator.n_eval, len(result.pop)) == (5 + 3, 5)
+
+
+def test_each_variable_has_its_own_bandwidth():
+    settings = {"memory_size": 1, "hmcr": 1, "par": 1, "n_offsprings": 500, "sampling": np.full((1, 3), 0.5)}
+    algorithm = sa.HarmonySearch(bandwidth=[0.3, 0.01, 0.1], **settings).setup(Distance("real"), seed=1)
+    algorithm.next()
+    assert np.abs(algorithm.ask().get("X") - 0.5).max(axis=0) == pytest.approx([0.9, 0.03, 0.3], rel=0.02)
+    with pytest.raises(ValueError, match="2 shares, and the problem 3 variables"):
+        sa.ImprovedHarmonySearch(final_bandwidth=[0.1, 0.1]).setup(Distance("real"))
+
+
+def test_the_global_best_variant_copies_a_value_that_fits_and_rescales_another():
+    problem = ElementwiseProblem(n_var=3, xl=[-2, -10, 100], xu=[2, 30, 200])
+    problem._evaluate = lambda x, out: out.update(F=0)
+    settings = {"memory_size": 1, "hmcr": 1, "par": 1, "final_par": 1, "n_offsprings": 99}
+    algorithm = sa.GlobalBestHarmonySearch(sampling=np.array([[1, 0, 150]]), **settings).setup(problem, seed=1)
+    algorithm.next()
+    assert [set(column) for column in algorithm.ask().get("X").T] == [{0, 1}, {0, 1, 10}, {125, 150, 175}]
+
+
+@pytest.mark.parametrize("kind", ALGORITHMS.values())
+def test_the_tuner_finds_every_numeric_setting_and_no_other(kind):
+    parameters = inspect.signature(kind).parameters.values()
+    numeric = {setting.name for setting in parameters if type(setting.default) in (int, float, bool)}
+    offsprings = {"n_offsprings"} if issubclass(kind, sa.HarmonySearch) else set()
+    assert set(get_params(kind())) == numeric - {"charge_lookups"} | offsprings
+
+
 def test_what_needs_permutations_says_so():
-    for algorithm in (sa.PermutationGA(), sa.HybridHarmonySearch()):
+    for kind in (sa.PermutationGA, sa.HybridHarmonySearch, sa.TabuSearch, sa.IteratedLocalSearch):
         with pytest.raises(ValueError, match="needs 0-based permutations"):
-            minimize(Distance("real"), algorithm)
+            minimize(Distance("binary"), kind())
+        with pytest.warns(UserWarning, match="needs 0-based permutations"):
+            assert sorted(minimize(Distance("real"), kind(), ("n_eval", 60)).X) == [0, 1, 2]
     with pytest.warns(UserWarning, match="needs 0-based permutations"):
         BlockSampling()(Distance("real"), 2)
 

@@ -1,4 +1,4 @@
-"""What pymoo's documentation teaches, page by page, on all four algorithms."""
+"""What pymoo's documentation teaches, page by page, on each kind of algorithm."""
 
 import pickle
 from functools import cache
@@ -35,6 +35,7 @@ from tests.support import clutch
 
 SETTING = {
     sa.HarmonySearch: "par",
+    sa.AdaptiveHarmonySearch: "aim_rate",
     sa.HybridHarmonySearch: "par",
     sa.PermutationGA: "mutation_rate",
     sa.SimulatedAnnealing: "cooling",
@@ -275,12 +276,15 @@ def test_a_finished_checkpoint_goes_on_under_a_new_termination(kind):
     checkpoint = pickle.loads(pickle.dumps(algorithm))
     checkpoint.termination = get_termination("n_gen", 6)
     result = minimize(Displacement(), checkpoint, copy_algorithm=False)
-    assert result.algorithm.evaluator.n_eval == 6 * algorithm.pop_size
+    whole = minimize(Displacement(), kind(), ("n_gen", 6), seed=1)
+    assert result.algorithm.n_gen == whole.algorithm.n_gen
+    assert result.algorithm.evaluator.n_eval == 6 * algorithm.pop_size or kind is sa.AdaptiveHarmonySearch
     assert result.F <= first.F
 
 
 def test_ask_and_tell_with_a_problem_that_cannot_be_evaluated(kind):
     shell, told = Problem(n_var=12), []
+    shell.blocks = (12,)
     algorithm = kind().setup(shell, termination=NoTermination(), seed=1)
     for _ in range(3):
         infills = algorithm.ask()
