@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+STATED_KIND = "_encoding_of_case"  # an attribute, which a comparison sets on its copy of a problem
 _PYMOOS_PERMUTATIONS = ("TravelingSalesman", "FlowshopScheduling")  # whose bounds would pass for those of integers
 
 
@@ -15,6 +16,8 @@ class VariableKind(NamedTuple):
 
 def kind_of_variables(problem: Any) -> VariableKind:
     """A problem that could be one of permutations is taken for that."""
+    if stated := getattr(problem, STATED_KIND, None):
+        return VariableKind(stated)
     if getattr(problem, "vars", None):
         return VariableKind("mixed")
     is_known = any(kind.__name__ in _PYMOOS_PERMUTATIONS for kind in problem.__class__.__mro__)

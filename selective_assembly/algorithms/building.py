@@ -48,6 +48,13 @@ def build_algorithm(entry: Any, problem: Any, original: Any = None) -> Algorithm
     return copy.deepcopy(entry, {id(problem if original is None else original): problem, id(problem): problem})
 
 
+def depends_on_problem(entry: Any) -> bool:
+    """Whether the entry is a function that makes its algorithm from the problem."""
+    if isinstance(entry, RandomKeys):
+        return depends_on_problem(entry.algorithm)
+    return not isinstance(entry, Algorithm) and callable(entry) and _wants_problem(entry)
+
+
 def name_of(entry: Any) -> str:
     """For a plan's record."""
     if isinstance(entry, RandomKeys):

@@ -12,7 +12,7 @@ from pymoo.core.variable import Integer
 from selective_assembly.algorithms.base import Options, PermutationAlgorithm, check_size
 from selective_assembly.algorithms.populations import Scores
 from selective_assembly.algorithms.tunable import Tunable
-from selective_assembly.algorithms.walks import KickedWalk, TabuWalk, Walk, batch_size
+from selective_assembly.algorithms.walks import KickedWalk, NeighbourWalk, TabuWalk, batch_size
 from selective_assembly.arrays import Array, Plans
 from selective_assembly.assignment.costs import paired_rows
 from selective_assembly.assignment.descent import descend, pair_sides, shuffle_rows
@@ -41,7 +41,7 @@ def step_by_row_costs(problem: Any, plans: Plans, moved: Array) -> tuple[Array, 
 
 
 class _LocalSearch(PermutationAlgorithm):
-    """Works on rows if the problem has them and no ``move`` is given. Otherwise it follows a ``Walk``."""
+    """Works on rows if the problem has them and no ``move`` is given. Otherwise it follows a ``NeighbourWalk``."""
 
     encoder: PermutationEncoding
     _takes_move = True
@@ -59,7 +59,7 @@ class _LocalSearch(PermutationAlgorithm):
             self.encoder.move_by(AdaptiveMove(), self.random_state)
         return self
 
-    def _new_walk(self) -> Walk:
+    def _new_walk(self) -> NeighbourWalk:
         raise NotImplementedError
 
     def _by_rows(self) -> Array:
@@ -106,7 +106,7 @@ class IteratedLocalSearch(_LocalSearch):
         super().__init__(move, sampling, **options)
         self.shuffled_rows = check_size("shuffled_rows", shuffled_rows, 2)
 
-    def _new_walk(self) -> Walk:
+    def _new_walk(self) -> NeighbourWalk:
         return KickedWalk(self.encoder, self.shuffled_rows)
 
     def _by_rows(self) -> Array:
@@ -144,7 +144,7 @@ class TabuSearch(_LocalSearch):
         self._barred_for = np.zeros(problem.n_var, dtype=int)  # by block and item
         return super().setup(problem, verbose, **options)
 
-    def _new_walk(self) -> Walk:
+    def _new_walk(self) -> NeighbourWalk:
         return TabuWalk(self.encoder, self.tenure)
 
     def _by_rows(self) -> Array:

@@ -18,7 +18,7 @@ def batch_size(failures: int) -> int:
     return min(max(failures // 4, _BATCH[0]), _BATCH[1])
 
 
-class Walk(ABC):
+class NeighbourWalk(ABC):
     """A candidate that moves on to any neighbour that is no worse.
 
     Attributes:
@@ -56,7 +56,7 @@ class Walk(ABC):
         return listed.index(min(listed)), min(listed), gains
 
 
-class KickedWalk(Walk):
+class KickedWalk(NeighbourWalk):
     """At a local optimum, it starts again from the best so far with ``kicked`` items of each block rotated."""
 
     def __init__(self, encoder: PermutationEncoding, kicked: int) -> None:
@@ -80,7 +80,7 @@ class KickedWalk(Walk):
             self.here, self.score = candidates[best][None], score
 
 
-class TabuWalk(Walk):
+class TabuWalk(NeighbourWalk):
     """At a local optimum, it takes the neighbour that loses least.
 
     The items at the two ends of each move may not be the end of another for the next ``tenure`` moves.

@@ -4,15 +4,19 @@ import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.solver import solve
+from selective_assembly.benchmarking.isolation import copy_problem
 from selective_assembly.benchmarking.results import Reference
 from selective_assembly.binning.sweep import BinCounts, bin_counts
-from selective_assembly.errors import InputError, located, quote
+from selective_assembly.errors import InputError, check_choice, check_count, located, quote
+from selective_assembly.limits import MAX_COUNT
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.study import Study
+from selective_assembly.operators.encodings import ENCODINGS
 from selective_assembly.problems import AssignmentProblem, read_assignment
 from selective_assembly.problems.bin_combination import (
     BinCombinationProblem,
@@ -32,6 +36,9 @@ class Case:
         name: As the tables show it.
         problem: With one objective or several.
         optimum: Its least F, if it has one objective and you know it.
+        encoding: The kind of its variables: "permutation", "real", "integer", "binary" or "mixed". Give it where the
+            problem's bounds leave a doubt. Algorithms whose own is "auto" follow it, and results are checked by it.
+        budget: Its own number of evaluations a run, in place of the comparison's.
         reference_point: With several objectives, an F for each that hypervolumes are measured from. By default
             it is a little beyond the worst values on the runs' fronts.
         reference: In a suite, the best F that is known, with its bound and the candidate that attains it.
@@ -41,6 +48,8 @@ class Case:
     name: str
     problem: Any = field(repr=False)
     optimum: float | None = None
+    encoding: str | None = field(default=None, kw_only=True)
+    budget: int | None = field(default=None, kw_only=True)
     reference_point: Sequence[float] | None = field(default=None, kw_only=True)
     reference: Reference | None = field(default=None, kw_only=True)
     suite: str | None = field(default=None, kw_only=True)
@@ -59,6 +68,20 @@ class Case:
                 f"The reference point of {name} is {quote(point)}. "
                 "Give a finite F for each of several objectives, or None."
             )
+        if self.budget is not None:
+            object.__setattr__(self, "budget", check_count(f"The budget of {name}", self.budget, 1, MAX_COUNT))
+        if self.encoding == "auto":
+            object.__setattr__(self, "encoding", None)
+        if self.encoding is not None:
+            with located(f"The case {name}"):
+                check_choice("encoding", self.encoding, ENCODINGS)
+                if (self.encoding == "mixed") != bool(getattr(self.problem, "vars", None)):
+                    raise InputError('The encoding "mixed" goes with pymoo\'s `vars`, and no other does. Correct it.')
+
+    @cached_property
+    def stated_problem(self) -> Any:
+        """The problem, or a copy that states the case's ``encoding`` to whatever reads its kind of variables."""
+        return self.problem if self.encoding is None else copy_problem(self.problem, self.encoding)
 
     @property
     def is_bin_plan(self) -> bool:

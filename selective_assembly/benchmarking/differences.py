@@ -1,19 +1,21 @@
-"""Tell whether a store holds the grid that a call asks for, even if another version made it."""
+"""Tell whether a call's cases and algorithms are those that a store holds under the same names, and join the two."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from selective_assembly.algorithms import AdaptiveHarmonySearch, HybridHarmonySearch
 from selective_assembly.benchmarking.cases import Case
-from selective_assembly.benchmarking.identity import CALLBACK, STARTS, VALUES
+from selective_assembly.benchmarking.identity import CALLBACK, STARTS, VALUES, describe_together, probed
 from selective_assembly.benchmarking.isolation import copy_problem
 from selective_assembly.benchmarking.results import AlgorithmRecord, CaseRecord, Grid, Run
 from selective_assembly.errors import quote
 from selective_assembly.problems.bin_combination import ObjectiveProblem
+
+Record = TypeVar("Record", CaseRecord, AlgorithmRecord)
 
 # Settings that older stores lack, each with the value that a call has if it does not give one.
 _LATER_SETTINGS = {
@@ -28,28 +30,91 @@ _SAMPLING_ERROR = 0.01  # of F, which in 0.1.0 rested on sampled shares
 
 
 def difference(stored: Grid, given: Grid) -> str | None:
-    """The first thing that differs, in words."""
-    for key in ("cases", "algorithms", "seeds", "budget", "seconds"):
-        then, now = (_shown(getattr(grid, key)) for grid in (stored, given))
-        if then != now:
+    """The first thing that differs between a stored entry and the call's entry of the same name, in words."""
+    for key in ("budget", "seconds"):
+        if (then := getattr(stored, key)) != (now := getattr(given, key)):
             return f"its {key} {'is' if key == 'budget' else 'are'} {quote(then)}, not {quote(now)}"
-    for old, new in _paired(stored, given):
-        for path in _compared(old.settings, new.settings, stored.version == given.version):
-            if path == "reference" and "suite" in old.settings:
+    if (stored.cases[0].objectives > 1) != (given.cases[0].objectives > 1):
+        return f"{quote(given.cases[0].name)} has another number of objectives than its cases"
+    for old, new in _namesakes(stored.cases, given.cases):
+        budgets = old.budget or stored.budget, new.budget or given.budget
+        for key, (then, now) in (("budget", budgets), ("encoding", (old.encoding, new.encoding))):
+            if then != now:
+                return f"the {key} of {quote(old.name)} is {quote(then)}, not {quote(now)}"
+    for name, old_settings, new_settings in _paired_settings(stored, given):
+        for path in _compared(old_settings, new_settings, stored.version == given.version):
+            if path == "reference" and "suite" in old_settings:
                 continue  # a suite's best known values improve, and a store keeps those that it began with
-            text = old.settings.get(path, _LATER_SETTINGS.get(path, ""))
-            if new.settings.get(path) not in (text.split() if path == CALLBACK else [text]):
-                return f"{quote(old.name)} differs in {path}"
+            text = old_settings.get(path, _LATER_SETTINGS.get(path, ""))
+            if new_settings.get(path) not in (text.split() if path == CALLBACK else [text]):
+                return f"{quote(name)} differs in {path}"
     return None
+
+
+def joined(stored: Grid, given: Grid) -> Grid:
+    """``stored``, followed by all that only ``given`` has. Files are named by places in it, so those never change."""
+    cases = {case.name: case for case in stored.cases}
+    cases |= {case.name: case for case in given.cases if case.name not in cases}
+    algorithms = {algorithm.name: algorithm for algorithm in stored.algorithms}
+    for new in given.algorithms:
+        old = algorithms.setdefault(new.name, new)
+        unknown = {
+            case.name: new.settings_for(case.name) or {} for case in given.cases if not old.settings_for(case.name)
+        }
+        if len(unknown) == len(given.cases) and old.settings not in unknown.values():
+            warnings.warn(
+                f"{new.name}: it has other settings on these cases than on the stored ones. It is made from the "
+                "problem, so that may be right. To have it checked, include one of the stored cases.",
+                stacklevel=4,
+            )
+        algorithms[new.name] = old.with_settings_for(unknown) if unknown else old
+    seeds = sorted({*stored.seeds, *given.seeds})
+    return replace(stored, cases=list(cases.values()), algorithms=list(algorithms.values()), seeds=seeds)
 
 
 def with_callbacks_of(stored: Grid, later: Grid) -> Grid:
     """``stored``, which also answers for its callbacks as its runs left them: one that keeps a log changes."""
+    algorithms = {algorithm.name: algorithm for algorithm in stored.algorithms}
+    for old, new in _namesakes(stored.algorithms, later.algorithms):
+        both = {
+            case.name: _with_callback(old.settings_for(case.name), new.settings_for(case.name)) for case in later.cases
+        }
+        is_alike = old.by_case is None
+        algorithms[old.name] = (
+            replace(old, settings=both[later.cases[0].name]) if is_alike else old.with_settings_for(both)
+        )
+    return replace(stored, algorithms=list(algorithms.values()))
+
+
+def _with_callback(old: dict[str, str] | None, new: dict[str, str] | None) -> dict[str, str]:
+    digests = dict.fromkeys(digest for settings in (old, new) for digest in (settings or {}).get(CALLBACK, "").split())
+    return (old or {}) | ({CALLBACK: " ".join(digests)} if digests else {})
+
+
+def as_older_versions_describe(stored: Grid, given: Grid, cases: Sequence[Case], entries: Mapping[str, Any]) -> Grid:
+    """``given``, as the version that wrote ``stored`` would have recorded it, as far as the call's cases show that."""
+    asked = {case.name: case for case in cases}
+    shared = [asked[case.name] for case in stored.cases if case.name in asked]
     algorithms = []
-    for old, new in zip(stored.algorithms, later.algorithms, strict=True):
-        digests = dict.fromkeys(f"{old.settings.get(CALLBACK, '')} {new.settings.get(CALLBACK, '')}".split())
-        algorithms.append(replace(old, settings=old.settings | {CALLBACK: " ".join(digests)}) if digests else old)
-    return replace(stored, algorithms=algorithms)
+    for old, new in _namesakes(stored.algorithms, given.algorithms):
+        if old.by_case is not None or not shared:
+            algorithms.append(new)
+            continue
+        record = describe_together(new.name, entries[new.name], shared)
+        settings = record.settings
+        if len(shared) < len(stored.cases):
+            settings = {path: text for path, text in settings.items() if path not in (CALLBACK, STARTS)}
+        is_comparable = new.by_case is None or shared[0].name == stored.cases[0].name
+        algorithms.append(replace(record, settings=settings if is_comparable else {}))
+    records = []
+    for old_case, new_case in _namesakes(stored.cases, given.cases):
+        # Those versions took more kinds of bounds for a permutation's.
+        if old_case.settings.get(VALUES) not in (None, new_case.settings.get(VALUES)):
+            as_permutation = probed(asked[new_case.name].problem, "permutation")
+            if as_permutation.get(VALUES) == old_case.settings[VALUES]:
+                new_case = replace(new_case, settings=new_case.settings | as_permutation)
+        records.append(new_case)
+    return replace(given, cases=records or given.cases, algorithms=algorithms)
 
 
 def without_moved_values(stored: Grid, given: Grid, cases: Sequence[Case], runs: Sequence[Run]) -> Grid:
@@ -57,7 +122,8 @@ def without_moved_values(stored: Grid, given: Grid, cases: Sequence[Case], runs:
 
     Another version works shares out in another way, so those values differ though the case is the same.
     """
-    asked = {case.name: (case.problem, record) for case, record in zip(cases, given.cases, strict=True)}
+    problems = {case.name: case.problem for case in cases}
+    asked = {record.name: (problems[record.name], record) for record in given.cases}
     records = []
     for old in stored.cases:
         problem, new = asked.get(old.name, (None, old))
@@ -75,23 +141,28 @@ def without_moved_values(stored: Grid, given: Grid, cases: Sequence[Case], runs:
 
 def warn_of_the_unrecorded(stored: Grid, given: Grid) -> None:
     """Stores of 0.1.0 know neither callbacks nor starting populations."""
-    for old, new in _paired(stored, given):
+    for name, old, new in _paired_settings(stored, given):
         for path in (CALLBACK, STARTS):
-            if path in new.settings and path not in old.settings:
+            if path in new and path not in old:
                 warnings.warn(
-                    f"{old.name}: the version that stored these runs did not record {path}. "
+                    f"{name}: the version that stored these runs did not record {path}. "
                     "If you have changed that since, give another folder.",
                     stacklevel=4,
                 )
 
 
-def _shown(value: Any) -> Any:
-    return [getattr(item, "name", item) for item in value] if isinstance(value, list) else value
+def _namesakes(stored: Sequence[Record], given: Sequence[Record]) -> Iterator[tuple[Record, Record]]:
+    held = {record.name: record for record in stored}
+    return ((held[record.name], record) for record in given if record.name in held)
 
 
-def _paired(stored: Grid, given: Grid) -> Iterator[tuple[CaseRecord | AlgorithmRecord, CaseRecord | AlgorithmRecord]]:
-    yield from zip(stored.cases, given.cases, strict=True)
-    yield from zip(stored.algorithms, given.algorithms, strict=True)
+def _paired_settings(stored: Grid, given: Grid) -> Iterator[tuple[str, dict[str, str], dict[str, str]]]:
+    """The name, the stored settings and the call's, of each entry that both know."""
+    yield from ((old.name, old.settings, new.settings) for old, new in _namesakes(stored.cases, given.cases))
+    for old, new in _namesakes(stored.algorithms, given.algorithms):
+        for case in given.cases[: 1 if old.by_case is None and new.by_case is None else None]:
+            if (then := old.settings_for(case.name)) and (now := new.settings_for(case.name)):
+                yield old.name, then, now
 
 
 def _compared(old: dict[str, str], new: dict[str, str], same_version: bool) -> list[str]:

@@ -8,7 +8,10 @@ from typing import Any
 
 from pymoo.core.algorithm import Algorithm
 
-from selective_assembly.algorithms import ALGORITHMS
+from selective_assembly.algorithms import ALGORITHMS, PermutationAlgorithm
+from selective_assembly.algorithms.building import build_algorithm, seeded_globals
+from selective_assembly.algorithms.random_keys import RandomKeys
+from selective_assembly.benchmarking.cases import Case
 from selective_assembly.errors import InputError, check_choice, listing, quote
 from selective_assembly.operators import BlockCrossover, BlockDuplicateElimination, BlockSampling, SwapMutation
 from selective_assembly.operators.variables import kind_of_variables
@@ -17,16 +20,49 @@ _STOCK_POPULATION = 50  # as PermutationGA's; pymoo's 100 would leave 30 generat
 
 
 def _stock(module: str, name: str, problem: Any) -> Algorithm:
-    """One of pymoo's algorithms for several objectives, with our operators."""
+    """One of pymoo's algorithms for several objectives, with operators that suit the problem."""
     options = {"ref_dirs": _directions(problem.n_obj)} if name == "NSGA3" else {}
-    if kind_of_variables(problem).name != "real":  # for which pymoo's own operators are made
-        options |= {
-            "sampling": BlockSampling(),
-            "crossover": BlockCrossover(),
-            "mutation": SwapMutation(),
-            "eliminate_duplicates": BlockDuplicateElimination(problem),
-        }
-    return getattr(import_module(f"pymoo.algorithms.moo.{module}"), name)(pop_size=_STOCK_POPULATION, **options)
+    algorithm = getattr(import_module(f"pymoo.algorithms.moo.{module}"), name)
+    return algorithm(pop_size=_STOCK_POPULATION, **options, **_operators(problem))
+
+
+def _operators(problem: Any) -> dict[str, Any]:
+    """The keywords that suit a pymoo GA to the problem's variables. Its defaults are for real ones."""
+    from pymoo.core import mixed
+    from pymoo.operators.crossover import sbx, ux
+    from pymoo.operators.mutation import bitflip, pm
+    from pymoo.operators.repair.rounding import RoundingRepair
+    from pymoo.operators.sampling import rnd
+
+    match kind_of_variables(problem).name:
+        case "permutation":
+            return {
+                "sampling": BlockSampling(),
+                "crossover": BlockCrossover(),
+                "mutation": SwapMutation(),
+                "eliminate_duplicates": BlockDuplicateElimination(problem),
+            }
+        case "integer":
+            # With the default spread of 15 to 20, nearly every step would round to none.
+            rounded = {"prob": 1.0, "eta": 3.0, "vtype": float, "repair": RoundingRepair()}
+            return {
+                "sampling": rnd.IntegerRandomSampling(),
+                "crossover": sbx.SBX(**rounded),
+                "mutation": pm.PM(**rounded),
+            }
+        case "binary":
+            return {
+                "sampling": rnd.BinaryRandomSampling(),
+                "crossover": ux.UniformCrossover(),
+                "mutation": bitflip.BitflipMutation(),
+            }
+        case "mixed":
+            return {
+                "sampling": mixed.MixedVariableSampling(),
+                "mating": mixed.MixedVariableMating(eliminate_duplicates=mixed.MixedVariableDuplicateElimination()),
+                "eliminate_duplicates": mixed.MixedVariableDuplicateElimination(),
+            }
+    return {}
 
 
 def _directions(objectives: int) -> Any:
@@ -75,6 +111,32 @@ def named_entries(algorithms: Mapping[str, Any] | Iterable[str] | None, problems
         if isinstance(entry, str):
             check_choice("algorithm", entry, suited)
     return {name: suited[entry] if isinstance(entry, str) else entry for name, entry in algorithms.items()}
+
+
+def check_variables(case: Case, entries: Mapping[str, Any]) -> str:
+    """Refuse an entry that cannot search the case's variables. Return a warning where that is in doubt, or else ""."""
+    kind, doubt = kind_of_variables(case.stated_problem), ""
+    if kind.name == "permutation" and not kind.doubt:
+        return ""
+    unclear = "The problem does not show what its variables are"
+    remedy = 'Give the Case its encoding, such as "permutation", "integer" or "real".'
+    for name, entry in entries.items():
+        with seeded_globals(0):
+            algorithm = build_algorithm(entry, case.stated_problem, case.problem)
+        own = algorithm.encoding if isinstance(algorithm, PermutationAlgorithm) else "any"
+        if (own is None or isinstance(entry, RandomKeys)) and kind.name != "permutation":
+            fault = f"{quote(name)} makes permutations, and the variables of {quote(case.name)} are {kind.name}."
+            if case.encoding:
+                raise InputError(f"{fault} Leave it out, or compare this case apart.")
+            doubt = f"{fault} That is right only if the problem reads X as an order. {remedy}"
+        elif own == "auto" or entry in _STOCK.values():
+            if kind.is_refused:
+                raise InputError(f"{quote(case.name)}: {kind.doubt} A Case takes that encoding too.")
+            if kind.doubt:
+                doubt = f"{unclear}, so {quote(name)} takes them for {kind.name} variables. {remedy}"
+        elif own == "any" and kind.doubt and not doubt and not isinstance(entry, RandomKeys):
+            doubt = f"{unclear}, so results may not be checked. {remedy}"
+    return doubt
 
 
 def sampling_of(algorithm: Algorithm) -> Any:

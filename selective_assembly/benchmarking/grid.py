@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from selective_assembly import __version__
 from selective_assembly.algorithms.base import PAPER_BUDGET
 from selective_assembly.benchmarking.cases import Case, Preparation, prepare
-from selective_assembly.benchmarking.entries import named_entries
+from selective_assembly.benchmarking.entries import check_variables, named_entries
 from selective_assembly.benchmarking.fronts import judged
 from selective_assembly.benchmarking.identity import CALLBACK, describe_algorithm, describe_case
 from selective_assembly.benchmarking.isolation import can_travel
@@ -39,7 +39,7 @@ def compare(
     seconds: float | None = None,
     time_limit: float = 60.0,
     store: PathLike | None = None,
-    n_jobs: int = 1,
+    n_jobs: int | None = None,
     scheduler: "str | Client | None" = None,
     progress: Progress | None = None,
 ) -> Comparison:
@@ -51,35 +51,45 @@ def compare(
             one for a problem. By default hs, ga, sa and hybrid; for several objectives nsga2, nsga3, spea2 and sms.
             Where the variables are no permutations, hs, ihs, ghs, ahs and sa.
         seeds: The seeds, or n for 1 to n. A seed also fixes ``np.random`` and ``random`` for its run.
-        budget: Evaluations a run, 3,020 by default. Rows that an algorithm reads are charged to it.
+        budget: Evaluations a run, 3,020 by default, for each case that has no budget of its own. Rows that an
+            algorithm reads are charged to it.
         seconds: Wall time a run, in place of ``budget``.
         time_limit: Seconds for the proof of each optimum.
-        store: A folder that keeps each run. A second call does only those that are missing or failed.
-        n_jobs: Processes; -1 is all cores. A problem with a parallel runner of its own stays in this process.
+        store: A folder that keeps each run. A later call may name more or fewer cases, algorithms and seeds. It
+            makes only the runs that are missing, and reports those that it names.
+        n_jobs: Processes; -1 is all cores. The default is 1, or what ``joblib.parallel_config`` has set, whose
+            backend is used too. A problem with a parallel runner of its own stays in this process.
         scheduler: A Dask scheduler's address, or a Dask ``Client``, which is left open.
         progress: Called with the runs that have ended and the runs in all.
 
     Returns:
         The runs, those that failed, and each case's reference.
     """
-    check_jobs(n_jobs)
+    check_jobs(1 if n_jobs is None else n_jobs)
     check_seconds(time_limit)
     cases = _checked_cases(cases)
-    entries = named_entries(algorithms, [case.problem for case in cases])
+    entries = named_entries(algorithms, [case.stated_problem for case in cases])
     grid = _grid(cases, entries, seeds, budget, seconds, stored=store is not None)
+    doubts = {case.name: check_variables(case, entries) for case in cases}
     keys = list(product((case.name for case in cases), entries, grid.seeds))
     report = progress or (lambda done, total: None)
     with workers_at(scheduler, n_jobs) as workers:
-        kept = None if store is None else Store.claim(store, grid, cases)
+        kept = None if store is None else Store.claim(store, grid, cases, entries)
         if kept and kept.grid.version != grid.version:
             report(len(keys), len(keys))
-            return kept.comparison()
-        ended: dict[RunKey, Run | Failure] = {_key(run): run for run in (kept.runs() if kept else ())}
+            return kept.comparison(grid)
+        ended: dict[RunKey, Run | Failure] = {_key(run): run for run in (kept.runs(grid) if kept else ())}
         missing = [key for key in keys if key not in ended]
         report(len(ended), len(keys))
-        problems, references = _prepare(cases, {name for name, *_ in missing}, time_limit, workers, kept)
+        unfinished = {name for name, *_ in missing}
+        for name in filter(unfinished.__contains__, doubts):
+            if doubts[name]:
+                warnings.warn(f"{name}: {doubts[name]}", stacklevel=2)
+        stored = kept.references(grid) if kept else {}
+        problems, references = _prepare(cases, unfinished, time_limit, workers, kept, stored)
+        budgets, encodings = grid.budgets, {case.name: case.encoding for case in cases}
         tasks = [
-            Task(case, name, seed, problems[case], entries[name], grid.budget, grid.seconds)
+            Task(case, name, seed, problems[case], entries[name], budgets[case], grid.seconds, encodings[case])
             for case, name, seed in missing
         ]
         try:
@@ -115,11 +125,15 @@ def _spread(
 
 
 def _prepare(
-    cases: Sequence[Case], unfinished: set[str], time_limit: float, workers: Workers, kept: Store | None
+    cases: Sequence[Case],
+    unfinished: set[str],
+    time_limit: float,
+    workers: Workers,
+    kept: Store | None,
+    stored: dict[str, Reference],
 ) -> tuple[dict[str, Any], dict[str, Reference]]:
     """Each case's problem, ready to run if it is ``unfinished``, and its reference."""
     problems = {case.name: case.problem for case in cases}
-    stored = kept.references() if kept else {}
     # A proof that ran out of time is tried again with more.
     references = {name: known for name, known in stored.items() if (known.time_limit or math.inf) >= time_limit}
     tasks = [
@@ -167,8 +181,8 @@ def _grid(
         raise InputError("The grid is empty. Give at least one algorithm and one seed.")
     if seconds is None:
         budget = check_count("budget", PAPER_BUDGET if budget is None else budget, 1, MAX_COUNT)
-    elif budget is not None:
-        raise InputError("A run has a budget in evaluations or in seconds. Give only one of them.")
+    elif budget is not None or any(case.budget for case in cases):
+        raise InputError("A run has a budget in evaluations or in seconds. Give only one of them, in the cases too.")
     elif not 0 < seconds < math.inf:
         raise InputError(f"The seconds of a run must be a number above 0, not {seconds}.")
     algorithms = [describe_algorithm(name, entry, cases if stored else cases[:1]) for name, entry in entries.items()]

@@ -16,7 +16,7 @@ from pymoo.core.population import Population
 
 from selective_assembly.algorithms import HybridHarmonySearch, IteratedLocalSearch, RowHarmonySearch, TabuSearch
 from selective_assembly.algorithms.base import PermutationAlgorithm
-from selective_assembly.algorithms.building import build_algorithm, seeded_globals
+from selective_assembly.algorithms.building import build_algorithm, depends_on_problem, seeded_globals
 from selective_assembly.algorithms.random_keys import RandomKeys
 from selective_assembly.benchmarking.cases import Case
 from selective_assembly.benchmarking.digests import array_digest, is_users, object_digest, rounded_digest, text_digest
@@ -50,13 +50,26 @@ def describe_case(case: Case, stored: bool) -> CaseRecord:
         names = _objective_names(case.problem)
     point = None if case.reference_point is None else list(map(float, case.reference_point))
     settings = _case_settings(case, point) if stored else {}
-    return CaseRecord(case.name, study, tolerance, bins, names, settings, case.suite, case.problem.n_obj, point)
+    constrained = bool(case.problem.has_constraints())
+    kind = (case.suite, case.problem.n_obj, point, case.encoding, case.budget, constrained)
+    return CaseRecord(case.name, study, tolerance, bins, names, settings, *kind)
 
 
 def describe_algorithm(name: str, entry: Any, cases: Sequence[Case]) -> AlgorithmRecord:
-    """Its record, from what it is for the first case. A function may give each case other starts and callbacks."""
+    """Its record. A function that makes it from the problem is described on each case."""
+    record = describe_together(name, entry, cases[:1])
+    if not depends_on_problem(entry):
+        return record
+    return record.with_settings_for({case.name: describe_together(name, entry, [case]).settings for case in cases})
+
+
+def describe_together(name: str, entry: Any, cases: Sequence[Case]) -> AlgorithmRecord:
+    """Its settings on the first case, with one digest of its starts and one of its callbacks on all the cases.
+
+    Stores up to version 0.3.0 hold this for their whole grid.
+    """
     with located(f"The algorithm {quote(name)}"), seeded_globals(0):
-        built = [build_algorithm(entry, case.problem) for case in cases]
+        built = [build_algorithm(entry, case.stated_problem, case.problem) for case in cases]
     settings = {"random keys": repr(isinstance(entry, RandomKeys))} | dict(_flatten("algorithm", built[0]))
     if isinstance(built[0], PermutationAlgorithm):
         settings["algorithm.pop_size"] = repr(float(built[0].pop_size))
@@ -88,7 +101,7 @@ def _case_settings(case: Case, point: list[float] | None) -> dict[str, str]:
         (costs,) = costs_of(case.problem)
         return settings | {"its costs": array_digest(costs.shape, costs.fill().values)}
     if not case.is_bin_plan:
-        return settings | _probed(case.problem)
+        return settings | probed(case.problem, case.encoding)
     return settings | {"objective": _objective_names(case.problem)} | _bin_plan_settings(objective_of(case.problem))
 
 
@@ -111,9 +124,9 @@ def _bin_plan_settings(objective: Objective) -> dict[str, str]:
     return settings | {"characteristics": str(len(values))}
 
 
-def _probed(problem: Any) -> dict[str, str]:
+def probed(problem: Any, encoding: str | None) -> dict[str, str]:
     """A user's problem is known by what it gives for fixed candidates, wherever it keeps its data."""
-    problem = copy_problem(problem)
+    problem = copy_problem(problem, encoding)
     problem.callback = None
     try:
         encoder = encoding_for(problem)

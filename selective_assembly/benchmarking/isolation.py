@@ -7,11 +7,18 @@ import numpy as np
 from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 
 from selective_assembly.arrays import Array
+from selective_assembly.operators.variables import STATED_KIND
 
 
-def copy_problem(problem: Any) -> Any:
-    """A deep copy that shares what ``deepcopy`` would drop or fail on: runners, pools and excluded attributes."""
-    return _copy(problem, {}, [])
+def copy_problem(problem: Any, encoding: str | None = None) -> Any:
+    """A deep copy that shares what ``deepcopy`` would drop or fail on: runners, pools and excluded attributes.
+
+    With an ``encoding``, the copy states that as the kind of its variables.
+    """
+    twin = _copy(problem, {}, [])
+    if encoding is not None:
+        setattr(twin, STATED_KIND, encoding)
+    return twin
 
 
 def can_travel(problem: Any) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
@@ -9,9 +10,10 @@ import numpy as np
 from selective_assembly.benchmarking.fronts import Objectives
 from selective_assembly.benchmarking.results import Arrival, FrontPoint, Gain
 from selective_assembly.operators.blocks import blocks_of
-from selective_assembly.operators.encodings import Encoding
+from selective_assembly.operators.encodings import Encoding, PermutationEncoding
 
 _EQUALITY = 1e-4  # pymoo's own tolerance
+_TELLING = 10  # so many candidates are not all permutations by chance
 
 
 class Recorder:
@@ -19,17 +21,18 @@ class Recorder:
 
     Args:
         problem: Its own callback is still called.
-        encoder: It checks the candidates that are kept.
+        encoder: It checks the candidates that are kept. With None, they must be permutations only if the algorithm's
+            first population was made of them.
         evaluator: The algorithm's, which counts any look-ups that are charged.
         budget: The evaluations that count, or None.
         seconds: The time that counts, from ``start``, or None.
     """
 
     def __init__(
-        self, problem: Any, encoder: Encoding, evaluator: Any, budget: int | None, seconds: float | None
+        self, problem: Any, encoder: Encoding | None, evaluator: Any, budget: int | None, seconds: float | None
     ) -> None:
         self.budget, self.seconds = budget, seconds
-        self.encoder = encoder
+        self.encoder, self._permutations = encoder, None if encoder else PermutationEncoding(problem)
         self.evaluator, self.earlier = evaluator, problem.callback
         self.start = time.perf_counter()
         self.evaluations, self.spent = 0, False
@@ -55,6 +58,10 @@ class Recorder:
         if self.spent or out.get("F") is None:
             return
         values = _feasible_values(out, self._front_values.shape[1])
+        if self._permutations and not self.evaluations and len(values) >= _TELLING:
+            with suppress(ValueError):
+                self._permutations.checked(X)
+                self.encoder = self._permutations
         # The evaluator is ahead where look-ups were charged to it.
         before = max(self.evaluations, int(self.evaluator.n_eval))
         self.evaluations = before + len(values)
@@ -85,8 +92,11 @@ class Recorder:
 
     def _checked(self, candidate: Any) -> list[float]:
         """A user's problem may not notice that a repeated item makes a shorter tour."""
-        checked: list[float] = self.encoder.checked(candidate)[0].tolist()
-        return checked
+        if self.encoder is not None:
+            return list(self.encoder.checked(candidate)[0].tolist())
+        numbers = np.ravel(candidate)
+        # pymoo's X may also hold objects, which a store cannot keep.
+        return list((numbers + 0).tolist()) if numbers.dtype.kind in "biuf" else []
 
 
 class RowMeter:

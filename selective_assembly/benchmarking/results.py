@@ -1,8 +1,10 @@
 """What a comparison keeps."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from statistics import median
 from typing import Any, TypeAlias
 
 from selective_assembly.notebook import html_table
@@ -13,6 +15,7 @@ Arrival: TypeAlias = tuple[int, float, list[float]]  # evaluations, seconds, F o
 
 _PROVEN_GAP = 1e-6  # relative; stored references are proven to this
 _GAP_DIGITS = 10  # the same plan in another order sums to another last digit
+_NEAR_ZERO = 1e-3  # of the F that runs begin with
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,8 @@ class CaseRecord:
         suite: The suite's name and version, for one of its cases.
         objectives: How many the problem has.
         reference_point: As given for the hypervolume.
+        encoding, budget: The case's own, if it was given them.
+        constrained: Whether the problem has constraints.
     """
 
     name: str
@@ -40,6 +45,9 @@ class CaseRecord:
     suite: str | None = None
     objectives: int = 1
     reference_point: list[float] | None = None
+    encoding: str | None = None
+    budget: int | None = None
+    constrained: bool = False
 
     def shown(self, value: float | None) -> float | None:
         """An F as people read it: good assemblies and hypervolumes are counted upwards."""
@@ -51,11 +59,33 @@ class CaseRecord:
 
 @dataclass(frozen=True)
 class AlgorithmRecord:
-    """An algorithm by its name, with the settings that a store knows it by."""
+    """An algorithm by its name, with the settings that a store knows it by.
+
+    Attributes:
+        descends: Whether it reads rows outside its evaluations.
+        by_case: For a function that makes the algorithm from the problem: by case, the settings that differ from
+            ``settings``. An empty text stands for one that is absent.
+    """
 
     name: str
-    descends: bool  # whether it reads rows outside its evaluations
+    descends: bool
     settings: dict[str, str] = field(repr=False)
+    by_case: dict[str, dict[str, str]] | None = field(default=None, repr=False)
+
+    def settings_for(self, case: str) -> dict[str, str] | None:
+        """Its settings on this case, or None if they are not known."""
+        if self.by_case is None or case not in self.by_case:
+            return self.settings if self.by_case is None else None
+        return {path: text for path, text in (self.settings | self.by_case[case]).items() if text}
+
+    def with_settings_for(self, cases: Mapping[str, dict[str, str]]) -> "AlgorithmRecord":
+        """A copy that also knows its settings on these cases."""
+        base = self.settings
+        differing = {
+            case: {path: own.get(path, "") for path in base | own if own.get(path) != base.get(path)}
+            for case, own in cases.items()
+        }
+        return replace(self, by_case=(self.by_case or {}) | differing)
 
 
 @dataclass(frozen=True)
@@ -68,6 +98,11 @@ class Grid:
     budget: int | None
     seconds: float | None
     version: str | None = None  # of selective-assembly; stores of 0.1.0 do not say
+
+    @property
+    def budgets(self) -> dict[str, int | None]:
+        """Each case's evaluations a run. They are None if the runs are timed."""
+        return {case.name: case.budget or self.budget for case in self.cases}
 
 
 @dataclass(frozen=True)
@@ -163,24 +198,42 @@ class Comparison:
             references[case.name] = reference
         return references
 
+    @cached_property
+    def error_cases(self) -> frozenset[str]:
+        """The cases whose gaps are errors, in the units of F, because a ratio to their reference would mean nothing.
+
+        That is a reference of 0, or one that is below both 1 and a thousandth of the runs' median first F.
+        """
+        near = set()
+        for case, reference in self.references.items():
+            if reference.value is not None and abs(reference.value) < 1:
+                firsts = [abs(run.curve[0][2]) for run in self.select(case) if run.curve]
+                if abs(reference.value) <= _NEAR_ZERO * median(firsts or [0]):
+                    near.add(case)
+        return frozenset(near)
+
     def select(self, case: str | None = None, algorithm: str | None = None) -> list[Run]:
         """The runs of the ``case`` and the ``algorithm`` with these names. None stands for all."""
         return [run for run in self.runs if case in (None, run.case) and algorithm in (None, run.algorithm)]
 
     def gap(self, case: str, value: float | None) -> float:
-        """How far the F ``value`` is above the reference of ``case``, as a fraction of it (or of 1, if it is 0).
+        """How far the F ``value`` is above the reference of ``case``, as a fraction of that reference.
 
-        It is infinite for None. Only a reference from the integer programme has that solver's tolerance, and
-        then not for whole numbers.
+        For one of the ``error_cases`` it is the difference itself, and for None it is infinite. Within a millionth of
+        a reference from the integer programme there is no gap, unless both are whole numbers.
         """
         reference = self.references[case]
         if value is None or reference.value is None:
             return math.inf
-        scale = abs(reference.value) or 1.0
+        scale = 1.0 if case in self.error_cases else abs(reference.value)
         gap = (value - reference.value) / scale
         whole = float(value).is_integer() and float(reference.value).is_integer()
         if reference.kind in ("proven", "bound") and not whole and abs(gap) <= _PROVEN_GAP:
             return 0.0
+        if case in self.error_cases and (
+            not reference.value or not math.isclose(value, reference.value, rel_tol=1e-10)
+        ):
+            return float(f"{gap:.12g}")
         # However large F is, a difference of one unit must show.
         return round(gap, max(_GAP_DIGITS, len(str(int(scale))) + 1)) + 0.0
 
@@ -208,6 +261,8 @@ class Comparison:
                     "optimum_kind": reference.kind,
                 }
             )
+            if self.error_cases:
+                rows[-1]["gap_kind"] = "error" if run.case in self.error_cases else "fraction"
         return rows
 
     def records(self) -> list[dict[str, Any]]:

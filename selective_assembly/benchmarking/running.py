@@ -2,6 +2,7 @@
 
 import platform
 import time
+import warnings
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
@@ -18,7 +19,8 @@ from selective_assembly.benchmarking.entries import sampling_of
 from selective_assembly.benchmarking.isolation import copy_problem, seed_tournament
 from selective_assembly.benchmarking.recording import Recorder, RowMeter
 from selective_assembly.benchmarking.results import Failure, Run
-from selective_assembly.operators.encodings import encoding_for
+from selective_assembly.operators.encodings import Encoding, encoding_for
+from selective_assembly.operators.variables import kind_of_variables
 
 _MAX_IDLE_ITERATIONS = 10_000  # an algorithm that evaluates nothing would never spend its budget
 
@@ -34,6 +36,7 @@ class Task:
     entry: Any
     budget: int | None
     seconds: float | None
+    encoding: str | None = None
 
     def failed(self, error: BaseException) -> Failure:
         return Failure(self.case, self.algorithm, self.seed, f"{type(error).__name__}: {error}")
@@ -49,7 +52,7 @@ def perform(task: Task) -> Run | Failure:
 
 
 def _run(task: Task) -> Run:
-    problem = copy_problem(task.problem)
+    problem = copy_problem(task.problem, task.encoding)
     forget_shares(problem)  # or a run would gain time from the one before
     algorithm = build_algorithm(task.entry, problem, task.problem)
     seed_tournament(algorithm)
@@ -62,13 +65,15 @@ def _run(task: Task) -> Run:
         for individual in starts:
             individual.evaluated.clear()
             individual.CV = None
-    encoder = encoding_for(problem, _encoding_of(algorithm, task.entry))
+    encoder = _encoder_for(problem, algorithm, task.entry)
     recorder = problem.callback = Recorder(problem, encoder, algorithm.evaluator, task.budget, task.seconds)
-    algorithm.setup(
-        KeyedProblem(problem) if isinstance(task.entry, RandomKeys) else problem,
-        termination=("n_eval", task.budget) if task.budget else ("time", task.seconds),
-        seed=task.seed,
-    )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*(Give encoding=|needs 0-based permutations)")  # compare has said it once
+        algorithm.setup(
+            KeyedProblem(problem) if isinstance(task.entry, RandomKeys) else problem,
+            termination=("n_eval", task.budget) if task.budget else ("time", task.seconds),
+            seed=task.seed,
+        )
     recorder.start = time.perf_counter()
     idle = 0
     while algorithm.has_next() and not recorder.spent and idle < _MAX_IDLE_ITERATIONS:
@@ -90,11 +95,18 @@ def _run(task: Task) -> Run:
     )
 
 
-def _encoding_of(algorithm: Any, entry: Any) -> str:
-    """Of the case's problem, as this algorithm takes it."""
+def _encoder_for(problem: Any, algorithm: Any, entry: Any) -> Encoding | None:
+    """What the run's results must fit. None if only a guess of ours could say."""
     if isinstance(entry, RandomKeys):
-        return "permutation"
-    return (algorithm.encoding or "permutation") if isinstance(algorithm, PermutationAlgorithm) else "auto"
+        return encoding_for(problem, "permutation")
+    if isinstance(algorithm, PermutationAlgorithm):
+        return encoding_for(problem, algorithm.encoding or "permutation")
+    if kind_of_variables(problem).doubt:
+        return None
+    try:
+        return encoding_for(problem)
+    except ValueError:  # it has no finite bounds, which only our own algorithms need
+        return None
 
 
 @cache

@@ -30,7 +30,7 @@ def expected_running_times(comparison: Comparison, target: float = 0.01) -> list
 
     Args:
         comparison: From ``compare`` or ``load_comparison``.
-        target: The gap to reach, as a fraction. 0 is the reference itself.
+        target: The gap to reach: a fraction, or an error on the ``error_cases``. 0 is the reference itself.
 
     Returns:
         One for each case and algorithm that has runs.

@@ -26,11 +26,12 @@ from selective_assembly.notebook import html_table
 __all__ = ["MIN_BLOCKS", "Analysis", "Description", "Pair", "analyse", "effect_size", "holm", "quartiles"]
 
 Gaps: TypeAlias = dict[tuple[str, str], dict[int, float]]  # by case and algorithm, then by seed
+_FINEST_FRACTION = 1e-11  # a smaller gap is an error, and all its digits count
 
 
 @dataclass(frozen=True)
 class Description:
-    """The gaps of one algorithm on one case, as fractions.
+    """The gaps of one algorithm on one case: fractions, or errors on one of the comparison's ``error_cases``.
 
     ``reached`` is the share of runs with no gap; None where the reference is only a bound.
     """
@@ -100,7 +101,8 @@ def analyse(comparison: Comparison) -> Analysis:
         needed = f"and must be at least {MIN_BLOCKS}."
         by_run = rank_tests(names, runs, effects, f"Too few seeds to test: cases times seeds is {len(runs)}, {needed}")
         # Rounded, so that the mean of two gaps ties with an equal one.
-        medians = np.array([quartiles(table)[1] for table in tables]).round(15)
+        medians = np.array([quartiles(table)[1] for table in tables])
+        medians = np.where(np.abs(medians) < _FINEST_FRACTION, medians, medians.round(15))
         by_case = rank_tests(names, medians, effects, f"Too few cases to test: their number is {len(tables)}, {needed}")
     by_run = replace(by_run, remarks=cautions + by_run.remarks)
     return Analysis(**vars(by_run), descriptions=descriptions, by_case=by_case)
@@ -130,8 +132,14 @@ def _cautions(comparison: Comparison) -> Iterator[str]:
                 f"A run beats the {kind} optimum of {case}, so its gaps are wrong. "
                 "An optimum is the least F, which for yield is minus the good assemblies."
             )
-    budget = comparison.grid.budget or 0
-    for name, count in Counter(run.algorithm for run in comparison.runs if run.evaluations < budget).items():
+    if 0 < len(comparison.error_cases) < len(comparison.references):
+        yield (
+            "Some cases' gaps are errors and some are fractions. Ranks, wins and Friedman's test are not affected, but "
+            "Wilcoxon's weighs one kind against the other, so test the two apart."
+        )
+    budgets = comparison.grid.budgets
+    short = (run.algorithm for run in comparison.runs if run.evaluations < (budgets[run.case] or 0))
+    for name, count in Counter(short).items():
         yield f"{name} stopped by itself before the end of its budget in {count:,} of its runs."
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from joblib import Parallel, delayed, effective_n_jobs, parallel_config
+from joblib import effective_n_jobs, parallel_config
 
 from selective_assembly.errors import InputError, quote
-from selective_assembly.parallel import started
+from selective_assembly.parallel import as_they_end
 
 _WAIT = 4  # seconds, for a scheduler and for its first worker
 
@@ -17,7 +18,7 @@ _WAIT = 4  # seconds, for a scheduler and for its first worker
 class Workers:
     """``n_jobs`` processes, or the cluster of a Dask ``client``."""
 
-    n_jobs: int
+    n_jobs: int | None
     client: Any = None
 
     def run(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> Iterator[tuple[int, Any]]:
@@ -28,12 +29,11 @@ class Workers:
             # A crash does not say which task caused it, so those that may have been running go one by one.
             batch = dict([next(iter(waiting.items()))]) if alone else dict(waiting)
             alone = max(alone - 1, 0)
-            parallel = Parallel(self.n_jobs, return_as="generator_unordered", batch_size=1, mmap_mode="c")
+            indices, calls = list(batch), [partial(function, task) for task in batch.values()]
             try:
-                calls = (delayed(_numbered)(function, *numbered) for numbered in batch.items())
-                for index, result in started(parallel, calls):
-                    del waiting[index]
-                    yield index, result
+                for place, result in as_they_end(calls, self.n_jobs):
+                    del waiting[indices[place]]
+                    yield indices[place], result
             except Exception as error:
                 self._check_cluster()
                 if len(batch) > 1:
@@ -47,12 +47,8 @@ class Workers:
             raise InputError("The scheduler or all of its workers went away. Start them, and run this again.")
 
 
-def _numbered(function: Callable[[Any], Any], index: int, task: Any) -> tuple[int, Any]:
-    return index, function(task)
-
-
 @contextmanager
-def workers_at(scheduler: Any, n_jobs: int) -> Iterator[Workers]:
+def workers_at(scheduler: Any, n_jobs: int | None) -> Iterator[Workers]:
     """This machine's cores, or the cluster at ``scheduler``: an address, or a Dask Client that is left open."""
     if scheduler is None:
         yield Workers(n_jobs)

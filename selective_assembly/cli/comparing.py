@@ -56,7 +56,7 @@ def compare(
     ] = None,
     suite: Annotated[
         list[str] | None,
-        Option(metavar="assembly|assignment|paper", help="A fixed set of cases with their references."),
+        Option(metavar="NAME", help="A fixed set of cases: assembly, assignment, paper or taillard."),
     ] = None,
     algorithms: Annotated[
         str | None,
@@ -73,7 +73,7 @@ def compare(
 ) -> None:
     """Compare algorithms against proven optima.
 
-    With --out, each run is stored as it ends, and the same command goes on where it stopped.
+    With --out, each run is stored as it ends, and a later command makes only the runs that are missing.
     """
     names, suites = studies or [], suite or []
     if not (names or suites):

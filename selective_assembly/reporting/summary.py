@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from selective_assembly.text import visible
@@ -12,11 +13,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Column:
-    """Cells are text, numbers or None. All the numbers share one ``form``, so that their decimals line up."""
+    """A column of a table.
+
+    Attributes:
+        name: Its heading.
+        cells: Text, numbers or None.
+        form: The format of its numbers, so that their decimals line up; or a format for each cell.
+        marked: The indices of the cells that stand out, in bold where there is that.
+    """
 
     name: str
     cells: Sequence[Any]
-    form: str = ""
+    form: str | Sequence[str] = ""
+    marked: frozenset[int] | None = None
 
     @property
     def numeric(self) -> bool:
@@ -26,12 +35,16 @@ class Column:
     @property
     def texts(self) -> list[str]:
         """The cells as they are printed."""
-        return list(map(self._text, self.cells))
+        return list(map(_text, self.cells, repeat(self.form) if isinstance(self.form, str) else self.form))
 
-    def _text(self, cell: Any) -> str:
-        if cell is None:
-            return "-"
-        return visible(cell) if isinstance(cell, str) else format(cell, self.form)
+    def is_marked(self, index: int) -> bool:
+        return index in (self.marked or ())
+
+
+def _text(cell: Any, form: str) -> str:
+    if cell is None:
+        return "-"
+    return visible(cell) if isinstance(cell, str) else format(cell, form)
 
 
 @dataclass(frozen=True)

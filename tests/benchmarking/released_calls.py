@@ -1,4 +1,4 @@
-"""The calls with which version 0.1.0 wrote the folders in stores_0.1.0, which are never written again."""
+"""The calls with which released versions wrote the folders stores_VERSION, which are never written again."""
 
 import numpy as np
 from pymoo.algorithms.soo.nonconvex.de import DE
@@ -40,6 +40,19 @@ def subclass(tolerance=0.5):
 
 def callback():
     return {"cases": Case("tour", Tour()), "algorithms": {"hs": sa.HarmonySearch(callback=lambda search: None)}}
+
+
+class Wide(Tour):
+    """Its upper bound was once taken for a permutation's."""
+
+    def __init__(self):
+        super().__init__()
+        self.xu, self.blocks = self.xu + 20, None
+
+
+def by_problem():
+    algorithms = {"sized": lambda problem: sa.PermutationGA(pop_size=problem.n_var), "hs": "hs"}
+    return {"cases": [*study_cases(*clutch(), 3), Case("wide", Wide())], "algorithms": algorithms}
 
 
 GRID = {"seeds": 1, "budget": 100}

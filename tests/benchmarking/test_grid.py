@@ -1,4 +1,5 @@
 import os
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -114,8 +115,10 @@ def test_only_missing_runs_are_done_again(tmp_path):
     [
         ({"cases": cases(2)}, "parts"),
         ({"algorithms": {"hs": sa.HarmonySearch(par=0.5)}}, "par"),
-        ({"algorithms": ["ga"]}, "algorithms"),
-        ({"seeds": 2}, "seeds"),
+        ({"algorithms": {"ga": "ga", "hs": "sa"}}, "'hs' differs"),
+        ({"cases": replace(cases()[1], budget=50)}, "budget of .*5 bins"),
+        ({"cases": replace(cases()[1], encoding="permutation")}, "encoding of .*5 bins"),
+        ({"cases": replace(cases()[0], name="new"), "algorithms": {"hs": sa.HarmonySearch(move="insert")}}, "move"),
         ({"budget": 41}, "budget"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Stores that version 0.1.0 wrote."""
+"""Stores that released versions wrote."""
 
 import json
 import shutil
@@ -72,3 +72,21 @@ def test_a_problem_built_on_our_shares_is_known_though_they_moved(tmp_path):
 def test_a_callback_that_was_not_recorded_is_pointed_out(tmp_path):
     with pytest.warns(UserWarning, match="did not record its callback"):
         assert len(again(calls.callback, tmp_path).runs) == 1
+
+
+@pytest.mark.parametrize("version", ["0.2.0", "0.3.0"])
+@pytest.mark.filterwarnings("error")
+def test_a_later_releases_store_reports_all_or_any_part_but_does_not_grow(version, tmp_path):
+    source = STORES.with_name(f"stores_{version}") / "by_problem"
+    store, call = shutil.copytree(source, tmp_path / "store"), calls.by_problem() | calls.GRID
+    whole = compare(**call, store=store)
+    assert [run.value for run in whole.runs] == [
+        json.loads(path.read_text())["value"] for path in sorted(source.glob("runs/*.json"))
+    ]
+    assert compare(**call | {"cases": call["cases"][1]}, store=store).runs == whole.select("wide")
+    assert compare(**call | {"algorithms": ["hs"]}, store=store).runs == whole.select(algorithm="hs")
+    with pytest.raises(sa.InputError, match=f"4 of 8 runs, made by selective-assembly {version}"):
+        compare(**call | {"seeds": 2}, store=store)
+    with pytest.raises(sa.InputError, match=r"'sized' differs in algorithm\.pop_size"):
+        compare(**call | {"algorithms": {"sized": lambda _: sa.PermutationGA()}}, store=store)
+    assert contents(store) == contents(source)

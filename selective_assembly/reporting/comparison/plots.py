@@ -1,7 +1,8 @@
 """Plots of a comparison's gaps and yields."""
 
+import math
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
@@ -14,53 +15,65 @@ from selective_assembly.reporting.style import label, legend_above, prepared, se
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Cases: TypeAlias = str | Sequence[str] | None
+
 _STEPS = 120  # points at which a curve is read
 
 
-def plot_convergence(comparison: Comparison, case: str | None = None, ax: "Axes | None" = None) -> "Axes":
+def plot_convergence(comparison: Comparison, case: Cases = None, ax: "Axes | None" = None) -> "Axes":
     """Draw the median gap of the best so far, in a band between the quartiles.
 
     Args:
         comparison: From ``compare`` or ``load_comparison``.
-        case: Its name. By default, all cases are pooled.
+        case: Its name, or several names to pool. By default all cases are pooled, but for any whose gaps are errors
+            while the others' are percentages.
         ax: Where to draw. By default, on a new figure.
 
     Returns:
         The axes.
     """
-    groups = _by_algorithm(comparison, case)
-    ax = prepared(ax, _unit(comparison), _gap_label(comparison, case))
+    cases = _pooled(comparison, case)
+    groups = _by_algorithm(comparison, cases)
+    ax = prepared(ax, _unit(comparison), _gap_label(comparison, cases, not isinstance(case, str)))
     axis, steps = _steps(comparison, groups)
+    drawn: list[float] = []
     for index, (name, runs) in enumerate(groups.items()):
         curves = []
         for run in runs:
             gaps = np.array([np.inf, *(comparison.gap(run.case, point[2]) for point in run.curve)])
             curves.append(gaps[np.searchsorted([point[axis] for point in run.curve], steps, side="right")])
         if curves:
-            found = 100 * quartiles(np.array(curves))
+            found = _scale(comparison, cases) * quartiles(np.array(curves))
+            drawn += found.ravel().tolist()
             lower, median, upper = np.where(np.isfinite(found), found, np.nan)
             ax.fill_between(steps, lower, upper, color=series(index)["color"], alpha=0.18, linewidth=0)
             ax.plot(steps, median, label=label(name), markevery=_marks(index), **series(index))
     ax.set(xscale="log", xlim=(steps[0] / 1.2, steps[-1] * 1.2))
+    if cases[0] in comparison.error_cases:
+        _spread_decades(ax, "y", drawn)
     legend_above(ax)
     return ax
 
 
-def plot_gaps(comparison: Comparison, case: str | None = None, ax: "Axes | None" = None) -> "Axes":
+def plot_gaps(comparison: Comparison, case: Cases = None, ax: "Axes | None" = None) -> "Axes":
     """Draw box plots of the final gaps. Runs that found nothing feasible are left out.
 
     Args:
         comparison: From ``compare`` or ``load_comparison``.
-        case: Its name. By default, all cases are pooled.
+        case: Its name, or several names to pool. By default all cases are pooled, but for any whose gaps are errors
+            while the others' are percentages.
         ax: Where to draw. By default, on a new figure.
 
     Returns:
         The axes.
     """
-    groups = _by_algorithm(comparison, case)
-    ax = prepared(ax, _gap_label(comparison, case), "")
+    cases = _pooled(comparison, case)
+    groups = _by_algorithm(comparison, cases)
+    ax = prepared(ax, _gap_label(comparison, cases, not isinstance(case, str)), "")
+    scale = _scale(comparison, cases)
     gaps = [
-        [100 * comparison.gap(run.case, run.value) for run in runs if run.value is not None] for runs in groups.values()
+        [scale * comparison.gap(run.case, run.value) for run in runs if run.value is not None]
+        for runs in groups.values()
     ]
     names = [
         label(name) + (f"\n({len(runs) - len(found)} of {len(runs)} infeasible)" if len(found) < len(runs) else "")
@@ -75,25 +88,27 @@ def plot_gaps(comparison: Comparison, case: str | None = None, ax: "Axes | None"
         flierprops={"markersize": 3},
     )
     ax.invert_yaxis()
+    if cases[0] in comparison.error_cases:
+        _spread_decades(ax, "x", [gap for found in gaps for gap in found])
     return ax
 
 
-def plot_ecdf(
-    comparison: Comparison, case: str | None = None, target: float = 0.01, ax: "Axes | None" = None
-) -> "Axes":
+def plot_ecdf(comparison: Comparison, case: Cases = None, target: float = 0.01, ax: "Axes | None" = None) -> "Axes":
     """Draw the share of runs that have reached a target, against the budget spent.
 
     Args:
         comparison: From ``compare`` or ``load_comparison``.
-        case: Its name. By default, all cases are pooled.
-        target: The gap to reach, as a fraction.
+        case: Its name, or several names to pool. By default all cases are pooled, but for any whose gaps are errors
+            while the others' are percentages.
+        target: The gap to reach: a fraction, or an error where the reference is near 0.
         ax: Where to draw. By default, on a new figure.
 
     Returns:
         The axes.
     """
-    groups = _by_algorithm(comparison, case)
-    ax = prepared(ax, _unit(comparison), f"% of runs within {100 * target:g} %")
+    cases = _pooled(comparison, case)
+    groups = _by_algorithm(comparison, cases)
+    ax = prepared(ax, _unit(comparison), f"% of runs within {target_name(comparison, cases, target)}")
     _, steps = _steps(comparison, groups)
     for index, (name, runs) in enumerate(groups.items()):
         hits = [time_to_target(comparison, run, target) for run in runs]
@@ -158,6 +173,14 @@ def reference_name(comparison: Comparison, cases: Sequence[str]) -> str:
     return " or ".join(dict.fromkeys(names.get(kind, kind) for kind in kinds))
 
 
+def target_name(comparison: Comparison, cases: Sequence[str], target: float) -> str:
+    """What a gap of ``target`` is on these cases: a percentage, an error, or either."""
+    kinds = sorted({case in comparison.error_cases for case in cases})
+    if not target:
+        kinds = kinds[:1]
+    return " or ".join(f"error {target:g}" if is_error else f"{100 * target:g} %" for is_error in kinds)
+
+
 def _plot_yield(
     comparison: Comparison,
     cases: list[CaseRecord],
@@ -189,10 +212,48 @@ def _plot_yield(
     return ax
 
 
-def _by_algorithm(comparison: Comparison, case: str | None) -> dict[str, list[Run]]:
-    if case is not None:
-        check_choice("case", case, comparison.references)
-    return {algorithm.name: comparison.select(case, algorithm.name) for algorithm in comparison.grid.algorithms}
+def _pooled(comparison: Comparison, case: Cases) -> list[str]:
+    """The cases that a plot draws. Their gaps are all errors, or all fractions."""
+    if case is None:
+        return [name for name in comparison.references if name not in comparison.error_cases] or list(
+            comparison.references
+        )
+    cases = [case] if isinstance(case, str) else list(case)
+    for name in cases:
+        check_choice("case", name, comparison.references)
+    if len({name in comparison.error_cases for name in cases}) != 1:
+        raise InputError(
+            f"A plot pools either percentages or errors, and was given the cases {listing(cases) or 'none'}. "
+            "Draw those in comparison.error_cases apart."
+        )
+    return cases
+
+
+def _by_algorithm(comparison: Comparison, cases: Sequence[str]) -> dict[str, list[Run]]:
+    groups: dict[str, list[Run]] = {algorithm.name: [] for algorithm in comparison.grid.algorithms}
+    for run in comparison.runs:
+        if run.case in cases:
+            groups[run.algorithm].append(run)
+    return groups
+
+
+def _scale(comparison: Comparison, cases: Sequence[str]) -> int:
+    return 1 if cases[0] in comparison.error_cases else 100
+
+
+def _spread_decades(ax: "Axes", name: Literal["x", "y"], errors: Sequence[float]) -> None:
+    """Make an axis logarithmic if the errors span two decades. It turns linear near 0 if that has to be shown."""
+    errors = list(filter(math.isfinite, errors))
+    sizes = [abs(error) for error in errors if error]
+    if not sizes or max(sizes) < 100 * min(sizes):
+        return
+    if min(errors) > 0:
+        ax.set(**{f"{name}scale": "log"})
+        return
+    finest = 10.0 ** math.floor(math.log10(max(min(sizes), 1e-100 * max(sizes))))
+    getattr(ax, f"set_{name}scale")("symlog", linthresh=finest)
+    ax.set(**{f"{name}lim": (min(2 * min(errors), -finest / 2), max(2 * max(errors), finest / 2))})
+    getattr(ax, f"{name}axis").get_major_locator().set_params(numticks=7)
 
 
 def _marks(index: int) -> list[int]:
@@ -204,13 +265,18 @@ def _unit(comparison: Comparison) -> str:
     return "evaluations" if comparison.grid.budget else "seconds"
 
 
-def _gap_label(comparison: Comparison, case: str | None) -> str:
-    name = reference_name(comparison, list(comparison.references) if case is None else [case])
-    return f"gap to {'reference' if ' or ' in name else name}, %"  # several kinds would outgrow the axis
+def _gap_label(comparison: Comparison, cases: Sequence[str], is_pool: bool) -> str:
+    name = reference_name(comparison, cases)
+    name = "reference" if " or " in name else name  # several kinds would outgrow the axis
+    is_part = len(cases) < len(comparison.references) and is_pool
+    part = f" ({len(cases)} of {len(comparison.references)} cases)" if is_part else ""
+    return f"error, F - {name}{part}" if cases[0] in comparison.error_cases else f"gap to {name}, %{part}"
 
 
 def _steps(comparison: Comparison, groups: dict[str, list[Run]]) -> tuple[int, list[float]]:
     """Which entry of a curve's points is the budget, and where to read the curves."""
-    axis, end = (0, comparison.grid.budget) if comparison.grid.budget else (1, comparison.grid.seconds or 1.0)
+    budgets = comparison.grid.budgets
+    longest = max((budgets[run.case] or 0 for runs in groups.values() for run in runs), default=comparison.grid.budget)
+    axis, end = (0, longest) if longest else (1, comparison.grid.seconds or 1.0)
     start = min((run.curve[0][axis] for runs in groups.values() for run in runs if run.curve), default=end / 100)
     return axis, np.geomspace(min(max(start, end / 1e4), end / 2), end, _STEPS).tolist()

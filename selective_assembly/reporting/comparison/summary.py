@@ -6,8 +6,9 @@ from functools import partial
 
 from selective_assembly import __version__
 from selective_assembly.benchmarking.rank_tests import LEVEL, MIN_BLOCKS, RankTests
-from selective_assembly.benchmarking.results import Comparison
+from selective_assembly.benchmarking.results import Comparison, Grid
 from selective_assembly.benchmarking.statistics import Analysis
+from selective_assembly.errors import listing
 from selective_assembly.reporting.comparison import plots
 from selective_assembly.reporting.comparison.diagrams import diagram_height, draw_critical_difference, plot_fronts
 from selective_assembly.reporting.comparison.tables import comparison_tables
@@ -16,6 +17,10 @@ from selective_assembly.text import counted
 
 _MAX_PICTURES = 16  # of each kind; a page takes about a tenth of a second for each
 _MAX_FAILURES = 20  # kinds of them
+_VALUES = (
+    "The F of the runs that ended feasible. The least of each case is in bold.",
+    "The hypervolumes of the runs' fronts. The greatest of each case is in bold.",
+)
 _CITATION = (
     "The clutch and the harmony search are from Mahalingam et al., Applied Sciences 2021, 11, 9213, "
     "doi:10.3390/app11199213."
@@ -47,6 +52,12 @@ def summarise_comparison(comparison: Comparison, analysis: Analysis) -> Summary:
     unit = "Evaluations" if comparison.grid.budget else "Seconds"
     restarts = f"{unit} to come within a gap, if a run that fails is started again, and the runs that got there."
     sections += [
+        Section(
+            "Values",
+            [_VALUES[any(case.objectives > 1 for case in comparison.grid.cases)]],
+            tables["values"],
+            page_only=True,
+        ),
         Section("Median gaps", table=tables["medians"], page_only=True),
         *_pictures(comparison),
         Section("Gaps by case", table=tables["gaps"], page_only=True),
@@ -70,7 +81,7 @@ def _answer(comparison: Comparison, analysis: Analysis) -> str:
 
 def _conditions(comparison: Comparison) -> Iterator[str]:
     grid = comparison.grid
-    budget = f"{grid.budget:,} evaluations" if grid.budget else f"{grid.seconds:g} seconds"
+    budget = _evaluations(grid) if grid.budget else f"{grid.seconds:g} seconds"
     yield (
         f"{counted(len(grid.cases), 'case')}, {counted(len(grid.algorithms), 'algorithm')} and "
         f"{counted(len(grid.seeds), 'seed')}, with {budget} a run."
@@ -84,6 +95,8 @@ def _conditions(comparison: Comparison) -> Iterator[str]:
         names = {"proven": "optimum, proven", "given": "optimum, given"}
         sources = (f"the {names.get(kind, kind)} ({counted(count, 'case')})" for kind, count in kinds.items())
         yield f"Gaps are measured from: {', '.join(sources)}."
+    if errors := [case.name for case in grid.cases if case.name in comparison.error_cases]:
+        yield f"The reference of {listing(errors, 5)} is 0 or near it. There a gap is the error in F, not a ratio."
     if descending := ", ".join(algorithm.name for algorithm in grid.algorithms if algorithm.descends):
         charge = "are charged: each plan's worth of rows is one evaluation" if grid.budget else "count by their time"
         yield f"The look-ups of {descending} {charge}."
@@ -93,12 +106,17 @@ def _conditions(comparison: Comparison) -> Iterator[str]:
         yield f"{counted(len(comparison.failures), 'run')} failed; the rest are kept."
 
 
+def _evaluations(grid: Grid) -> str:
+    least, *others = sorted({budget or 0 for budget in grid.budgets.values()})
+    return f"{least:,} to {others[-1]:,} evaluations" if others else f"{least:,} evaluations"
+
+
 def _method(comparison: Comparison) -> list[str]:
     grid = comparison.grid
     suites = ", ".join(dict.fromkeys(case.suite or "cases of your own" for case in grid.cases))
     is_run = len(grid.seeds) > 2 and grid.seeds[-1] - grid.seeds[0] == len(grid.seeds) - 1
     seeds = f"{grid.seeds[0]} to {grid.seeds[-1]}" if is_run else ", ".join(map(str, grid.seeds))
-    budget = f"{grid.budget:,} evaluations" if grid.budget else f"{grid.seconds:g} seconds of wall time"
+    budget = _evaluations(grid) if grid.budget else f"{grid.seconds:g} seconds of wall time"
     return [f"Suite: {suites}.", f"Budget: {budget} a run.", f"Seeds: {seeds}."]
 
 
@@ -120,12 +138,9 @@ def _failures(comparison: Comparison) -> Section:
 def _pictures(comparison: Comparison) -> list[Section]:
     if not comparison.runs:
         return []
-    overall = [
-        Picture("The best so far: median and quartiles.", partial(plots.plot_convergence, comparison, None)),
-        Picture("Final gaps.", partial(plots.plot_gaps, comparison, None)),
-        Picture("Runs that have come within 1 %.", partial(plots.plot_ecdf, comparison, None, 0.01)),
-        Picture("Runs that have no gap left.", partial(plots.plot_ecdf, comparison, None, 0.0)),
-    ]
+    errors = [name for name in comparison.references if name in comparison.error_cases]
+    fractions = [name for name in comparison.references if name not in errors]
+    is_mixed = bool(errors and fractions)
     fronts = [
         Picture(f"{name}: each algorithm's median run.", partial(plot_fronts, comparison, name, None))
         for name, reference in comparison.references.items()
@@ -134,9 +149,22 @@ def _pictures(comparison: Comparison) -> list[Section]:
     by_case = [Picture(name, partial(plots.plot_convergence, comparison, name)) for name in comparison.references]
     return [
         _gallery("Fronts", fronts),
-        _gallery("All cases together", overall),
+        _gallery("Cases with gaps in per cent" if is_mixed else "All cases together", _overall(comparison, fractions)),
+        _gallery("Cases with errors" if is_mixed else "All cases together", _overall(comparison, errors)),
         *_yield_pictures(comparison),
         _gallery("Convergence by case", by_case if len(by_case) > 1 else []),
+    ]
+
+
+def _overall(comparison: Comparison, cases: list[str]) -> list[Picture]:
+    if not cases:
+        return []
+    near = plots.target_name(comparison, cases, 0.01)
+    return [
+        Picture("The best so far: median and quartiles.", partial(plots.plot_convergence, comparison, cases)),
+        Picture("Final gaps.", partial(plots.plot_gaps, comparison, cases)),
+        Picture(f"Runs that have come within {near}.", partial(plots.plot_ecdf, comparison, cases, 0.01)),
+        Picture("Runs that have no gap left.", partial(plots.plot_ecdf, comparison, cases, 0.0)),
     ]
 
 

@@ -1,6 +1,8 @@
 """The tables of a comparison."""
 
 import math
+from collections.abc import Callable, Collection, Iterator
+from typing import TypeAlias
 
 import numpy as np
 
@@ -8,11 +10,15 @@ from selective_assembly.benchmarking.rank_tests import RankTests
 from selective_assembly.benchmarking.results import Comparison
 from selective_assembly.benchmarking.running_times import expected_running_times
 from selective_assembly.benchmarking.statistics import Analysis, Description, quartiles
-from selective_assembly.reporting.comparison.plots import reference_name
+from selective_assembly.reporting.comparison.plots import reference_name, target_name
+from selective_assembly.reporting.comparison.values import values_table
 from selective_assembly.reporting.summary import Column, SummaryTable
 
-TABLES = ("ranks", "medians", "gaps", "pairs", "pairs_by_case", "running_times")
+TABLES = ("ranks", "medians", "gaps", "pairs", "pairs_by_case", "running_times", "values")
 _TARGETS = (0.1, 0.01, 0.0)  # gaps, for the expected running times
+_ERROR = "z.3g"
+
+Quartiles: TypeAlias = list[list[float] | None]  # for each row of a table: the lower, the median and the upper
 
 
 def comparison_tables(comparison: Comparison, analysis: Analysis) -> dict[str, SummaryTable]:
@@ -24,6 +30,7 @@ def comparison_tables(comparison: Comparison, analysis: Analysis) -> dict[str, S
         _pairs(analysis),
         _pairs(analysis.by_case),
         _running_times(comparison),
+        values_table(comparison),
     )
     return dict(zip(TABLES, tables, strict=True))
 
@@ -32,18 +39,38 @@ def _percent(gap: float | None) -> float | None:
     return None if gap is None or math.isinf(gap) else float(f"{100 * gap:.10g}")
 
 
+def _error(gap: float | None) -> float | None:
+    return None if gap is None or math.isinf(gap) else gap
+
+
+def _quartile_columns(median: str, fractions: Quartiles | None, errors: Quartiles | None) -> Iterator[Column]:
+    """Errors and percentages never share a column. Each kind has its three, if the comparison has that kind."""
+    for name, place in ((median, 1), ("Q1", 0), ("Q3", 2)) if fractions is not None else ():
+        yield Column(f"{name} %", [row and _percent(row[place]) for row in fractions or ()], ".2f")
+    for name, place in (("median", 1), ("Q1", 0), ("Q3", 2)) if errors is not None else ():
+        yield Column(f"{name} error", [row and _error(row[place]) for row in errors or ()], _ERROR)
+
+
+def _by_kind(comparison: Comparison, rows_of: Callable[[Collection[str]], Quartiles]) -> list[Quartiles | None]:
+    """The rows for the cases whose gaps are fractions, and for those whose gaps are errors. None for no such cases."""
+    kinds = set(comparison.references) - comparison.error_cases, comparison.error_cases
+    return [rows_of(cases) if cases else None for cases in kinds]
+
+
 def _ranks(comparison: Comparison, analysis: Analysis) -> SummaryTable:
     entered = dict.fromkeys(run.algorithm for run in comparison.runs)
     names = sorted(entered, key=lambda name: analysis.ranks.get(name, 0))
     groups = [comparison.select(algorithm=name) for name in names]
-    middles = [quartiles(np.array([comparison.gap(run.case, run.value) for run in runs])).tolist() for runs in groups]
+
+    def pooled(cases: Collection[str]) -> Quartiles:
+        gaps = ([comparison.gap(run.case, run.value) for run in runs if run.case in cases] for runs in groups)
+        return [quartiles(np.array(of_one)).tolist() if of_one else None for of_one in gaps]
+
     return SummaryTable(
         [
             Column("algorithm", names),
             Column("mean rank", [analysis.ranks.get(name) for name in names], ".2f"),
-            Column("median gap %", [_percent(median) for _, median, _ in middles], ".2f"),
-            Column("Q1 %", [_percent(lower) for lower, _, _ in middles], ".2f"),
-            Column("Q3 %", [_percent(upper) for _, _, upper in middles], ".2f"),
+            *_quartile_columns("median gap", *_by_kind(comparison, pooled)),
             Column("reached %", [_percent(_reached(analysis.descriptions, name)) for name in names], ".0f"),
             Column("median seconds", [float(np.median([run.seconds for run in runs])) for runs in groups], ".3f"),
             Column("rank by case", [analysis.by_case.ranks.get(name) for name in names], ".2f"),
@@ -57,13 +84,19 @@ def _reached(descriptions: list[Description], algorithm: str) -> float | None:
 
 
 def _medians(comparison: Comparison, analysis: Analysis) -> SummaryTable:
-    medians = {(row.case, row.algorithm): _percent(row.median) for row in analysis.descriptions}
-    cases = list(comparison.references)
+    cases, errors = list(comparison.references), comparison.error_cases
+    medians = {
+        (row.case, row.algorithm): (_error if row.case in errors else _percent)(row.median)
+        for row in analysis.descriptions
+    }
+    is_mixed = 0 < len(errors) < len(cases)
+    forms = [_ERROR if case in errors else ".2f" for case in cases]
     return SummaryTable(
         [
-            Column("median gap %", cases),
+            Column("median" if is_mixed else "median error" if errors else "median gap %", cases),
+            *([Column("of", ["error" if case in errors else "gap %" for case in cases])] if is_mixed else []),
             *(
-                Column(algorithm.name, [medians.get((case, algorithm.name)) for case in cases], ".2f")
+                Column(algorithm.name, [medians.get((case, algorithm.name)) for case in cases], forms)
                 for algorithm in comparison.grid.algorithms
             ),
             Column("gap to", [reference_name(comparison, [case]) for case in cases]),
@@ -73,14 +106,16 @@ def _medians(comparison: Comparison, analysis: Analysis) -> SummaryTable:
 
 def _gaps(comparison: Comparison, analysis: Analysis) -> SummaryTable:
     rows = analysis.descriptions
+
+    def each(cases: Collection[str]) -> Quartiles:
+        return [[row.quartiles[0], row.median, row.quartiles[1]] if row.case in cases else None for row in rows]
+
     return SummaryTable(
         [
             Column("case", [row.case for row in rows]),
             Column("algorithm", [row.algorithm for row in rows]),
             Column("runs", [row.runs for row in rows], ","),
-            Column("median %", [_percent(row.median) for row in rows], ".2f"),
-            Column("Q1 %", [_percent(row.quartiles[0]) for row in rows], ".2f"),
-            Column("Q3 %", [_percent(row.quartiles[1]) for row in rows], ".2f"),
+            *_quartile_columns("median", *_by_kind(comparison, each)),
             Column("reached %", [_percent(row.reached) for row in rows], ".0f"),
             Column("gap to", [reference_name(comparison, [row.case]) for row in rows]),
         ]
@@ -110,6 +145,7 @@ def _running_times(comparison: Comparison) -> SummaryTable:
     columns = [Column("case", [row.case for row in rows]), Column("algorithm", [row.algorithm for row in rows])]
     for target, times in by_target.items():
         expected = [time.expected if time.successes else None for time in times]
-        columns.append(Column(f"to {100 * target:g} %", expected, form))
-        columns.append(Column(f"runs at {100 * target:g} %", [time.successes for time in times], ","))
+        name = target_name(comparison, list(comparison.references), target)
+        columns.append(Column(f"to {name}", expected, form))
+        columns.append(Column(f"runs at {name}", [time.successes for time in times], ","))
     return SummaryTable(columns)
