@@ -15,7 +15,7 @@ from selective_assembly.matching.instance import Instance
 from selective_assembly.matching.match import match_parts, picks_of
 from selective_assembly.matching.picks import Picks
 from selective_assembly.model.evaluation import evaluate
-from selective_assembly.model.lot import Lot, usable_parts
+from selective_assembly.model.lot import Lot, require_readings, usable_parts
 from selective_assembly.model.study import Study
 from selective_assembly.operators.blocks import blocks_of
 from selective_assembly.scoring.acceptance import Acceptance
@@ -48,6 +48,7 @@ class MatchingProblem(Problem):  # type: ignore[misc]
             raise InputError(f'The objective cannot be {quote(objective)}. Give "good" or names, each at most once.')
         for name in self.objectives:
             check_choice("objective", name, ["good", *self._aimed])
+        require_readings(lot, "Matching part by part", "Use BinCombinationProblem, which mates whole grades.")
         self._lot, self._count = lot, None if count is None else check_count("count", count, 1)
         values = [parts.values for parts in usable_parts(study, lot)]
         self._instance = instance = Instance(Acceptance.for_lot(study, lot), values, self._count)

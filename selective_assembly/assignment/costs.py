@@ -129,6 +129,11 @@ class Costs(ABC):
         return np.stack([np.argsort(-capacities, kind="stable") for capacities in self.capacities], axis=1)
 
     @cached_property
+    def fullest_split(self) -> tuple[Rows, Array]:
+        """The rows and the quantities of a split plan that makes the most."""
+        return like_with_like(self.capacities)
+
+    @cached_property
     def needed(self) -> int:
         """The units that a one-to-one plan must make."""
         return math.ceil(self.least_made * self.quantities(self.fullest_plan).sum() - 1e-9) if self.least_made else 0
@@ -167,6 +172,15 @@ class TableCosts(Costs):
 
     def measure(self, rows: Rows) -> Array:
         return self.figures(rows).values
+
+
+def like_with_like(capacities: list[Array]) -> tuple[Rows, Array]:
+    """The split plan that takes each axis in order, until the scarcest runs out."""
+    ends = [np.cumsum(held) for held in capacities]
+    total = min(int(end[-1]) for end in ends)
+    turns = np.unique(np.concatenate([[0], *ends]))
+    turns = turns[turns < total]
+    return np.stack([np.searchsorted(end, turns, side="right") for end in ends], axis=1), np.diff(turns, append=total)
 
 
 def _strides(shape: tuple[int, ...]) -> Array:

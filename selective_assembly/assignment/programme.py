@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from selective_assembly.arrays import Array, Rows
-from selective_assembly.assignment.costs import Costs, other_axes, reduced_table, rows_at
+from selective_assembly.assignment.costs import Costs, like_with_like, other_axes, reduced_table, rows_at
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.highs import GUARDS
 from selective_assembly.assignment.packing import PROOF, Effort, Floor, Packed, Packing, least
@@ -55,10 +55,12 @@ class Programme:
         floor = None
         if split:
             totals = [int(capacities.sum()) for capacities in costs.capacities]
-            self.needed = min(totals) if costs.least_made else 0
-            self.start = solution_of(costs, *_like_with_like(costs.capacities))
+            self.start = solution_of(costs, *costs.fullest_split)
+            self.needed = int(self.start.quantities.sum()) if costs.least_made else 0
             capacities = np.concatenate(costs.capacities)
-            full = np.repeat(np.arange(len(sizes)) == np.argmin(totals), sizes) & bool(self.needed)
+            full = np.repeat(np.arange(len(sizes)) == np.argmin(totals), sizes) & (self.needed == min(totals))
+            if 0 < self.needed < min(totals):  # barred rows leave some of every axis over
+                floor = Floor(np.ones(len(self.places), dtype=int), self.needed)
         else:
             self.needed = costs.needed
             self.start = solution_of(costs, costs.fullest_plan)
@@ -68,7 +70,7 @@ class Programme:
         self.packing = Packing(uses, capacities, full, self.columns_of(self.start.rows), floor)
 
     def columns_of(self, rows: Rows) -> Array:
-        """Of those rows that have one."""
+        """The programme's columns for these rows. In a split programme, a row that makes nothing has none."""
         places = np.unique(rows @ self.costs.strides)
         return np.searchsorted(self.places, places[self.costs.fill().quantities[places] > 0]) if self.split else places
 
@@ -96,7 +98,9 @@ class Programme:
                 for capacities, indices in zip(self.costs.capacities, rows.T, strict=True)
             ]
             # The first rows each use an index up, so none of these repeats one.
-            more_rows, more = _like_with_like(left)
+            more_rows, more = like_with_like(left)
+            if not self.costs.quantities(more_rows).all():
+                return self.start
             rows, quantities = np.vstack([rows, more_rows]), np.append(quantities, more)
         return solution_of(self.costs, rows, quantities)
 
@@ -125,12 +129,3 @@ class Programme:
         if found is None:
             return known, max(known_sum - bound, 0.0)
         return self.solution(found), max(float(costs[found.columns] @ found.amounts) - bound, 0.0)
-
-
-def _like_with_like(capacities: list[Array]) -> tuple[Rows, Array]:
-    """The split plan that takes each axis in order, until the scarcest runs out."""
-    ends = [np.cumsum(held) for held in capacities]
-    total = min(int(end[-1]) for end in ends)
-    turns = np.unique(np.concatenate([[0], *ends]))
-    turns = turns[turns < total]
-    return np.stack([np.searchsorted(end, turns, side="right") for end in ends], axis=1), np.diff(turns, append=total)

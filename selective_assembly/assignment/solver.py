@@ -88,7 +88,7 @@ def solve_from(
 
 def solve_split(costs: Costs, deadline: Deadline, known: Solution, effort: Effort = SPLIT_PROOF) -> Solution:
     """The best plan found in which an index may be in several rows; it starts from ``known``."""
-    if not all(capacities.any() for capacities in costs.capacities):
+    if not costs.fill().quantities.any():
         return Solution(np.empty((0, len(costs.shape)), dtype=int), np.empty(0, dtype=int), 0.0, 0.0)
     programme = Programme(costs, deadline, effort, split=True)
     if known.promising is not None and (known.promising < costs.shape).all():

@@ -10,7 +10,6 @@ from selective_assembly.arrays import Array
 from selective_assembly.binning.chart_axes import Axis, axes_of, boxes_of, edges_of
 from selective_assembly.errors import InputError, check_count, listing
 from selective_assembly.model.study import Study, aim_notes, require_limits
-from selective_assembly.scoring.acceptance import Acceptance
 from selective_assembly.scoring.worst_case import WorstCase
 
 MAX_CHART_CELLS = 20_000
@@ -96,7 +95,7 @@ def select_fit_chart(study: Study, choose: str | Sequence[str], *, mix: int | No
     by_place = _combinations(
         study, axes, dict(zip(headings, cells.T, strict=True)), dict(zip(places, choices.T, strict=True))
     )
-    fitting = _always_fit(worst_case, by_place).reshape(cell_count, len(choices))
+    fitting = worst_case.always_fits_at(by_place).reshape(cell_count, len(choices))
     notes = _notes(study, axes) + worst_case.warnings
     if mixing and len(chosen) == 1 and _either_way_round(choices, fitting):
         fitting &= (np.diff(choices, axis=1) >= 0).all(axis=1)
@@ -145,16 +144,6 @@ def _combinations(study: Study, axes: list[list[Axis]], cells: dict[Axis, Array]
         entries = [cells[axis][:, None] if axis in cells else choices[place] for axis in axes[index]]
         boxes.append(np.ravel_multi_index(entries, list(map(len, axes[index]))))
     return np.stack(np.broadcast_arrays(*boxes), axis=-1).reshape(-1, len(boxes))
-
-
-def _always_fit(worst_case: WorstCase, by_place: Array) -> Array:
-    acceptance = Acceptance(worst_case.study, worst_case.anywhere(worst_case.probes()), worst_case.ranges)
-    fits = np.ones(len(by_place), dtype=bool)
-    for index, criterion in enumerate(acceptance.criteria):
-        remaining = np.flatnonzero(fits)
-        for chunk, assemblies in worst_case.worst_points(index, by_place[remaining]):
-            fits[remaining[chunk]] = criterion.holds(assemblies).all(axis=1)
-    return fits
 
 
 def _either_way_round(choices: Array, fitting: Array) -> bool:

@@ -1,5 +1,6 @@
 """Search the edges as well as the rows."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations, product
@@ -9,7 +10,8 @@ import numpy as np
 from selective_assembly.arrays import Array, Combinations
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.rules import Figures
-from selective_assembly.binning.solving import PlanSettings, best_plans, plan_cost, plan_for_edges, set_up
+from selective_assembly.binning.solving import PlanSettings, best_of, best_plans, plan_cost, plan_for_edges, set_up
+from selective_assembly.binning.sure_edges import MAX_COMBINATIONS, edges_for_guarantee
 from selective_assembly.model.bins import Bins
 from selective_assembly.model.edges import edges_at, place_edges
 from selective_assembly.model.lot import Lot
@@ -40,17 +42,27 @@ def plan_with_optimal_edges(
 ) -> Plan:
     """Never worse than ``edges``; for yield, nor than equal widths."""
     plan = plan_for_edges(study, lot, edges, settings, deadline.portion(0.2))
-    starts = [(edges, plan)]
-    if OBJECTIVES[settings.objective].counts_good and not deadline.passed:
+    starts, counts_good = [(edges, plan)], OBJECTIVES[settings.objective].counts_good
+    if (counts_good or settings.rule) and not deadline.passed:
         counts = {name: len(ends) - 1 for name, ends in zip(study.names, edges, strict=True)}
         widths = place_edges(study, lot, counts, "equal-width")
         if (other := plan_for_edges(study, lot, widths, settings, deadline.portion(0.25))).assemblies > plan.assemblies:
             starts.append((widths, other))
+    improve = _improved
+    if settings.rule.guaranteed and math.prod(len(ends) - 1 for ends in edges) <= MAX_COMBINATIONS:
+        improve = _improved_guarantee
     improved = [
-        _improved(study, lot, *start, settings, deadline.portion(1 / (len(starts) - done)))
+        improve(study, lot, *start, settings, deadline.portion(1 / (len(starts) - done)))
         for done, start in enumerate(starts)
     ]
-    return min(improved, key=plan_cost)
+    return best_of(improved)
+
+
+def _improved_guarantee(
+    study: Study, lot: Lot, edges: Sequence[Array], start: Plan, settings: PlanSettings, deadline: Deadline
+) -> Plan:
+    found = edges_for_guarantee(study, lot, edges, settings.seed, deadline.portion(0.7), split=settings.split)
+    return best_of([start, plan_for_edges(study, lot, found, settings, deadline)])
 
 
 def _improved(
@@ -68,7 +80,7 @@ def _improved(
             break
         plans = [plan_for_edges(study, lot, found, settings, deadline.portion(0.5)) for found in moved]
         plan, edges = min(zip(plans, moved, strict=True), key=lambda pair: plan_cost(pair[0]))
-        best = min(best, plan, key=plan_cost)
+        best = best_of([best, plan])
     return best
 
 

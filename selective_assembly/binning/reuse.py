@@ -17,6 +17,8 @@ from selective_assembly.scoring.acceptance import Acceptance
 from selective_assembly.scoring.averages import Averages
 from selective_assembly.scoring.claims import row_shares, score_plan
 from selective_assembly.scoring.objectives import build_objective
+from selective_assembly.scoring.row_rule import RowJudge, RowRule
+from selective_assembly.text import counted
 
 _SHARING_SECONDS = 60.0  # far more than a plan's few rows need
 
@@ -24,17 +26,38 @@ _SHARING_SECONDS = 60.0  # far more than a plan's few rows need
 def reuse_plan(study: Study, lot: Lot, plan: Plan) -> Plan:
     """The plan's edges and rows, with the quantities that this lot allows."""
     notes = compare_studies(plan.study, describe_study(study))
+    rule = RowRule.checked(study, plan.min_share, plan.guaranteed)
+    for component in study.components:
+        if component.name in lot.graded and tuple(plan.edges[component.name]) != component.edges:
+            raise InputError(
+                f"The plan's bins of {component.name} are not the study's grades, so a grade does not say which bin a "
+                "part is in. Give the parts' readings, or plan afresh."
+            )
     averages, acceptance = (
         Averages(Bins(study, lot, edges_of(study, plan)), plan.mating),
         Acceptance.for_lot(study, lot),
     )
     objective = build_objective(plan.objective, averages, acceptance)
     rows, quantities = combinations_of(study, plan.rows), None
+    if plan.split or rule:
+        shares, method = row_shares(averages, acceptance, rows, objective.convolved)
+    if rule:
+        shares = RowJudge(rule, averages).shares(rows, shares, counted=method == "counted" and not lot.graded)
+        was_built = np.array([row.quantity > 0 for row in plan.rows], dtype=bool)
+        if barred := int((was_built & (averages.bins.quantities(rows) > 0) & (shares == 0)).sum()):
+            fault = "is not sure to be good" if rule.guaranteed else f"has a share below {rule.min_share:g}"
+            notes.append(f"Left out, because each {fault} here: {counted(barred, 'row')} that the plan built.")
     if plan.split:
-        worth = row_shares(averages, acceptance, rows, objective.convolved)[0] if objective.counts_good else 1.0
-        quantities = _share_out(averages.bins, rows, np.broadcast_to(worth, len(rows)))
+        worth = shares if objective.counts_good else np.where((shares > 0) | (not rule), 1.0, 0.0)
+        quantities = _share_out(averages.bins, rows, worth)
     scored = score_plan(
-        averages, acceptance, rows, quantities, convolved=objective.convolved, drop_futile=objective.counts_good
+        averages,
+        acceptance,
+        rows,
+        quantities,
+        convolved=objective.convolved,
+        drop_futile=objective.counts_good,
+        rule=rule,
     )
     scored = replace(scored, value=objective.value_of(scored))
     return replace(

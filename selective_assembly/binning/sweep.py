@@ -14,7 +14,7 @@ from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.solver import ESTIMATE
 from selective_assembly.binning.optimal_edges import plan_with_optimal_edges
 from selective_assembly.binning.reuse import reuse_plan
-from selective_assembly.binning.solving import Planner, PlanSettings, plan_cost, plan_for_edges, set_up
+from selective_assembly.binning.solving import Planner, PlanSettings, best_of, plan_for_edges, set_up
 from selective_assembly.defaults import DEFAULT_SEED
 from selective_assembly.errors import InputError, check_choice, check_count, check_seconds
 from selective_assembly.limits import MAX_BINS
@@ -27,6 +27,7 @@ from selective_assembly.problems.permutations import check_solver
 from selective_assembly.scoring.averages import MATINGS
 from selective_assembly.scoring.claims import unsorted_yield
 from selective_assembly.scoring.objectives import OBJECTIVES
+from selective_assembly.scoring.row_rule import RowRule
 
 BinCounts: TypeAlias = int | Iterable[int] | Mapping[str, int]
 DEFAULT_BINS = range(3, 10)
@@ -44,6 +45,8 @@ def plan_bins(
     mating: str = "random",
     objective: str = "yield",
     split: bool = False,
+    min_share: float | None = None,
+    guaranteed: bool = False,
     seed: int = DEFAULT_SEED,
     time_limit: float = 60.0,
     n_jobs: int = 1,
@@ -61,6 +64,8 @@ def plan_bins(
         mating: "random", or "rank" to mate the smallest parts of a row's bins, then the next smallest.
         objective: "yield" for the most good assemblies, or the least "spread" or "loss".
         split: Whether a bin may feed several rows. It needs random mating, and always goes on to a proof.
+        min_share: From 0 to 1. A row with a lower share of good assemblies is not built.
+        guaranteed: Build a row only if every assembly between its bins' edges is good, in this lot or any other.
         seed: One seed gives one result whatever ``n_jobs`` is, unless the time limit strikes.
         time_limit: Seconds for each bin count. Past it you get the best found and its bound.
         n_jobs: Processes across the bin counts; -1 is all cores.
@@ -77,17 +82,17 @@ def plan_bins(
     if split and mating == "rank":
         raise InputError("A split plan draws from shared bins at random. Use random mating, or do not split.")
     settings = PlanSettings(algorithm, mating, objective, split, check_count("seed", seed, 0), time_limit)
+    settings = replace(settings, rule=RowRule.checked(study, min_share, guaranteed))
     counts = bin_counts(study, bins)
     deadline = Deadline.after(time_limit * len(counts))
     layouts = [place_edges(study, lot, count, binning.replace("optimal", "equal-count")) for count in counts]
-    if split or algorithm == "exact":
+    if split or algorithm == "exact" or (settings.rule and not OBJECTIVES[objective].counts_good):
         _require_table(study, lot, layouts[-1], settings)
     # The largest first, so that the jobs end together. Splitting gains most there, so it is tried at once.
     shared = replace(settings, unsorted=unsorted_yield(study, lot)) if len(layouts) > 1 else settings
     tasks = [(study, lot, edges, shared, binning == "optimal", edges is layouts[-1]) for edges in layouts[::-1]]
     plans = run_all(_plan_one_count, tasks, n_jobs, progress)[::-1]
-    least = min(map(plan_cost, plans))
-    index = next(index for index, plan in enumerate(plans) if plan_cost(plan) <= least + 1e-9 * abs(least))
+    index = plans.index(best_of(plans))
     fixed = all(component.edges for component in study.components)
     best = replace(
         plans[index],
@@ -97,12 +102,25 @@ def plan_bins(
             for count, plan in zip(counts, plans, strict=True)
         ],
     )
-    if best.binning == "optimal":
+    if settings.rule and not best.built:
+        best = replace(best, notes=[_what_would_help(study, lot, layouts[-1], settings, best), *best.notes])
+    elif best.binning == "optimal":
         best = replace(best, held_out=_held_out(study, lot, counts[index], settings, deadline))
     if best.split_assemblies is None and _may_gain_by_splitting(best) and not deadline.passed:
         best = replace(best, split_assemblies=replan(study, lot, replace(best, split=True), deadline).assemblies)
     tried = [plan.split_assemblies for plan in (best, plans[-1]) if plan.split_assemblies is not None]
     return replace(best, split_assemblies=max(tried) if tried and _counts_good(best) else best.split_assemblies)
+
+
+def _what_would_help(study: Study, lot: Lot, edges: Sequence[Array], settings: PlanSettings, plan: Plan) -> str:
+    """For a plan in which no row qualifies."""
+    free = plan_for_edges(study, lot, edges, PlanSettings(mating=settings.mating), Deadline.after(_SIDE_SECONDS))
+    share = math.floor(1000 * max((row.good / row.quantity for row in free.rows if row.quantity), default=0)) / 1000
+    narrower = "narrower grades" if plan.binning == "fixed" else "more --bins, other edges (--binning optimal)"
+    lower = f" With {free.bins} bins, --min-share {share:g} alone would let a row be built." if share else ""
+    if settings.rule.guaranteed:
+        return f"No row is sure to be good between its bins' edges. That takes {narrower} or wider limits.{lower}"
+    return f"No row has a share of {settings.rule.min_share:g}. That takes {narrower} or wider limits.{lower}"
 
 
 def _plan_one_count(
@@ -156,7 +174,9 @@ def replan(study: Study, lot: Lot, plan: Plan, deadline: Deadline = Deadline()) 
 
 def _settings_of(plan: Plan) -> PlanSettings:
     seed = DEFAULT_SEED if plan.seed is None else plan.seed
-    return PlanSettings("auto", plan.mating, plan.objective, plan.split, seed, split_effort=ESTIMATE)
+    return PlanSettings(
+        "auto", plan.mating, plan.objective, plan.split, seed, split_effort=ESTIMATE, rule=RowRule.of(plan)
+    )
 
 
 def can_split(plan: Plan) -> bool:
@@ -183,6 +203,11 @@ def _require_table(study: Study, lot: Lot, edges: list[Array], settings: PlanSet
     """Refuse a split plan, or a proof that has no other way, where the combinations are too many."""
     if (needed := _combinations(edges, settings.split)) <= MAX_TABLE:
         return
+    if settings.rule and not OBJECTIVES[settings.objective].counts_good:
+        raise InputError(
+            f"With --min-share or --guaranteed, the objective {settings.objective} needs a table of all {needed:,} "
+            f"combinations of bins, and the limit is {MAX_TABLE:,}. Use fewer bins, or the objective yield."
+        )
     if not settings.split and set_up(study, lot, edges, settings).is_certifiable:
         return
     other_way = " Without one, it can bound only the yield of a single limit on a sum, with convolved shares."

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from selective_assembly.cli.job import Job, progress_bar
-from selective_assembly.cli.options import Bins, Size, StudyOptions, parse_bins
+from selective_assembly.cli.options import Bins, Guaranteed, MinShare, Size, StudyOptions, parse_bins, rule_in_words
 from selective_assembly.defaults import DEFAULT_SIZE
 from selective_assembly.errors import located
 
@@ -34,6 +34,8 @@ def design(
     sorting_cost: Annotated[float, Option(metavar="COST", help="For each part that is sorted.")] = 0.0,
     bin_cost: Annotated[float, Option(metavar="COST", help="For each bin of each component, in each lot.")] = 0.0,
     carry: Annotated[int, Option(metavar="N", help="Each bin keeps up to N parts for the next lot.")] = 0,
+    min_share: MinShare = None,
+    guaranteed: Guaranteed = False,
 ) -> None:
     """Choose processes and bins by the cost per good assembly."""
     from selective_assembly.design.costing import design_line
@@ -50,11 +52,14 @@ def design(
             sorting_cost=sorting_cost,
             bin_cost=bin_cost,
             carry=carry,
+            min_share=min_share,
+            guaranteed=guaranteed,
             seed=job.seed,
             n_jobs=job.jobs or -1,
             progress=progress,
         )
     settings = f"bins {bins}, sorting cost {sorting_cost:g}, bin cost {bin_cost:g}, carry {carry}"
+    settings += rule_in_words(min_share, guaranteed)
     summary = job.with_inputs(summarise_design(study, found), {"Study": given.study, "Settings": settings})
     document = asdict(found) | {"saving": found.saving(found.options[0])}
     job.finish(summary, document, lambda: {"report.html": to_page(summary)})

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _NAME = "[COMPONENT=]NAME"
 _ROLES = ("component", "id", "dimension", "value")
+_STOCK_COLUMNS = ("quantity_column", "grade_column")
 _BY_COMPONENT = ("sheet", *(f"{role}_column" for role in _ROLES))
 
 
@@ -87,6 +88,12 @@ class _PartsOptions:
         str | None, Option(metavar="first|last|mean", help="Which to use of one id's several readings.")
     ] = None
     prefix_ids: Annotated[bool, Option("--prefix-ids", help="Put each later file's name before its ids.")] = False
+    quantity_column: Annotated[
+        list[str] | None, Option(metavar=_NAME, help="The column that says how many parts a row stands for.")
+    ] = None
+    grade_column: Annotated[
+        list[str] | None, Option(metavar=_NAME, help="The column of grades, for parts that have no readings.")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -118,9 +125,9 @@ class LotOptions(FileOptions, _PartsOptions):
             raise InputError("--size is for a simulated lot, and --parts gives a measured one. Leave one out.")
         sources = list(map(split_source, self.parts))
         parts = [path if component is None else (component, path) for component, path in sources]
-        lot = read_lot(
-            study, parts, duplicates=self.duplicates, prefix_ids=self.prefix_ids, **self.keywords(study.names)
-        )
+        stock = {name: _by_component(name, getattr(self, name) or (), study.names) for name in _STOCK_COLUMNS}
+        keywords: dict[str, Any] = self.keywords(study.names) | stock
+        lot = read_lot(study, parts, duplicates=self.duplicates, prefix_ids=self.prefix_ids, **keywords)
         with located(", ".join(path for _, path in sources)):
             check_lot(study, lot)
         return lot

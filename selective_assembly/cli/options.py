@@ -16,6 +16,10 @@ Bins = Annotated[
 ]
 Mating = Annotated[str, Option(metavar="random|rank", help="How parts are drawn within a row.")]
 Objective = Annotated[str, Option(metavar="yield|spread|loss", help="What a plan is judged by.")]
+MinShare = Annotated[
+    float | None, Option(metavar="P", help="Build no row with a lower share of good assemblies, such as 0.99.")
+]
+Guaranteed = Annotated[bool, Option("--guaranteed", help="Build only rows in which every assembly is sure to be good.")]
 Size = Annotated[int, Option(metavar="N", help="Assemblies' worth of parts in a simulated lot.")]
 TimeLimit = Annotated[
     float, Option(metavar="SECONDS", help="Then the best found is given. With bins, it is for each count.")
@@ -60,3 +64,8 @@ def parse_numbers(option: str, text: str | None) -> list[float]:
         return [] if text is None else [float(item) for item in text.split(",")]
     except ValueError:
         raise InputError(f"{option} cannot be {quote(text)}. Give numbers between commas, such as 0.25,0.5.") from None
+
+
+def rule_in_words(min_share: float | None, guaranteed: bool) -> str:
+    """What a page's list of settings gains by these two options."""
+    return (f", least share {min_share:g}" if min_share else "") + (", guaranteed" if guaranteed else "")

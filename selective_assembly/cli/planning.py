@@ -7,7 +7,17 @@ from typer import Option
 
 from selective_assembly.cli.job import Job, Verbose, progress_bar
 from selective_assembly.cli.lot_options import LotOptions
-from selective_assembly.cli.options import Bins, Mating, Objective, StudyOptions, TimeLimit, parse_bins
+from selective_assembly.cli.options import (
+    Bins,
+    Guaranteed,
+    Mating,
+    MinShare,
+    Objective,
+    StudyOptions,
+    TimeLimit,
+    parse_bins,
+    rule_in_words,
+)
 from selective_assembly.cli.timing import Allowance, Timer
 from selective_assembly.errors import located
 
@@ -33,6 +43,8 @@ def plan(
     mating: Mating = "random",
     objective: Objective = "yield",
     split: Annotated[bool, Option("--split", help="Let a bin feed several rows.")] = False,
+    min_share: MinShare = None,
+    guaranteed: Guaranteed = False,
     time_limit: TimeLimit = 60.0,
     verbose: Verbose = False,
 ) -> None:
@@ -56,6 +68,8 @@ def plan(
             mating=mating,
             objective=objective,
             split=split,
+            min_share=min_share,
+            guaranteed=guaranteed,
             seed=job.seed,
             time_limit=allowed.search_seconds,
             n_jobs=job.jobs or 1,
@@ -64,7 +78,9 @@ def plan(
     settings = (
         f"bins {bins}, {found.binning} edges, algorithm {found.algorithm}, {mating} mating, objective {objective}"
     )
-    inputs = source.inputs(given.study) | {"Settings": settings + (", split" if split else "")}
+    inputs = source.inputs(given.study) | {
+        "Settings": settings + (", split" if split else "") + rule_in_words(min_share, guaranteed)
+    }
     _finish_plan(study, lot, found, job, inputs, allowed, verbose=verbose)
 
 

@@ -77,7 +77,7 @@ def centring_advice(
         Advice for each characteristic that is off target and gains by a shift.
     """
     check_seconds(time_limit)
-    if study.catalogues:
+    if study.catalogues or lot.graded:
         return []
     trials = _Trials(study, lot, result, Deadline.after(time_limit))
     # Beside a single limit, being off target on the safe side costs nothing.

@@ -18,6 +18,7 @@ from selective_assembly.design.simulated_line import Line
 from selective_assembly.design.simulation import simulate_lot
 from selective_assembly.errors import InputError, check_count
 from selective_assembly.limits import MAX_NUMBER, MAX_PARTS
+from selective_assembly.model.bins import Bins
 from selective_assembly.model.component import Process
 from selective_assembly.model.decimals import decimals_for
 from selective_assembly.model.edges import place_edges
@@ -25,7 +26,9 @@ from selective_assembly.model.lot import Lot
 from selective_assembly.model.study import Study, aim_notes, require_limits, require_measured
 from selective_assembly.parallel import Progress, run_all
 from selective_assembly.scoring.acceptance import Acceptance
+from selective_assembly.scoring.averages import Averages
 from selective_assembly.scoring.gauge import Gauge
+from selective_assembly.scoring.row_rule import RowJudge, RowRule
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class _Terms:
     sorting_cost: float
     bin_cost: float
     carry: int
+    rule: RowRule
 
 
 def design_line(
@@ -65,6 +69,8 @@ def design_line(
     sorting_cost: float = 0.0,
     bin_cost: float = 0.0,
     carry: int = 0,
+    min_share: float | None = None,
+    guaranteed: bool = False,
     seed: int = DEFAULT_SEED,
     n_jobs: int = 1,
     progress: Progress | None = None,
@@ -80,6 +86,7 @@ def design_line(
         sorting_cost: For each part of a component that has more than one bin.
         bin_cost: For each bin of such a component, in each lot.
         carry: Each bin keeps up to so many parts for the next lot. The rest of a lot's surplus is scrapped.
+        min_share, guaranteed: Which rows may be built, as for ``plan_bins``. Unsorted assembly is not held to them.
         seed: One seed gives one result.
         n_jobs: Processes to work in, or -1 for all cores.
         progress: Called with the tasks done and the tasks in all.
@@ -96,7 +103,13 @@ def design_line(
     size = check_count("size", size, 1, MAX_PARTS // _SETTINGS.fewest_lots // largest_set)
     lots = min(max(_SETTINGS.scored_assemblies // size, _SETTINGS.fewest_lots), _SETTINGS.most_lots)
     terms = _Terms(
-        size, lots, check_count("seed", seed, 0), sorting_cost, bin_cost, check_count("carry", carry, 0, MAX_PARTS)
+        size,
+        lots,
+        check_count("seed", seed, 0),
+        sorting_cost,
+        bin_cost,
+        check_count("carry", carry, 0, MAX_PARTS),
+        RowRule.checked(study, min_share, guaranteed),
     )
     counts = bin_counts(study, bins)
     baseline = _baseline(study, terms)
@@ -104,6 +117,7 @@ def design_line(
     if free := [component.name for component in study.components if not component.processes]:
         notes.append(f"These components have no processes, so their parts cost nothing here: {', '.join(free)}.")
     notes += _slow_bins(options, terms) + aim_notes(study) + _gauge_warnings(study, options[0], terms.seed)
+    notes += _rule_notes(study, options[0], terms)
     return Design(options, baseline, size, lots, notes, terms.carry)
 
 
@@ -140,15 +154,31 @@ def _made_to(study: Study, tolerances: Mapping[str, float]) -> Study:
     return replace(study, components=tuple(components))
 
 
-def _gauge_warnings(study: Study, option: Option, seed: int) -> list[str]:
+def _as_made(study: Study, option: Option) -> Study:
     tolerances = {
         component.name: process.max_tolerance
         for component in study.components
         for process in component.processes
         if process.name == option.processes[component.name]
     }
-    made = _made_to(study, tolerances)
+    return _made_to(study, tolerances)
+
+
+def _gauge_warnings(study: Study, option: Option, seed: int) -> list[str]:
+    made = _as_made(study, option)
     return Gauge(made, simulate_lot(made, seed=seed)).warnings
+
+
+def _rule_notes(study: Study, best: Option, terms: _Terms) -> list[str]:
+    if not terms.rule:
+        return []
+    if not best.rows:
+        return ["No option has a row that may be built. That takes more bins, finer processes or wider limits."]
+    made = _as_made(study, best)
+    bins = Bins(made, simulate_lot(made, seed=terms.seed), [np.array(best.edges[name]) for name in made.names])
+    built = "are sure to be good" if terms.rule.guaranteed else f"have a share of at least {terms.rule.min_share:g}"
+    note = f"The options build only rows that {built}. Unsorted assembly is not held to that."
+    return [note, *RowJudge(terms.rule, Averages(bins, "random")).notes]
 
 
 def _slow_bins(options: list[Option], terms: _Terms) -> list[str]:
@@ -192,7 +222,7 @@ def _options_for(
     options = []
     for count in counts:
         edges = _lasting_edges(line.study, lot, count)
-        rows = quick_rows(set_up(line.study, lot, edges, PlanSettings()), terms.seed)
+        rows = quick_rows(set_up(line.study, lot, edges, PlanSettings(rule=terms.rule)), terms.seed)
         options.append(_score(line, names, part_cost(study, processes), edges, rows[np.argsort(rows[:, 0])], terms))
     return options
 

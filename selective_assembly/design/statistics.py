@@ -77,7 +77,7 @@ def capabilities(study: Study, lot: Lot) -> dict[str, Capability]:
     for component in study.components:
         made = np.hstack([lot.parts[component.name].values, lot.rejects[component.name].values])
         for index, (dimension, readings) in enumerate(zip(component.dimensions, made, strict=True)):
-            if component.catalogue is None and not dimension.values:
+            if component.catalogue is None and not dimension.values and component.name not in lot.graded:
                 found[dimension.label] = _capability(readings, component.band(index))
     return found
 

@@ -12,7 +12,7 @@ from selective_assembly.design.cover import best_by_search, best_for_runs
 from selective_assembly.errors import InputError, check_count, check_seconds, listing
 from selective_assembly.matching.catalogue.fillings import Fillings, HostOptions
 from selective_assembly.matching.catalogue.shelf import Shelf
-from selective_assembly.model.lot import Lot, Parts, check_lot, possible_assemblies
+from selective_assembly.model.lot import Lot, Parts, check_lot, possible_assemblies, require_readings
 from selective_assembly.model.study import Study, aim_notes, require_limits
 
 _MAX_KINDS = 200
@@ -81,6 +81,7 @@ def choose_sizes(
     Returns:
         The options, with each size's share of the demand.
     """
+    require_readings(lot, "Choosing sizes to stock", "Give the parts' readings, or see which sizes fit with `chart`.")
     require_limits(study)
     check_seconds(time_limit)
     check_lot(study, lot)

@@ -47,7 +47,7 @@ def compare_ways(study: Study, lot: Lot, result: Plan | Picks, seed: int, deadli
         part_by_part: float | None = result.expected_good
     else:
         plan, seconds = result, side_seconds(deadline, lot)
-        part_by_part = matched_good(study, lot, seconds, seed=seed) if seconds else None
+        part_by_part = matched_good(study, lot, seconds, seed=seed) if seconds and not lot.graded else None
 
     def planned(*, split: bool) -> float | None:
         if plan.split == split:

@@ -57,6 +57,8 @@ def load_plan(path: PathLike) -> Plan:
 def _fault(plan: Plan) -> str | None:
     if plan.edges.keys() != plan.study["components"].keys():
         return "its edges are not those of its study's components"
+    if not 0 <= (plan.min_share or 0) <= 1:
+        return "its min_share is not from 0 to 1"
     if plan.split and plan.mating == "rank":
         return "a split plan cannot mate by rank"
     for name, edges in plan.edges.items():

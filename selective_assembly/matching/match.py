@@ -18,7 +18,7 @@ from selective_assembly.matching.margins import Attempt, with_best_margin
 from selective_assembly.matching.methods.pairs import cheapest_pairs, is_dense
 from selective_assembly.matching.picks import Picks, aim_results, search_notes
 from selective_assembly.matching.wild_parts import candidate_orders, instance_of
-from selective_assembly.model.lot import Lot, Parts, possible_assemblies, usable_parts
+from selective_assembly.model.lot import Lot, Parts, possible_assemblies, require_readings, usable_parts
 from selective_assembly.model.study import Study, require_limits
 from selective_assembly.model.symmetry import order_matters
 from selective_assembly.scoring.acceptance import Acceptance
@@ -56,6 +56,7 @@ def match_parts(
         The assemblies and the leftovers, with a bound on the count and on each aim. With catalogues it also has
         ``pieces``, ``buy`` and ``moves`` (docs/shims.md).
     """
+    require_readings(lot, "Matching part by part", "Use `plan`, which mates whole grades.")
     require_limits(study, follows_aims=True)
     count = None if count is None else check_count("count", count, 1)
     check_seconds(time_limit)

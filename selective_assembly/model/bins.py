@@ -25,7 +25,8 @@ class Bins:
 
     def __init__(self, study: Study, lot: Lot, edges: Sequence[Array], *, padded: bool = False) -> None:
         self.study, self.lot, self.edges = study, lot, list(edges)
-        self.values = [parts.ascending for parts in usable_parts(study, lot)]
+        usable = usable_parts(study, lot)
+        self.values = [parts.ascending for parts in usable]
         self.starts: list[Array] = []
         self.sizes: list[Array] = []
         most = max(map(len, edges))
@@ -38,9 +39,14 @@ class Bins:
             self.starts.append(cuts[:-1])
             self.sizes.append(np.diff(cuts))
         self.shape = tuple(map(len, self.sizes))
+        # The parts in each bin. That is fewer than ``sizes`` where they have only grades, and several stand-ins each.
+        self.counts = [
+            sizes * len(parts) // values.shape[1]
+            for sizes, parts, values in zip(self.sizes, usable, self.values, strict=True)
+        ]
         # The assemblies that each bin can feed.
         self.capacities = [
-            sizes // component.per_assembly for sizes, component in zip(self.sizes, study.components, strict=True)
+            counts // component.per_assembly for counts, component in zip(self.counts, study.components, strict=True)
         ]
 
     def quantities(self, combinations: Array) -> Array:
@@ -57,6 +63,14 @@ class Bins:
         """The values in each of a component's bins."""
         spans = zip(self.starts[component], self.sizes[component], strict=True)
         return [self.values[component][:, start : start + size] for start, size in spans]
+
+    def extremes(self, component: int) -> Array:
+        """End by dimension by bin: the least and greatest value in each of a component's bins; any, if empty."""
+        box = np.zeros((2, len(self.values[component]), self.shape[component])) + self.values[component][:, :1]
+        for number, values in enumerate(self.contents(component)):
+            if values.size:
+                box[:, :, number] = values.min(axis=1), values.max(axis=1)
+        return box
 
     def take(self, component: int, numbers: Array, ranks: Array) -> Array:
         """The values of the parts of these ranks within these bins. Past a bin's end they mean nothing."""

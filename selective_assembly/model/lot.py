@@ -11,11 +11,14 @@ import numpy as np
 from selective_assembly.arrays import Array
 from selective_assembly.errors import InputError, listing, quote, suggest
 from selective_assembly.limits import MAX_PARTS
+from selective_assembly.model.catalogue import Catalogue
 from selective_assembly.model.component import Component
+from selective_assembly.model.grades import stand_ins
 from selective_assembly.model.outliers import is_wild
 from selective_assembly.model.study import Study, require_measured
 
 _WILD_SHOWN = 3  # in a warning
+_KIT_STEP = 200  # times the next smaller size; a piece beyond that is more likely an overload code
 # What it suggests if the readings are so many times the nominal.
 _SLIPS = {
     1 / 25.4: "inches for millimetres",
@@ -32,6 +35,7 @@ class Parts:
     keys: Array  # ids, or row numbers that stand for them: a million strings are made only on demand
     values: Array  # dimension by part
     sort_index: int
+    graded_as: Component | None = None  # if they are known only by its grades; ``values`` are then the grades' middles
 
     @classmethod
     def none_of(cls, component: Component) -> Self:
@@ -46,7 +50,7 @@ class Parts:
             if chosen.all():
                 return self
             chosen = np.flatnonzero(chosen)
-        return Parts(self.keys[chosen], self.values.take(chosen, axis=1), self.sort_index)
+        return Parts(self.keys[chosen], self.values.take(chosen, axis=1), self.sort_index, self.graded_as)
 
     @property
     def ids(self) -> list[str]:
@@ -77,7 +81,9 @@ class Parts:
 
     @cached_property
     def ascending(self) -> Array:
-        """``values`` in the order of ``readings``."""
+        """``values`` in the order of ``readings``. Parts that have only grades have several stand-ins each."""
+        if self.graded_as:
+            return stand_ins(self.graded_as, self.readings)[None]
         if len(self.values) == 1:
             return np.sort(self.values, axis=1)
         return self.values[:, np.argsort(self.readings, kind="stable")]
@@ -154,6 +160,11 @@ class Lot:
         return {name: len(parts) for name, parts in self.parts.items()}
 
     @property
+    def graded(self) -> list[str]:
+        """The components whose parts are known only by their grades."""
+        return [name for name, parts in self.parts.items() if parts.graded_as]
+
+    @property
     def reject_counts(self) -> dict[str, int]:
         """Rejects of each component."""
         return {name: len(parts) for name, parts in self.rejects.items()}
@@ -161,6 +172,12 @@ class Lot:
     def __repr__(self) -> str:
         kind = "simulated" if self.simulated else "measured"
         return f"Lot({kind}, parts={self.counts}, rejects={self.reject_counts})"
+
+
+def require_readings(lot: Lot, job: str, remedy: str) -> None:
+    """Refuse a ``job`` that tells one part from another by its size, if some parts have only grades."""
+    if lot.graded:
+        raise InputError(f"{job} needs each part's reading, and {', '.join(lot.graded)} has only grades. {remedy}")
 
 
 def check_part_count(name: str, count: int) -> None:
@@ -236,6 +253,7 @@ def _gather(component: Component, readings: Mapping[str, Any], ids: Sequence[obj
 def _wild_readings(component: Component, parts: Parts, place_of: Callable[[str, str], str] | None) -> list[str]:
     warnings = []
     for dimension, readings, wild in zip(component.dimensions, parts.values, parts.wild, strict=True):
+        wild = wild & ~_belong_to_kit(component.catalogue, readings) if component.catalogue else wild
         positions = np.flatnonzero(wild)
         if not len(positions) or component.band(component.dimensions.index(dimension)):
             continue  # a reading within its tolerance is a size, however rare
@@ -253,6 +271,15 @@ def _wild_readings(component: Component, parts: Parts, place_of: Callable[[str, 
             f"To set such a part aside, {', or '.join(remedies)}."
         )
     return warnings
+
+
+def _belong_to_kit(catalogue: Catalogue, sizes: Array) -> Array:
+    """Which pieces are of sizes that the catalogue spans, or that a kit may have: its sizes rise by design."""
+    if catalogue.sizes:
+        return np.asarray((sizes >= catalogue.sizes[0]) & (sizes <= catalogue.sizes[-1]))
+    ladder = np.unique(sizes[sizes > 0])
+    beyond = ladder[1:][ladder[1:] > _KIT_STEP * ladder[:-1]]
+    return np.asarray((sizes > 0) & (sizes < beyond.min(initial=np.inf)))
 
 
 def _far_from_nominal(component: Component, parts: Parts) -> list[str]:

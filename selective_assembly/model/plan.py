@@ -85,15 +85,16 @@ class Plan:
         loss: The mean squared deviation from the target, where there is one.
         false_accepts: Assemblies expected to read as good but be out of spec, given ``gauge_sigma``.
         simulated: Whether the lot is.
-        mating, objective, split, binning, algorithm, seed: As given to ``plan_bins``.
-        bound: No plan of this kind on these edges has a better ``value``. None if there are too many combinations.
+        mating, objective, split, binning, algorithm, seed, min_share, guaranteed: As given to ``plan_bins``.
+        bound: No plan of this kind on these edges has a better ``value``. None if none is known.
         optimal: Whether this plan is proven to reach the bound.
         sweep: The best plan found for each bin count tried.
         split_assemblies: What ``split=True`` would make at least, where that may be more.
         afresh_assemblies: From ``apply_plan``: what a new plan of as many bins would make.
         held_out: For optimal edges, how they do on parts that they were not fitted to.
         notes: What else to know.
-        shares: How the shares were worked out: "counted", "convolved" or "sampled".
+        shares: How the shares were worked out: "counted", "convolved" or "sampled"; or "guaranteed", where
+            the edges show that each is 1.
         value: The objective's: ``assemblies``, ``spread`` or ``loss``.
     """
 
@@ -127,6 +128,8 @@ class Plan:
     notes: list[str] = field(default_factory=list)
     shares: str | None = None
     value: float | None = None
+    min_share: float | None = None
+    guaranteed: bool = False
 
     @property
     def built(self) -> int:

@@ -43,7 +43,7 @@ class Acceptance:
     @classmethod
     def for_lot(cls, study: Study, lot: Lot) -> Self:
         """With typical assemblies drawn from this lot."""
-        values = [parts.values for parts in usable_parts(study, lot)]
+        values = [parts.ascending if parts.graded_as else parts.values for parts in usable_parts(study, lot)]
         typical = random_assemblies(study, lot, TYPICAL_ASSEMBLIES)
         return cls(study, typical, ranges_of([values[index] for index in study.places]))
 
@@ -102,7 +102,7 @@ class Acceptance:
 
 def random_assemblies(study: Study, lot: Lot, count: int) -> Assemblies:
     """A fixed sample of unsorted assemblies, without wild readings."""
-    ordinary = [parts.ordinary for parts in usable_parts(study, lot)]
+    ordinary = [parts.ascending if parts.graded_as else parts.ordinary for parts in usable_parts(study, lot)]
     generator = np.random.default_rng(0)
     return [ordinary[index][:, generator.integers(ordinary[index].shape[1], size=count)] for index in study.places]
 

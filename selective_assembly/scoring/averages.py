@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from selective_assembly.arrays import Array, Assemblies, Combinations
 from selective_assembly.errors import check_choice
 from selective_assembly.model.bins import Bins
+from selective_assembly.model.lot import require_readings
 from selective_assembly.scoring.gauge import Gauge
 from selective_assembly.scoring.points import kronecker_points, sobol_points
 
@@ -36,6 +37,8 @@ class Averages:
 
     def __init__(self, bins: Bins, mating: str, gauge: Gauge | None = None) -> None:
         check_choice("mating", mating, MATINGS)
+        if mating == "rank":
+            require_readings(bins.lot, "Mating by rank", "Use random mating.")
         self.bins, self.mating = bins, mating
         self.gauge = Gauge(bins.study, bins.lot) if gauge is None else gauge
         self._places = bins.study.places

@@ -14,6 +14,7 @@ from selective_assembly.scoring.acceptance import Acceptance
 from selective_assembly.scoring.averages import CLAIM_STREAM, SMOOTH_STREAM, Averages, Measure
 from selective_assembly.scoring.deviation import extreme_deviations, has_loss, scales, squared_deviation
 from selective_assembly.scoring.gauge import Gauge
+from selective_assembly.scoring.row_rule import RowJudge, RowRule
 from selective_assembly.scoring.shares import FUTILE_SHARE, ConvolvedShares, can_list, convolved_shares
 from selective_assembly.scoring.worst_case import WorstCase
 
@@ -50,16 +51,21 @@ def score_plan(
     convolved: ConvolvedShares | None = None,
     drop_futile: bool = False,
     unsorted: float | None = None,
+    rule: RowRule = RowRule(),
 ) -> Plan:
     """The plan with these rows. Without ``quantities`` it is one-to-one, and each makes what its smallest bin holds.
 
-    With ``drop_futile``, a row with next to nothing good is not built, and its parts are surplus. ``unsorted``
-    spares working that out again for the same lot.
+    With ``drop_futile``, a row with next to nothing good is not built, and its parts are surplus. Nor is one
+    that the ``rule`` bars. ``unsorted`` spares working that out again for the same lot.
     """
     bins, study, lot = averages.bins, averages.bins.study, averages.bins.lot
     split, real = quantities is not None, bins.real(rows)
     rows, quantities = rows[real], (bins.quantities(rows) if quantities is None else quantities)[real]
     shares, method = row_shares(averages, acceptance, rows, convolved)
+    judge = RowJudge(rule, averages)
+    if rule:
+        shares = judge.shares(rows, shares, counted=method == "counted" and not lot.graded)
+        quantities = np.where(shares > 0, quantities, 0)
     if drop_futile:
         quantities = np.where(shares < FUTILE_SHARE, 0, quantities)
     order = np.lexsort([*rows.T[::-1], quantities == 0])
@@ -70,7 +76,7 @@ def score_plan(
     false_accepts = None
     if len(averages.gauge):
         false_accepts = float(built[1] @ _mean(averages, acceptance.falsely_accepted, built[0], SETTINGS.points))
-    held = dict(zip(study.names, bins.sizes, strict=True))
+    held = dict(zip(study.names, bins.counts, strict=True))
     return Plan(
         study=describe_study(study),
         edges={name: edges.tolist() for name, edges in zip(study.names, bins.edges, strict=True)},
@@ -81,8 +87,8 @@ def score_plan(
         assemblies=math.fsum(good),
         possible=possible_assemblies(study, lot),
         unsorted=unsorted_yield(study, lot, averages.gauge) if unsorted is None else unsorted,
-        counted=method == "counted",
-        shares=method,
+        counted=method == "counted" and not lot.graded,
+        shares=method if judge.needs_shares else "guaranteed",
         counts={name: held[name][: len(edges) - 1].tolist() for name, edges in zip(held, bins.edges, strict=True)},
         surplus={
             component.name: int(held[component.name].sum() - quantities.sum() * component.per_assembly)
@@ -96,8 +102,25 @@ def score_plan(
         simulated=lot.simulated,
         mating=averages.mating,
         split=split,
-        notes=[*averages.gauge.warnings, *aim_notes(study), *loss_notes, *spread_notes],
+        min_share=rule.min_share,
+        guaranteed=rule.guaranteed,
+        notes=[
+            *judge.notes,
+            *_graded_notes(lot),
+            *averages.gauge.warnings,
+            *aim_notes(study),
+            *loss_notes,
+            *spread_notes,
+        ],
     )
+
+
+def _graded_notes(lot: Lot) -> list[str]:
+    note = (
+        f"The parts of {', '.join(lot.graded)} are known only by grade. A guarantee and a spread go by the edges, and "
+        "are exact. Every other figure assumes that sizes are spread evenly across each grade."
+    )
+    return [note] if lot.graded else []
 
 
 def _counts(averages: Averages, rows: Combinations) -> bool:

@@ -17,6 +17,7 @@ from selective_assembly.model.intervals import MONOTONE
 from selective_assembly.model.monotonicity import direction
 from selective_assembly.model.rounding import own_errors
 from selective_assembly.model.study import Study
+from selective_assembly.scoring.acceptance import Acceptance
 from selective_assembly.scoring.points import kronecker_points
 
 
@@ -48,14 +49,17 @@ class WorstCase:
         """The sorted dimension spans its edges; any other spans the readings in the bin."""
         boxes = []
         for index, component in enumerate(bins.study.components):
-            box = np.zeros((2, len(component.dimensions), bins.shape[index])) + bins.values[index][:, :1]
-            for number, values in enumerate(bins.contents(index) if box.shape[1] > 1 else ()):
-                if values.size:
-                    box[:, :, number] = values.min(axis=1), values.max(axis=1)
+            box = bins.extremes(index)
             edges = bins.edges[index]
             box[:, component.sort_index, : len(edges) - 1] = edges[:-1], edges[1:]
             boxes.append(box)
         return cls(bins.study, boxes)
+
+    def with_boxes(self, boxes: Sequence[Array]) -> Self:
+        """For other bins over the same whole range, with what was worked out for that range."""
+        other = type(self)(self.study, boxes)
+        other.directions, other._acceptance = self.directions, self._acceptance
+        return other
 
     @cached_property
     def directions(self) -> list[Array | None]:
@@ -102,6 +106,23 @@ class WorstCase:
             values = np.where(np.isfinite(values), values, np.nan)
             least[chunk], greatest[chunk] = values.min(axis=1), values.max(axis=1)
         return least, greatest
+
+    def always_fits(self, combinations: Array) -> Array:
+        """Whether every assembly within each combination's boxes meets the limits, less any guard band."""
+        return self.always_fits_at(combinations[:, self.study.places])
+
+    def always_fits_at(self, by_place: Array) -> Array:
+        """As ``always_fits``, for combinations that name a bin at each place."""
+        fits = np.ones(len(by_place), dtype=bool)
+        for index, criterion in enumerate(self._acceptance.criteria if len(by_place) else ()):
+            remaining = np.flatnonzero(fits)
+            for chunk, assemblies in self.worst_points(index, by_place[remaining]):
+                fits[remaining[chunk]] = criterion.holds(assemblies).all(axis=1)
+        return fits
+
+    @cached_property
+    def _acceptance(self) -> Acceptance:
+        return Acceptance(self.study, self.anywhere(self.probes()), self.ranges)
 
     def worst_points(self, characteristic: int, by_place: Array) -> Iterator[tuple[slice, Assemblies]]:
         """For some combinations at a time, the assemblies to try: combination by point.

@@ -16,6 +16,7 @@ from selective_assembly.files.parts.numbers import Numbers
 from selective_assembly.files.parts.options import ReadOptions
 from selective_assembly.files.parts.pooling import Prefixes
 from selective_assembly.files.parts.readings import Readings, Series
+from selective_assembly.files.parts.stock import grade_numbers, with_quantities
 from selective_assembly.files.parts.tally import RowTally
 from selective_assembly.files.parts.texts import with_values
 from selective_assembly.model.component import Component, Dimension
@@ -57,6 +58,7 @@ class Selected(NamedTuple):
     label: str
     repeats: Sequence[Series]  # mostly one
     dimension: Dimension | None = None  # of the study, if there is one
+    graded: Component | None = None  # whose grades the cells are
 
 
 class _StandIn(NamedTuple):
@@ -100,16 +102,20 @@ class Collector(ABC):
             every = [series for entry in selected for series in entry.repeats]
             whole = id_of_whole_file(every, readings, options, name, is_one_of_many=job.is_one_of_many)
             kept = {series: self.filter.apply(series, readings, notes) for series in every}
+            for entry in selected:
+                if entry.graded:
+                    kept[entry.repeats[0]] = grade_numbers(kept[entry.repeats[0]], entry.graded, options.missing)
             numbers = numbers_for(list(kept.values()), readings, options, notes)
-            for label, repeats, dimension in selected:
+            for label, repeats, dimension, _ in selected:
                 own = [kept[series] for series in repeats]
-                if dimension:
+                if dimension and not readings.is_graded:
                     own = [with_values(series, dimension, options.missing) for series in own]
                 nominal = dimension.nominal if dimension else None
                 extracts = [self.measure(series, nominal, numbers, source, whole) for series in own]
                 for extract in extracts:
                     tally.add(extract)
-                series, extract = own[0], mean_of(extracts)
+                series, extract = own[0], replace(mean_of(extracts), is_graded=readings.is_graded)
+                extract = with_quantities(extract, series, readings, options)
                 notes += [*series.notes, *self.review(job, readings, label, series, extract)]
                 if job.is_one_of_many and (stand_in := stand_in_id(series, readings, options, name)):
                     self._stand_ins[label].append(_StandIn(stand_in, summary, len(self.extracts[label])))

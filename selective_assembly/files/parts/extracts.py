@@ -35,6 +35,8 @@ class Extract:
     id_source: str
     told_apart_by: str
     is_one_part: bool  # whose id is the file's
+    quantities: Array | None = None  # the parts that each reading stands for; NaN where that cell is empty
+    is_graded: bool = False  # its values are the middles of grades
 
     def place(self, position: int) -> str:
         return f"{self.source}, {self.place_form.partition(' ')[0]} {self.places[position]}"

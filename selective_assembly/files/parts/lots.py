@@ -17,12 +17,13 @@ from selective_assembly.files.parts.options import ByComponent, ReadOptions, Stu
 from selective_assembly.files.parts.pooling import DUPLICATES, pool
 from selective_assembly.files.parts.readings import NoReadingsError
 from selective_assembly.files.parts.sources import is_group
+from selective_assembly.files.parts.stock import with_copies
 from selective_assembly.files.parts.study_collector import StudyCollector
 from selective_assembly.files.parts.tally import counts_of
 from selective_assembly.files.parts.walk import Walk
 from selective_assembly.files.parts.warnings import disagreements, shared_sources, summarised
 from selective_assembly.model.component import Component
-from selective_assembly.model.lot import Lot
+from selective_assembly.model.lot import Lot, Parts
 from selective_assembly.model.study import Study
 from selective_assembly.text import PathLike
 
@@ -54,6 +55,8 @@ def read_lot(
     id_column: ByComponent = None,
     dimension_column: ByComponent = None,
     value_column: ByComponent = None,
+    quantity_column: ByComponent = None,
+    grade_column: ByComponent = None,
     where: Mapping[str, object] | None = None,
     header: bool = True,
     header_row: int | None = None,
@@ -63,7 +66,7 @@ def read_lot(
 ) -> Lot:
     """Read measured parts: CSV, workbooks, Q-DAS, QIF, Calypso or PC-DMIS, each known by its content.
 
-    ``sheet`` and the four column options take one name for every file, or a mapping from component to name.
+    ``sheet`` and the column options take one name for every file, or a mapping from component to name.
 
     Args:
         study: The study that the parts belong to. A dimension's ``column`` names its reading in the files.
@@ -80,6 +83,9 @@ def read_lot(
             parts are numbered.
         dimension_column: The column that names each row's reading.
         value_column: The column of readings.
+        quantity_column: The column that says how many parts a row stands for. In a file without it, a row is one.
+        grade_column: The column of grades, for parts that have no readings. Each is one of its component's ``grades``,
+            or its bin's number where that has ``edges`` only.
         where: Keep only the rows with these texts, as in ``{"status": "OK"}``. A list keeps any of its texts.
         header: False for a table with no row of names. Its columns are then named "1", "2", "3".
         header_row: The row of the columns' names, as a spreadsheet numbers it.
@@ -115,6 +121,7 @@ def read_lot(
         pooled=len(sources) > 1 or sources[0].is_group,
     )
     columns = {"component": component_column, "id": id_column, "dimension": dimension_column, "value": value_column}
+    columns |= {"quantity": quantity_column, "grade": grade_column}
     collector = StudyCollector(study, Filter(options.where), prefix_ids=prefix_ids)
     summaries, passed = _collect(collector, sources, _options_by_component(study, options, sheet, columns))
     unmet = collector.check(", ".join(dict.fromkeys(source.path for source in sources)))
@@ -122,14 +129,17 @@ def read_lot(
     extracts = collector.extracts
     notes = [*passed, *summarised(collector.notes), *unmet, *renamed, *disagreements(study, extracts)]
     notes += [*collector.columns.warnings(), *shared_sources({label: extracts[label] for label in _own_cells(study)})]
-    measured = [
-        pool(component, [extracts[dimension.label] for dimension in component.dimensions], duplicates, notes)
-        for component in study.components
-    ]
+    measured = [_parts_of(component, extracts, duplicates, notes) for component in study.components]
     lines = [str(summary) for summary in summaries if summary.files]
     lines += collector.columns.lines()
     if options.where:
         lines.append(f"Left out by --where: {collector.filter.dropped:,} of the readings.")
+    if counted := [
+        one.name
+        for one in study.components
+        if any(extract.quantities is not None for extract in extracts[one.sort_dimension.label])
+    ]:
+        lines.append(f"A row of {', '.join(counted)} stands for its quantity of parts.")
     lines += [f"{count}." for count in counts_of(tally for summary in summaries for tally in summary.files.values())]
     lot = Lot.screened(
         study, measured, notes=list(dict.fromkeys(notes)), sources=lines, place_of=partial(_place_of, extracts)
@@ -137,6 +147,25 @@ def read_lot(
     for note in lot.notes:
         warnings.warn(note, stacklevel=2)
     return lot
+
+
+def _parts_of(
+    component: Component, extracts: Mapping[str, Sequence[Extract]], duplicates: str | None, notes: list[str]
+) -> Parts:
+    by_dimension = [extracts[dimension.label] for dimension in component.dimensions]
+    every = [extract for files in by_dimension for extract in files]
+    sources = {
+        extract.is_graded: extract.source for extract in every if len(extract.values) and not component.catalogue
+    }
+    if len(sources) > 1:
+        raise InputError(
+            f"{sources[True]} gives {component.name} by grade, and {sources[False]} by readings. "
+            "Give all of one component in the same way."
+        )
+    if True in sources and duplicates == "mean":
+        raise InputError("Grades have no mean. Give --duplicates first or last.")
+    parts = with_copies(component, pool(component, by_dimension, duplicates, notes), every, duplicates)
+    return replace(parts, graded_as=component) if True in sources else parts
 
 
 def _own_cells(study: Study) -> list[str]:
@@ -155,7 +184,9 @@ def _place_of(extracts: Mapping[str, Sequence[Extract]], label: str, key: str) -
     return "; ".join(
         extract.place(position)
         for extract in extracts[label]
-        for position in np.flatnonzero(extract.keys.astype(str) == key).tolist()
+        for position in np.flatnonzero(
+            np.isin(extract.keys.astype(str), [key, key.rpartition("#")[0].rstrip("#")])
+        ).tolist()
     )
 
 

@@ -90,3 +90,4 @@ class Readings:
     named_by_row: bool = False  # each row names its reading, so an unknown name may be a mistyped part
     is_wide: bool = False  # each column names a reading, and may be of a component of its own
     is_ours: bool = False  # laid out as this package writes parts
+    is_graded: bool = False  # its cells are the texts of grades

@@ -10,12 +10,14 @@ from selective_assembly.files.parts.ids import is_log
 from selective_assembly.files.parts.options import column_names
 from selective_assembly.files.parts.readings import NoReadingsError, Readings, Series
 from selective_assembly.files.parts.selection import Choice, Chooser, as_toml
+from selective_assembly.files.parts.stock import graded_series
 from selective_assembly.files.parts.unused import ColumnTally
 from selective_assembly.files.parts.warnings import LOG, series_warnings, unclaimed
 from selective_assembly.model.component import Component, Dimension
 from selective_assembly.model.lot import check_part_count
 from selective_assembly.model.study import Study
 
+_STOCK_ROLES = ("quantity", "grade")
 _MOST_NAMES = 2000  # of readings, kept to suggest one from
 
 
@@ -28,10 +30,16 @@ class StudyCollector(Collector):
         self._titles: dict[str, None] = {}
         self._column_is_met: dict[str, bool] = {}  # in a gauge's file; for the dimensions that one gave
         self._has_gauge_file = False
+        self._stock_columns: dict[tuple[str, str], bool] = {}  # by role and name: whether any file has it
 
     def select(self, job: ReadJob, readings: Readings, notes: list[str]) -> list[Selected]:
         if len(self._titles) < _MOST_NAMES:
             self._titles.update(dict.fromkeys(series.title for series in readings.series))
+        for role in _STOCK_ROLES:
+            if name := job.options.columns.get(role):
+                self._note_column(role, name, readings)
+        if readings.is_graded:
+            return self._select_grades(job, readings, notes)
         self._has_gauge_file |= not readings.is_ours and job.options.layout != "grid"
         chooser = Chooser(readings, self.study, job.options, notes)
         choices = chooser.choose(job.components)
@@ -51,10 +59,25 @@ class StudyCollector(Collector):
         self.columns.add(_path_of(job, readings), readings, [*chosen, *with_ids], job.options)
         return selected
 
+    def _note_column(self, role: str, name: str, readings: Readings) -> None:
+        has_it = readings.is_graded if role == "grade" else any(one.field(name) is not None for one in readings.series)
+        self._stock_columns[role, name] = self._stock_columns.get((role, name), False) or has_it
+
+    def _select_grades(self, job: ReadJob, readings: Readings, notes: list[str]) -> list[Selected]:
+        found = {component: graded_series(readings, component, job.components) for component in job.components}
+        chosen = {component: series for component, series in found.items() if series}
+        if not self.is_shared(job):
+            notes += unclaimed(readings, list(chosen.values()))
+        self.columns.add(_path_of(job, readings), readings, list(chosen.values()), job.options)
+        return [
+            Selected(component.sort_dimension.label, [series], component.sort_dimension, component)
+            for component, series in chosen.items()
+        ]
+
     def review(self, job: ReadJob, readings: Readings, label: str, series: Series, extract: Extract) -> Iterable[str]:
         if job.is_one_of_many and not (job.options.id_from_file or self.prefix_ids) and is_log(series):
             raise InputError(f"{LOG} If each row is a part, give --prefix-ids.")
-        self.columns.review(_path_of(job, readings), label, extract)
+        self.columns.review(_path_of(job, readings), label, extract, job.options)
         return series_warnings(label, series, extract, readings, job.options)
 
     def is_shared(self, job: ReadJob) -> bool:
@@ -63,6 +86,12 @@ class StudyCollector(Collector):
 
     def check(self, paths: str) -> list[str]:
         """Refuse a dimension without readings, and a `column` or --where that no file has. The result is warnings."""
+        for (role, name), is_met in self._stock_columns.items():
+            if not is_met:
+                raise InputError(
+                    f"{paths}: there is no column {quote(name)}, which --{role}-column names. "
+                    f"Use one of {listing(self.fields, 20)}."
+                )
         measured = [component for component in self.study.components if component.catalogue is None]
         absent = [dimension for dimension in _dimensions(measured) if not self.extracts[dimension.label]]
         absent += [
@@ -122,5 +151,5 @@ def _no_readings(dimensions: Sequence[Dimension], titles: Sequence[str]) -> str:
         f"there are no readings of {asked} among {listing(titles) or 'its rows'}.{nearest} Give the file's name for "
         "each as `column` in the study; `inspect` lists them. For a long file, --component-column, --dimension-column "
         "and --value-column name its columns; for one component's file, write --parts COMPONENT=FILE; and if every "
-        "number in it is a part, add --layout grid."
+        "number in it is a part, add --layout grid. For parts that are known only by grade, give --grade-column."
     )

@@ -23,7 +23,7 @@ def with_values(series: Series, dimension: Dimension, missing: Collection[str]) 
     for position, text in enumerate(texts):
         if text in found:
             continue
-        meant = {number for known, number in numbers.items() if _is_spelling_of(known, text)}
+        meant = {number for known, number in numbers.items() if is_spelling_of(known, text)}
         if len(meant) != 1:
             raise InputError(
                 f"{series.place(series.places[position])}: {quote(text)} is not among the `values` of "
@@ -65,7 +65,7 @@ def _text(cell: Any) -> str:
     return "" if isinstance(cell, float) and math.isnan(cell) else text_of(cell)
 
 
-def _is_spelling_of(known: str, text: str) -> bool:
+def is_spelling_of(known: str, text: str) -> bool:
     """A spreadsheet drops the zero of 01, and puts an apostrophe before +A."""
     number = as_number(text)
     return known.casefold() == text.removeprefix("'").casefold() or (number is not None and number == as_number(known))

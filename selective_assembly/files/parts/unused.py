@@ -13,6 +13,7 @@ from selective_assembly.files.parts.names import find
 from selective_assembly.files.parts.options import ReadOptions
 from selective_assembly.files.parts.readings import Readings, Series
 from selective_assembly.files.parts.selection import NameIndex, as_toml
+from selective_assembly.files.parts.vocabulary import QUANTITIES, is_among
 
 _FEWEST_COUNTED = 3  # readings, before they are said to count the rows
 
@@ -24,6 +25,7 @@ class _Columns:
     remedies: dict[str, str] = field(default_factory=dict)  # for each column of numbers, what would select it
     used: set[str] = field(default_factory=set)
     counters: dict[str, str] = field(default_factory=dict)  # the dimensions that only count rows, with their columns
+    quantities: dict[str, str] = field(default_factory=dict)  # likewise, those read from what is headed as quantities
 
     @property
     def unused(self) -> list[str]:
@@ -50,12 +52,14 @@ class ColumnTally:
             source.remedies.setdefault(name, remedy if readings.is_wide else f"give --value-column {quote(name)}")
         source.used.update(series.title for series in chosen)
         id_sources = {series.id_source for series in chosen}
-        asked = [*options.where, *id_fields(options.columns.get("id", ""))]
+        asked = [*options.where, options.columns.get("quantity", ""), *id_fields(options.columns.get("id", ""))]
         names = [*side, *(series.title for series in spare)]
         source.used.update(name for name in names if quote(name) in id_sources or find(asked, [name]))
 
-    def review(self, path: str, label: str, extract: Extract) -> None:
-        if _counts_rows(extract):
+    def review(self, path: str, label: str, extract: Extract, options: ReadOptions) -> None:
+        if is_among(extract.title, QUANTITIES) and not is_among(label, QUANTITIES) and "value" not in options.columns:
+            self._sources[path].quantities[label] = extract.title
+        if _counts_rows(extract) and not extract.is_graded:
             self._sources[path].counters[label] = extract.title
 
     def lines(self) -> Iterator[str]:
@@ -67,6 +71,16 @@ class ColumnTally:
 
     def warnings(self) -> Iterator[str]:
         for path, source in self._sources.items():
+            for name in [name for name in source.unused if is_among(name, QUANTITIES)][:1]:
+                yield (
+                    f"{path}: {quote(name)} is not used, so each row counts as one part. If a row stands for that many "
+                    f"parts, give --quantity-column {quote(name)}."
+                )
+            for name in dict.fromkeys(source.quantities.values()):
+                yield (
+                    f"{path}: sizes are read from {quote(name)}. If it says how many parts a row stands for, give "
+                    f"--quantity-column {quote(name)}; and --grade-column, if the parts are known only by grade."
+                )
             if unused := source.unused:
                 for label, title in source.counters.items():
                     yield (

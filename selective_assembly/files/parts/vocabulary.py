@@ -52,6 +52,10 @@ RECORDS = (
     *("batch number", "machine", "shift", "datum", "zeit", "uhrzeit", "los", "losnummer", "charge", "maschine"),
     *("schicht", "cavity", "nest"),
 )
+QUANTITIES = (
+    *("qty", "quantity", "count", "pcs", "pieces", "stock", "in stock", "on hand", "qty on hand", "quantity on hand"),
+    *("amount", "number of parts", "anzahl", "menge", "stück", "stückzahl", "stk", "bestand"),
+)
 STATUSES = (
     *("status", "state", "result", "judgment", "judgement", "disposition", "eligible", "usable", "valid", "ok"),
     *("bewertung", "ergebnis", "beurteilung", "remark", "comment", "note", "bemerkung"),

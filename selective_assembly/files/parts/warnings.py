@@ -36,7 +36,7 @@ def series_warnings(
         yield f"Missing readings of {label}: {extract.tally(extract.missing)}."
     if len(extract.unnamed):
         yield f"Readings of {label} with no id: {extract.tally(extract.unnamed)}. Each takes its number in the file."
-    if len(values) >= _SUSPICIOUSLY_EQUAL and values.min() == values.max():
+    if len(values) >= _SUSPICIOUSLY_EQUAL and values.min() == values.max() and not readings.is_graded:
         yield f"Every reading of {label} is {values[0]:g}. Check that its column holds the measured sizes."
     if (
         readings.named_by_row

@@ -139,8 +139,8 @@ def _sorting_sheet(study: Study, lot: Lot, plan: Plan) -> Sheet:
         labels = ["outside", *(component.bin_label(number, edges) for number in range(1, len(edges)))]
         columns["component"] += [name] * len(readings)
         columns["id"] += parts.ids + rejects.ids
-        columns["value"] += readings.tolist()
+        columns["value"] += [None] * len(readings) if parts.graded_as else readings.tolist()
         columns["bin"] += [labels[number] for number in bin_numbers(edges, parts.readings).tolist()]
         columns["bin"] += ["reject"] * len(rejects)
-        decimals = max(decimals, reading_decimals(component.sort_dimension, readings))
+        decimals = max(decimals, 0 if parts.graded_as else reading_decimals(component.sort_dimension, readings))
     return Sheet(list(columns), list(columns.values()), _padded(decimals, "value"))

@@ -44,6 +44,14 @@ def plot_bins(name: str, readings: Array, edges: Sequence[float], labels: Mappin
             taken = middle + half
 
 
+def plot_grades(name: str, counts: Mapping[str, int], ax: "Axes") -> None:
+    """A bar for the parts of each grade."""
+    prepared(ax, f"grade of {name}", "parts")
+    bars = ax.bar(range(len(counts)), list(counts.values()), color=GREY, tick_label=list(map(label, counts)))
+    ax.bar_label(bars, [f"{count:,}" for count in counts.values()])
+    ax.locator_params(axis="y", nbins=4, integer=True)
+
+
 def plot_before_and_after(
     characteristic: Characteristic, before: Outcomes | None, after: Outcomes | None, ax: "Axes"
 ) -> None:

@@ -75,7 +75,7 @@ def lot_line(lot: Lot) -> str:
     if lot.simulated:
         return "The lot is simulated. Give --parts FILE to use measured parts."
     parts = counted(sum(lot.counts.values()) + sum(lot.reject_counts.values()), "part")
-    return " ".join([f"The lot is measured: {parts}.", *lot.sources])
+    return " ".join([f"The lot is {'graded' if lot.graded else 'measured'}: {parts}.", *lot.sources])
 
 
 def unused_lines(lot: Lot, left_over: int) -> list[str]:

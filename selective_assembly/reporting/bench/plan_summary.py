@@ -1,5 +1,6 @@
 """What an engineer acts on in a plan."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -10,7 +11,7 @@ from selective_assembly.model.lot import Lot
 from selective_assembly.model.plan import Plan
 from selective_assembly.model.study import Study
 from selective_assembly.reporting.bench import lot_sections
-from selective_assembly.reporting.bench.lot_plots import plot_bins, plot_sweep
+from selective_assembly.reporting.bench.lot_plots import plot_bins, plot_grades, plot_sweep
 from selective_assembly.reporting.bench.review_sections import review_sections
 from selective_assembly.reporting.summary import Column, Picture, Section, Summary, SummaryTable, fixed, percent
 from selective_assembly.scoring.shares import FUTILE_SHARE
@@ -40,7 +41,7 @@ def summarise_plan(study: Study, lot: Lot, plan: Plan, review: Review) -> Summar
         f"{plan.assemblies:,.1f} good assemblies expected of {plan.possible:,} possible "
         f"({percent(plan.assemblies, plan.possible)}), with {counted(plan.bins, 'bin')}.",
         [
-            *_findings(plan),
+            *_findings(study, plan),
             *lot_sections.unused_lines(lot, sum(plan.surplus.values())),
             *lot_sections.context_lines(study, lot, max(plan.assemblies, plan.unsorted)),
             *plan.notes,
@@ -58,9 +59,10 @@ def summarise_plan(study: Study, lot: Lot, plan: Plan, review: Review) -> Summar
     )
 
 
-def _findings(plan: Plan) -> Iterator[str]:
+def _findings(study: Study, plan: Plan) -> Iterator[str]:
     if built := plan.built:
         yield f"The plan builds {counted(built, 'assembly')}, and {percent(plan.assemblies, built)} of those are good."
+        yield from _worst_row(study, plan)
     else:
         yield "The plan builds nothing."
     yield f"Unsorted assembly: {plan.unsorted:,.1f} expected ({percent(plan.unsorted, plan.possible)})."
@@ -86,6 +88,18 @@ def _findings(plan: Plan) -> Iterator[str]:
         )
 
 
+def _worst_row(study: Study, plan: Plan) -> Iterator[str]:
+    share = min(row.good / row.quantity for row in plan.rows if row.quantity)
+    # Rounded down, so that a row with a few bad assemblies never reads as 100 %.
+    worst = f"Its worst row is {percent(math.floor(1000 * share + 1e-6) / 1000)} good"
+    if plan.guaranteed:
+        yield "Guaranteed: in every row, any parts between its bins' edges meet the limits."
+    elif plan.min_share:
+        yield f"{worst}. No row is built that is less than {100 * plan.min_share:g} % good."
+    elif any(characteristic.limits for characteristic in study.characteristics):
+        yield f"{worst}. If you do not test every assembly, give --min-share or --guaranteed."
+
+
 def _against(assemblies: float, plan: Plan) -> str:
     return f"{assemblies:,.1f} good ({round(assemblies, 1) - round(plan.assemblies, 1):+z,.1f})"
 
@@ -96,6 +110,11 @@ def _figure(value: float | None) -> str:
 
 def _proof(plan: Plan) -> str:
     rivals = f"no {'split' if plan.split else 'one-to-one'} plan on these edges"
+    rivals = (
+        rivals.replace("no ", "no guaranteed ")
+        if plan.guaranteed
+        else rivals + " with such rows" * bool(plan.min_share)
+    )
     if plan.optimal:
         within = " within the sampling error" if plan.shares == "sampled" else ""
         return f"Proven optimal{within}: {rivals} does better."
@@ -119,6 +138,10 @@ def _edges(study: Study, lot: Lot, plan: Plan) -> Section:
         name, edges = component.sort_dimension.label, plan.edges[component.name]
         counts = enumerate(plan.counts[component.name], 1)
         labels = {number: str(component.bin_label(number, edges)) for number, held in counts if held}
+        if component.name in lot.graded:
+            counts_by_label = {text: plan.counts[component.name][number - 1] for number, text in labels.items()}
+            pictures.append(Picture(f"{name}: parts of each grade.", partial(plot_grades, name, counts_by_label), 1.9))
+            continue
         draw = partial(plot_bins, name, lot.parts[component.name].readings, edges, labels)
         pictures.append(Picture(f"{name}: usable parts, and their bins.", draw, 1.9))
     lines = [lot_sections.EDGE_RULE]

@@ -4,6 +4,7 @@ header -> layout -> roles of the columns (columns, grouping) -> which rows are p
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from selective_assembly.files.parts.names import is_unit
 from selective_assembly.files.parts.options import ReadOptions
 from selective_assembly.files.parts.readings import Readings, Series
 from selective_assembly.files.parts.tables.columns import value_columns, with_joined_ids
+from selective_assembly.files.parts.tables.counts import read_counted, read_grades
 from selective_assembly.files.parts.tables.grid import read_grid
 from selective_assembly.files.parts.tables.header import NO_HEADER
 from selective_assembly.files.parts.tables.hints import hints_for
@@ -34,7 +36,9 @@ def table_readings(container: str, table: Table, options: ReadOptions, notes: li
     given = options.columns.get("id")
     if given and not table.named([given]) and serial_in(metadata, given):
         options = replace(options, columns={**options.columns, "id": ""})
-    readings = _read_layout(with_joined_ids(table, options), options, notes)
+    readings = read_counted(
+        with_joined_ids(table, options), options, partial(_read_layout, options=options, notes=notes)
+    )
     unit = next((text for key, text in metadata.items() if kind_of(key) == "unit" and is_unit(text)), None)
     return replace(
         readings,
@@ -53,7 +57,7 @@ def _read_layout(whole: Table, options: ReadOptions, notes: list[str]) -> Readin
     table = _within_rows(whole, options)
     if options.layout == "grid":
         return read_grid(table, options)
-    readings = read_own(table, options) or _read_any(table, whole, options, notes)
+    readings = read_grades(table, options) or read_own(table, options) or _read_any(table, whole, options, notes)
     return readings if readings.row_count is None else replace(readings, row_count=len(whole.rows))
 
 

@@ -39,10 +39,10 @@ def role_columns(table: Table, options: ReadOptions, role: str) -> list[int]:
     """The columns that could play a role, the likeliest first."""
     given = options.columns.get(role)
     if given is None:
-        return table.named(ROLES[role])
+        return table.named(ROLES.get(role, ()))
     if found := table.named([given]) or [index for index in range(len(table.header)) if str(index + 1) == given]:
         return found
-    if given == "":
+    if given == "" or role not in ROLES:  # a lot's other files need have no quantities or grades
         return []
     # Our own leftovers, pooled with a gauge's file, keep their usual names.
     if (options.pooled or is_ours(table)) and (found := table.named([role])):
@@ -77,7 +77,7 @@ def _may_hold_values(table: Table, options: ReadOptions, column: int) -> bool:
 def reading_columns(table: Table, options: ReadOptions) -> list[int]:
     """The columns of numbers that are named as nothing else: no id, record, nominal or limit."""
     named = [column for column in table.numeric_columns if table.header[column] and table.is_mostly_numbers(column)]
-    given = [column for role in options.columns for column in role_columns(table, options, role) if role != "value"]
+    given = [column for role in options.columns if role != "value" for column in role_columns(table, options, role)]
     flags = [column for column in table.named(ROLES["value"]) if not _may_hold_values(table, options, column)]
     readings = [column for column in named if column not in (*given, *flags) and not _is_numbering(table, column)]
     # "Upper" holds a limit if it is the same for every part, and "Charge" a batch if it is whole.

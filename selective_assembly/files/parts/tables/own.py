@@ -19,7 +19,7 @@ def read_own(table: Table, options: ReadOptions) -> Readings | None:
     if not (own and is_ours(table) and options.layout in (None, "long") and is_unique(table.header)):
         return None
     columns = {role: table.header.index(role) for role in ROLES if role in table.header}
-    if any(role_columns(table, options, role) != table.named([role]) for role in options.columns):
+    if any(role_columns(table, options, role) != table.named([role]) for role in options.columns.keys() & ROLES):
         return None
     names = [columns["dimension"]] if "dimension" in columns else []
     keys = table.columns[names[0]] if names else repeat("")

@@ -34,6 +34,7 @@ class Table:
     delimiter: str | None  # None in a workbook
     above: Sequence[Row] = ()  # the rows before the header
     passed_over: Sequence[Row] = ()  # some of those under it that --rows leaves out, which may state limits
+    closed: int | None = None  # a column that was emptied, and so parts no two tables
     _distinct: dict[int, dict[Any, None]] = field(default_factory=dict, init=False)
     _is_numbered: dict[int, bool] = field(default_factory=dict, init=False)
     _first_numbers: dict[int, list[float]] = field(default_factory=dict, init=False)
@@ -118,7 +119,7 @@ class Table:
 
     def has_gap(self, first: int, second: int) -> bool:
         """Whether an empty column stands between two, as between tables that are side by side."""
-        between = range(min(first, second) + 1, max(first, second))
+        between = set(range(min(first, second) + 1, max(first, second))) - {self.closed or 0}
         return any(not self.header[column] and not self._first_filled(column) for column in between)
 
     def _first_filled(self, column: int) -> list[Any]:
