@@ -59,10 +59,10 @@ def plan_with_optimal_edges(
 
 
 def _improved_guarantee(
-    study: Study, lot: Lot, edges: Sequence[Array], start: Plan, settings: PlanSettings, deadline: Deadline
+    study: Study, lot: Lot, edges: Sequence[Array], best: Plan, settings: PlanSettings, deadline: Deadline
 ) -> Plan:
     found = edges_for_guarantee(study, lot, edges, settings.seed, deadline.portion(0.7), split=settings.split)
-    return best_of([start, plan_for_edges(study, lot, found, settings, deadline)])
+    return best_of([best, plan_for_edges(study, lot, found, settings, deadline)])
 
 
 def _improved(

@@ -94,4 +94,4 @@ def _tidied(study: Study, lot: Lot, index: int, edges: Array) -> Array:
     low, high = edges_at(component, readings, np.arange(0))
     step = component.sort_dimension.resolution or 10.0 ** -decimals_for((high - low) or 1.0, _FIGURES)
     inner = np.round(np.round(np.sort(edges[1:-1]) / step) * step, decimals_in(step))
-    return np.clip([low, *inner, high], low, high)
+    return np.asarray(np.clip([low, *inner, high], low, high))

@@ -7,7 +7,7 @@ import numpy as np
 from selective_assembly.arrays import Array
 from selective_assembly.matching.aim_bounds import held_at, least_loss, level_of, up_to
 from selective_assembly.matching.budget import Budget
-from selective_assembly.matching.goals import NEGLIGIBLE, Aim, Aims, Goal, Goodness, Nearness
+from selective_assembly.matching.goals import NEGLIGIBLE, Aim, Aims, Goal, Goodness, Nearness, Ties
 from selective_assembly.matching.instance import Instance, Rows
 from selective_assembly.matching.methods.construction import SLICE
 from selective_assembly.matching.methods.large_neighbourhood import large_neighbourhood_search
@@ -226,7 +226,7 @@ def _cheapest(instance: Instance, goal: Goal, rows: Rows, budget: Budget) -> Row
 
 
 def break_ties(instance: Instance, rows: Rows, budget: Budget) -> Rows:
-    """With the aims held where they are, see to the targets, or else to the rows that set no aim's loss."""
+    """With the aims held where they are, see to the targets, and then to the rows that set no aim's loss."""
     goal, held, chosen = Aims(instance.acceptance), instance, [np.arange(count) for count in instance.counts]
     for aim in goal.aims:
         for side in aim.sides:
@@ -241,6 +241,9 @@ def break_ties(instance: Instance, rows: Rows, budget: Budget) -> Rows:
         found = approach_targets(part, start, budget)
     else:
         found = Reassignment(part, start, budget).polish(goal)
+    if any(aim.sides for aim in goal.aims):
+        ties = Ties(part, found)
+        found = _best(part, ties, found, Reassignment(part, found, budget).polish(ties))
     found = instance.from_part(chosen, found)
     before, after = instance.assemblies(rows), instance.assemblies(found)
     losses = [aim.loss(evaluate(aim.formula, before)) - aim.resolution(before) / 2 for aim in goal.aims]

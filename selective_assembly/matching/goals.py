@@ -20,6 +20,8 @@ Values: TypeAlias = Sequence[Array]  # one array for each of a goal's formulas
 # Each aim keeps down the greatest of the values times each of these signs. With no sign, it keeps down their mean.
 SIDES = {"high": (-1,), "low": (1,), "equal": (-1, 1), "least-total": ()}
 NEGLIGIBLE = 1e-6  # of a characteristic's scatter; a search does not strive for less, but a proof does
+TIE_WEIGHT = 1e-7  # of an aim's pull on an assembly that does not set its loss, beside a squared distance from a target
+_CONVEXITY = 1e-3
 _LEAST_RESOLUTION = 1e-200  # where every reading is 0
 _RESOLUTION = 256.0  # rounding errors, which is about the twelfth digit of an assembly's readings
 
@@ -118,6 +120,43 @@ class Aim:
     def is_met(self, assemblies: Assemblies, lower_bound: float) -> bool:
         """Whether their loss is at this lower bound."""
         return bool(self.loss(evaluate(self.formula, assemblies)) - lower_bound <= self.resolution(assemblies))
+
+    def leaning(self, values: Array, least: float, greatest: float) -> Array:
+        """A cost from 0 to about 1, by which values between these two are brought towards the aim.
+
+        It is nearly linear, so that their sum counts first, and a little convex, so that even values win a tie.
+        """
+        place = (values - least) / ((greatest - least) or self.scatter)
+        if len(self.sides) == 2:
+            return np.asarray((2 * place - 1) ** 2)
+        away = 1 - place if self.sides == (-1,) else place
+        return np.asarray(away + _CONVEXITY * away**2)
+
+
+class Ties:
+    """Good rows, as near their targets as they are, and within that as far towards the aims as they can go."""
+
+    lower_bound = -math.inf
+
+    def __init__(self, instance: Instance, rows: Rows) -> None:
+        self._nearness, self._aims = Nearness(instance), [aim for aim in Aims(instance.acceptance).aims if aim.sides]
+        self.formulas: Sequence[Formula] = [*self._nearness.formulas, *(aim.formula for aim in self._aims)]
+        values = instance.evaluate(self.formulas, rows)[len(self._nearness.formulas) :]
+        self._ranges = [(float(own.min()), float(own.max())) for own in values]
+
+    def score(self, violation: Array, values: Values) -> float:
+        return float(self.costs(violation, values).sum())
+
+    def costs(self, violation: Array, values: Values) -> Array:
+        targeted = len(self._nearness.formulas)
+        aimed = zip(self._aims, values[targeted:], self._ranges, strict=True)
+        leaning = sum(aim.leaning(own, *ends) for aim, own, ends in aimed)
+        return np.asarray(
+            self._nearness.costs(violation, values[:targeted]) + (TIE_WEIGHT if targeted else 1) * leaning
+        )
+
+    def refocus(self, values: Values, generator: np.random.Generator) -> None:
+        """The costs stay as they are."""
 
 
 class Aims:

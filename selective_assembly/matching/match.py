@@ -19,7 +19,7 @@ from selective_assembly.matching.methods.pairs import cheapest_pairs, is_dense
 from selective_assembly.matching.picks import Picks, aim_results, search_notes
 from selective_assembly.matching.wild_parts import candidate_orders, instance_of
 from selective_assembly.model.lot import Lot, Parts, possible_assemblies, require_readings, usable_parts
-from selective_assembly.model.study import Study, require_limits
+from selective_assembly.model.study import Study, with_nearest_aims
 from selective_assembly.model.symmetry import order_matters
 from selective_assembly.scoring.acceptance import Acceptance
 from selective_assembly.scoring.gauge import Gauge
@@ -45,7 +45,7 @@ def match_parts(
     With ``gauge_sigma``, the picks keep whatever margin inside the limits gives the most truly good assemblies.
 
     Args:
-        study: What is assembled. Each characteristic needs limits or an aim.
+        study: What is assembled. A characteristic with a target and no limits is brought as near to it as can be.
         lot: The parts on hand.
         count: Make so many assemblies and no more. If fewer can be made, a note says so.
         seed: One seed gives one result, unless a step runs out of time.
@@ -57,7 +57,7 @@ def match_parts(
         ``pieces``, ``buy`` and ``moves`` (docs/shims.md).
     """
     require_readings(lot, "Matching part by part", "Use `plan`, which mates whole grades.")
-    require_limits(study, follows_aims=True)
+    study = with_nearest_aims(study)
     count = None if count is None else check_count("count", count, 1)
     check_seconds(time_limit)
     budget = Budget.of(time_limit, check_count("seed", seed, 0))

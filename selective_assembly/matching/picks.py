@@ -22,7 +22,8 @@ class AimResult:
 
     Attributes:
         characteristic: Its name.
-        aim: "high", "low", "equal" or "least-total".
+        aim: "high", "low", "equal" or "least-total". A target with no limits has the aim "nearest", whose figures are
+            distances from that target.
         value: What the aim is about: the least value, the greatest, the range between them, or the total.
         least: The characteristic's least value in any assembly.
         greatest: Its greatest.
@@ -138,8 +139,8 @@ def aim_results(acceptance: Acceptance, assemblies: Assemblies, lower_bounds: li
         unit = {"high": -1, "least-total": len(reached)}.get(str(characteristic.aim), 1)  # from a loss to a value
         results.append(
             AimResult(
-                characteristic=characteristic.name,
-                aim=str(characteristic.aim),
+                characteristic=characteristic.as_stated.name,
+                aim=str(characteristic.as_stated.aim or "nearest"),
                 value=unit * loss + 0.0,
                 least=float(reached.min()),
                 greatest=float(reached.max()),

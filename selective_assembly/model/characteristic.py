@@ -7,7 +7,7 @@ from typing import NamedTuple
 from selective_assembly.errors import InputError, located
 from selective_assembly.model.decimals import add, exactly
 from selective_assembly.model.formula import Call, Formula
-from selective_assembly.model.parsing import Parser, bind_callable
+from selective_assembly.model.parsing import Disc, Parser, bind_callable
 from selective_assembly.model.schema import Aim, CharacteristicKeys
 
 
@@ -38,6 +38,7 @@ class Characteristic:
     aim: Aim | None = None
     varying: tuple[VaryingLimit, ...] = ()
     stated: "Characteristic | None" = field(default=None, repr=False)
+    disc: Disc | None = field(default=None, repr=False)  # if it is the unbalance of a rotor that has one
 
     def __post_init__(self) -> None:
         if self.lower is None or self.upper is None:
@@ -84,6 +85,7 @@ def build_characteristics(name: str, keys: CharacteristicKeys, parser: Parser) -
             text, formula = None, bind_callable(keys.formula, parser.names)
     numbers, varying = _read_limits(keys, parser)
     unlimited = Characteristic(name, text, formula, None, None, None, keys.guard_band, keys.aim, tuple(varying))
+    unlimited = replace(unlimited, disc=parser.disc_in(formula))
     has_target = keys.target is not None
     stated = _with_limits(unlimited, numbers, has_target=has_target)
     if not varying:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 from selective_assembly.errors import InputError, listing, located, quote, suggest
 from selective_assembly.limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH
 from selective_assembly.model.exact import constant_value
-from selective_assembly.model.formula import OPERATIONS, REDUCTIONS, Call, Formula, PythonCall, Variable
+from selective_assembly.model.formula import OPERATIONS, REDUCTIONS, Call, Formula, PythonCall, Variable, nodes
 
 # component -> dimension ("" for the only one) -> a variable for each of its parts in an assembly
 Names: TypeAlias = Mapping[str, Mapping[str, tuple[Variable, ...]]]
@@ -51,10 +51,10 @@ def _one_line(text: str) -> str:
 
 
 def _names_in(text: str) -> set[str]:
-    """But for those of functions."""
-    nodes = list(ast.walk(_syntax_tree(text)))
-    called = {node.func for node in nodes if isinstance(node, ast.Call)}
-    return {node.id for node in nodes if isinstance(node, ast.Name) and node not in called}
+    """The names that a formula's text uses, other than those of functions."""
+    parts = list(ast.walk(_syntax_tree(text)))
+    called = {node.func for node in parts if isinstance(node, ast.Call)}
+    return {node.id for node in parts if isinstance(node, ast.Name) and node not in called}
 
 
 def _folded(name: str) -> str:
@@ -80,6 +80,13 @@ def bind_callable(function: Callable[..., Any], names: Names) -> Formula:
     return PythonCall(function, layout, arguments)
 
 
+class Disc(NamedTuple):
+    """A rotor's own unbalance, and its angle in degrees from position 1 towards position 2."""
+
+    size: Formula
+    angle: Formula
+
+
 class _Definition(NamedTuple):
     text: str
     depth: int  # of its operations, with those of the definitions that it uses
@@ -100,6 +107,7 @@ class Parser:
         }
         self.definitions: dict[str, _Definition] = {}
         self.sizes: dict[int, tuple[Call, int]] = {}  # by id(), since hashing a tree walks all of it
+        self.discs: dict[int, Disc] = {}  # by the id() of an unbalance, which ``sizes`` keeps alive
         self.text, self.deepest = "", 0  # of the formula at hand
 
     def formula(self, text: str) -> Formula:
@@ -169,6 +177,8 @@ class Parser:
             case ast.BinOp() if type(node.op) in _OPERATORS:
                 sides = [self.several(node.left, depth + 1), self.several(node.right, depth + 1)]
                 return self.part_by_part(_OPERATORS[type(node.op)], sides, node)
+            case ast.Call(func=ast.Name(id="unbalance"), args=[_, *_]):
+                return (self.unbalance(node, depth + 1),)
             case ast.Call(func=ast.Name(id=name), keywords=[]):
                 return self.function(name, node, depth + 1)
         raise self.forbidden(node)
@@ -198,17 +208,53 @@ class Parser:
         return self.part_by_part(name, arguments, node)
 
     def aggregate(self, name: str, values: tuple[Formula, ...], node: ast.expr) -> Formula:
-        if name in ("std", "unbalance") and len(values) < 2:
+        if name == "std" and len(values) < 2:
             raise InputError(f"{self.source(node)} is of one value. Give it several, or a component with per_assembly.")
         if name == "mean":
             return self.call("/", (self.call("sum", values, node), float(len(values))), node)
-        if name == "unbalance":
-            angles = [2 * math.pi * position / len(values) for position in range(len(values))]
-            # Rounded, so that a quarter turn's cosine is 0.
-            axes = ([round(project(angle), 15) for angle in angles] for project in (math.cos, math.sin))
-            sums = (self.call("sum", self.part_by_part("*", [tuple(axis), values], node), node) for axis in axes)
-            return self.aggregate("hypot", tuple(sums), node)
         return self.call(name, (0.0, *values) if name == "hypot" else values, node)
+
+    def unbalance(self, node: ast.Call, depth: int) -> Formula:
+        """The length of the sum of masses at equal angles round a circle, with any unbalance of the disc itself."""
+        arguments = [self.several(argument, depth) for argument in node.args]
+        masses, disc = tuple(chain.from_iterable(arguments)), self.disc(node, depth)
+        if len(masses) < 2:
+            raise InputError(f"{self.source(node)} is of one value. Give it several, or a component with per_assembly.")
+        if 1 < len(arguments) < len(masses):
+            warnings.warn(
+                f"{self.source(node)} has {len(masses)} positions, since each argument after a set is one more blade. "
+                "For the disc's own unbalance, write unbalance(blade, disc=3, angle=40).",
+                stacklevel=1,
+            )
+        angles, sums = [2 * math.pi * position / len(masses) for position in range(len(masses))], []
+        for name, project in (("cos", math.cos), ("sin", math.sin)):
+            # Rounded, so that a quarter turn's cosine is 0.
+            terms = self.part_by_part("*", [tuple(round(project(angle), 15) for angle in angles), masses], node)
+            if disc:
+                along = self.call(name, (self.call("radians", (disc.angle,), node),), node)
+                terms += (self.call("*", (disc.size, along), node),)
+            sums.append(self.call("sum", terms, node))
+        length = self.aggregate("hypot", tuple(sums), node)
+        if disc and isinstance(length, Call):
+            self.discs[id(length)] = disc
+        return length
+
+    def disc(self, node: ast.Call, depth: int) -> Disc | None:
+        given = {keyword.arg: keyword.value for keyword in node.keywords}
+        if given and (given.keys() != {"disc", "angle"} or len(node.keywords) > 2):
+            raise InputError(
+                f"{self.source(node)} must have both `disc` and `angle`, or neither. The angle is in degrees, from "
+                "position 1 towards position 2, as in unbalance(blade, disc=3, angle=40)."
+            )
+        return Disc(self.single(given["disc"], depth), self.single(given["angle"], depth)) if given else None
+
+    def disc_in(self, formula: Formula) -> Disc | None:
+        """That of the first ``unbalance`` in the formula that has one."""
+        return (
+            next((self.discs[id(node)] for node in nodes(formula) if id(node) in self.discs), None)
+            if self.discs
+            else None
+        )
 
     def part_by_part(self, name: str, arguments: list[tuple[Formula, ...]], node: ast.expr) -> tuple[Formula, ...]:
         """Sets go together place by place, and a single value goes with every part."""

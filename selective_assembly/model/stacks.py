@@ -1,7 +1,7 @@
 """The totals that pieces of a few sizes can make."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -13,7 +13,12 @@ _OWN_DIGITS = 12  # of each size; more are binary noise
 _DIGITS = 15  # sizes are added as whole numbers, of so many digits for the largest, so that 0.1 + 0.2 is 0.3
 _PIECE = 2**56  # what a piece adds to a stack's key beside its size; above any total
 _MAX_SUMS = 20_000_000  # tried in adding one more piece
-_MAX_STACKS = 250_000
+_SUMS_AT_ONCE = 500_000
+MAX_STACKS = 250_000
+
+
+class TooManyStacksError(InputError):
+    """The stacks are too many to list."""
 
 
 class Stacks:
@@ -23,24 +28,49 @@ class Stacks:
     keeps sizes in even steps to a few hundred stacks. Stacks and sizes are passed as indices, and -1 is none.
     """
 
-    def __init__(self, sizes: Iterable[float], most: int) -> None:
+    def __init__(
+        self, sizes: Iterable[float], most: int, limit: int = MAX_STACKS, only: Iterable[Sequence[int]] | None = None
+    ) -> None:
+        """More stacks than ``limit`` are refused.
+
+        With ``only``, just those stacks, their parts and single pieces are listed.
+        """
         given = np.fromiter(sizes, float)
-        self._scale = 10.0 ** (_DIGITS - math.ceil(math.log10(np.abs(given).max() or 1.0)))
+        self.scale = 10.0 ** (_DIGITS - math.ceil(math.log10(np.abs(given).max() or 1.0)))
         self._size_keys = np.unique(self._keys_of(given))
         self.most = most
-        self.sizes: Array = (self._size_keys - _PIECE) / self._scale
-        levels = [np.zeros(1, dtype=np.int64)]
-        for _ in range(most):
-            if len(levels[-1]) * len(self.sizes) <= _MAX_SUMS:
-                levels.append(np.unique(np.add.outer(levels[-1], self._size_keys)))
-        if len(levels) <= most or (most > 1 and sum(map(len, levels)) > _MAX_STACKS):
-            raise InputError(
-                f"{len(self.sizes):,} sizes in stacks of up to {most} make too many totals to try. "
-                "Lower `stack`, or use fewer sizes."
-            )
+        self.units: Array = self._size_keys - _PIECE  # the sizes times ``scale``, as whole numbers
+        self.sizes: Array = self.units / self.scale
+        levels = self._all_levels(limit) if only is None else self._levels_within(only)
         self._keys = np.concatenate(levels)
         self.pieces: Array = np.repeat(np.arange(most + 1), list(map(len, levels)))
-        self.totals: Array = (self._keys - self.pieces * _PIECE) / self._scale
+        self.totals: Array = (self._keys - self.pieces * _PIECE) / self.scale
+
+    def _all_levels(self, limit: int) -> list[Array]:
+        levels = [np.zeros(1, dtype=np.int64), self._size_keys]
+        while len(levels) <= self.most:
+            level = levels[0][:0]
+            # Size by size, so that too many show long before all sums are made.
+            for keys in np.array_split(self._size_keys, math.ceil(len(levels[-1]) * len(self.sizes) / _SUMS_AT_ONCE)):
+                level = np.sort(np.append(level, np.add.outer(levels[-1], keys)))
+                level = level[np.diff(level, prepend=-1) != 0]
+                if len(level) + sum(map(len, levels)) > limit or len(levels[-1]) * len(self.sizes) > _MAX_SUMS:
+                    raise TooManyStacksError(
+                        f"{len(self.sizes):,} sizes in stacks of up to {self.most} make too many totals to list. "
+                        "Lower `stack`, or use fewer sizes."
+                    )
+            levels.append(level)
+        return levels
+
+    def _levels_within(self, stacks: Iterable[Sequence[int]]) -> list[Array]:
+        keys = {0, *self._size_keys.tolist()}
+        for stack in stacks:
+            parts = {0}
+            for key in self._size_keys[list(stack)].tolist():
+                parts |= {part + key for part in parts}
+            keys |= parts
+        ordered = np.array(sorted(keys), dtype=np.int64)
+        return np.split(ordered, np.searchsorted(ordered, _PIECE * np.arange(1, self.most + 1) - _PIECE // 2))
 
     def __len__(self) -> int:
         return len(self._keys)
@@ -59,7 +89,8 @@ class Stacks:
         possible[0] = True
         level = np.zeros(1, dtype=int)
         for _ in range(self.most):
-            level = np.unique(np.searchsorted(self._keys, np.add.outer(self._keys[level], self._size_keys[sizes])))
+            level = np.unique(_find(self._keys, np.add.outer(self._keys[level], self._size_keys[sizes])))
+            level = level[level >= 0]
             possible[level] = True
         return possible
 
@@ -78,7 +109,7 @@ class Stacks:
 
     def _keys_of(self, sizes: Array) -> Array:
         """A size beyond all that are held gets a key that none of them has."""
-        units = np.clip(sizes * self._scale, -(10.0 ** (_DIGITS + 1)), 10.0 ** (_DIGITS + 1))
+        units = np.clip(sizes * self.scale, -(10.0 ** (_DIGITS + 1)), 10.0 ** (_DIGITS + 1))
         noise = 10.0 ** np.maximum(np.ceil(np.log10(np.abs(units) + 1)) - _OWN_DIGITS, 0)
         return np.asarray(np.round(units / noise).astype(np.int64) * noise.astype(np.int64) + _PIECE)
 

@@ -13,7 +13,7 @@ from selective_assembly.model.characteristic import Characteristic, build_charac
 from selective_assembly.model.component import Component, build_component, check_name
 from selective_assembly.model.decimals import add
 from selective_assembly.model.evaluation import evaluate
-from selective_assembly.model.formula import Variable
+from selective_assembly.model.formula import Call, Variable
 from selective_assembly.model.parsing import Names, Parser
 from selective_assembly.model.schema import check_keys
 
@@ -151,20 +151,34 @@ def places_of(study: Study, component: int) -> list[int]:
     return [place for place, index in enumerate(study.places) if index == component]
 
 
-def require_limits(study: Study, *, follows_aims: bool = False) -> None:
-    """Refuse a study whose good assemblies cannot be counted.
-
-    A characteristic needs limits or an aim. Only a caller that ``follows_aims`` can do with aims alone.
-    """
+def require_limits(study: Study) -> None:
+    """Refuse a study whose good assemblies cannot be counted. Only ``match`` can do without limits."""
     for characteristic in study.stated:
         has_limits = characteristic.limits or any(limit.key != "target" for limit in characteristic.varying)
         if not has_limits and characteristic.aim is None:
             raise InputError(f"{quote(characteristic.name)} has no limits. Give it a tolerance, `lower` or `upper`.")
-    if not follows_aims and not any(characteristic.limits for characteristic in study.characteristics):
+    if not any(characteristic.limits for characteristic in study.characteristics):
         raise InputError(
             f"{quote(study.characteristics[0].name)} has an aim but no limits, and only `match` follows an aim. "
             "Use `match`, or add `lower` or `upper`."
         )
+
+
+def with_nearest_aims(study: Study) -> Study:
+    """The study, in which a target with no limits and no aim has gained an aim: the least distance from it."""
+    limited = {one.as_stated.name for one in study.characteristics if one.limits or one.as_stated.aim}
+    nearest = (
+        replace(
+            one,
+            formula=Call("abs", (Call("-", (one.formula, one.target)),)),
+            target=None,
+            aim="low",
+            stated=one.as_stated,
+        )
+        for one in study.characteristics
+        if one.target is not None and one.as_stated.name not in limited
+    )
+    return replace(study, characteristics=(*study.characteristics, *nearest))
 
 
 def aim_notes(study: Study) -> list[str]:

@@ -7,9 +7,12 @@ import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.matching.picks import Picks
+from selective_assembly.model.decimals import decimals_in
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.precision import characteristic_decimals, without_noise
 from selective_assembly.model.study import Study
+
+_DISC_DECIMALS = 4  # at most
 
 
 class FigureColumn(NamedTuple):
@@ -19,7 +22,7 @@ class FigureColumn(NamedTuple):
 
 
 def value_columns(study: Study, picks: Picks) -> Iterator[FigureColumn]:
-    """Each characteristic's value, and after it those of its limits that vary."""
+    """Each characteristic's value, and after it those of its limits that vary, or a rotor's own unbalance."""
     assemblies = [parts.values for parts in picks.parts.values()]
     # The distance to an aim's bound gives a scale where the values have next to none.
     bounds = {
@@ -35,3 +38,8 @@ def value_columns(study: Study, picks: Picks) -> Iterator[FigureColumn]:
         yield FigureColumn(stated.name, values, decimals)
         for limit in stated.varying:
             yield FigureColumn(f"{stated.name} ({limit.key})", evaluate(limit.formula, assemblies), decimals)
+        if stated.disc:
+            for name, formula in zip(("disc", "disc angle"), stated.disc, strict=True):
+                own = np.broadcast_to(evaluate(formula, assemblies), values.shape)
+                shown = min(max(map(decimals_in, np.unique(own[np.isfinite(own)]).tolist()), default=0), _DISC_DECIMALS)
+                yield FigureColumn(f"{stated.name} ({name})", own, shown)

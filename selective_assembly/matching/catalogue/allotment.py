@@ -19,6 +19,8 @@ from selective_assembly.matching.catalogue.pieces import count_pieces
 from selective_assembly.matching.catalogue.programme import PieceProgramme
 from selective_assembly.matching.catalogue.single_pieces import assign_pieces, count_blocks
 from selective_assembly.matching.catalogue.thresholds import MAX_TIES, TiedThresholds, weighed
+from selective_assembly.matching.goals import TIE_WEIGHT
+from selective_assembly.scoring.deviation import target_scales
 
 OBJECTIVES = ("assemblies", "aim", "bought", "moved", "pieces", "target")
 
@@ -73,6 +75,7 @@ class Allotter:
         options = self._options(enumeration_due)
         all_hosts_reached = not enumeration_due.passed
         spans, provable = self._following_aims(options)
+        spans = list(map(self._leaning, spans))
         found = [self._within(spans[0]), *(self._within(span) for span in spans[1:] if not self._late().passed)]
         if len(found) < len(spans):
             provable = min(provable, OBJECTIVES.index("bought"))
@@ -82,6 +85,17 @@ class Allotter:
             bound = min(self._hosts_served(options), best.bound if provable else self.count)
             proven = min(provable, *(allotment.proven for allotment in found))
         return replace(best, proven=max(proven, 1) if len(best.hosts) == bound else proven, bound=bound)
+
+    def _leaning(self, options: HostOptions) -> HostOptions:
+        """The options with the aims as a last part of their distances, so that those break the ties that are left."""
+        aims, distance = self.fillings.goal.aims, options.distance
+        if not (aims and len(options)):
+            return options
+        weight = TIE_WEIGHT if target_scales(self.fillings.study) else 1.0
+        for aim, values in zip(aims, self.fillings.aimed_at(self.hosts[options.host], options.filling), strict=True):
+            if aim.sides:
+                distance = distance + weight * aim.leaning(values, values.min(), values.max())
+        return replace(options, distance=distance)
 
     def _late(self) -> Deadline:
         return Deadline(self.deadline.moment + _GRACE)

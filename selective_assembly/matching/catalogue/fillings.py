@@ -2,8 +2,9 @@
 
 import copy
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Self
 
@@ -18,6 +19,7 @@ from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.formula import Variable
 from selective_assembly.model.lot import Lot
 from selective_assembly.model.monotonicity import direction
+from selective_assembly.model.stacks import MAX_STACKS, Stacks
 from selective_assembly.model.study import Study
 from selective_assembly.scoring.acceptance import TYPICAL_ASSEMBLIES, Acceptance, ranges_of
 from selective_assembly.scoring.deviation import target_distance
@@ -66,8 +68,11 @@ class HostOptions:
 class Fillings:
     """Every filling of a study. *Hosts* are passed as part indices, host by measured place."""
 
-    def __init__(self, study: Study, lot: Lot) -> None:
-        shelves = shelves_of(study, lot)
+    def __init__(
+        self, study: Study, lot: Lot, limit: int = MAX_STACKS, only: Iterable[Sequence[int]] | None = None
+    ) -> None:
+        """``limit`` and ``only`` say which stacks are listed, as for ``Stacks``."""
+        shelves = shelves_of(study, lot, partial(Stacks, limit=limit, only=only))
         self.study, self.shelves = study, shelves
         self.measured = [place for place, index in enumerate(study.places) if index not in shelves]
         self.filled = [place for place, index in enumerate(study.places) if index in shelves]

@@ -13,6 +13,7 @@ from selective_assembly.matching.budget import Budget
 from selective_assembly.matching.catalogue.allotment import OBJECTIVES, Allotment
 from selective_assembly.matching.catalogue.fillings import Fillings
 from selective_assembly.matching.catalogue.hosts import best_allotment
+from selective_assembly.matching.catalogue.kits import Kit, fillings_for
 from selective_assembly.matching.catalogue.pieces import Handout, Piece, hand_out
 from selective_assembly.matching.catalogue.shelf import Shelf
 from selective_assembly.matching.margins import Attempt, with_best_margin
@@ -59,10 +60,12 @@ class CataloguePicks(Picks):
 def match_catalogues(study: Study, lot: Lot, *, count: int | None, budget: Budget) -> CataloguePicks:
     """``match_parts`` for a study with catalogues, once its arguments are checked."""
     check_lot(study, lot)
-    fillings, gauge, possible = Fillings(study, lot), Gauge(study, lot), possible_assemblies(study, lot)
-    if count is not None and not fillings.parts:
+    gauge, possible = Gauge(study, lot), possible_assemblies(study, lot)
+    if count is not None and len(study.catalogues) == len(study.components):
         possible = check_count("count", count, 1, MAX_PARTS)
-    attempt = partial(_attempt, fillings, possible, min(count or possible, possible))
+    wanted = min(count or possible, possible)
+    fillings, kit = fillings_for(study, lot, possible, wanted, budget.deadline.portion(0.6))
+    attempt = partial(_attempt, fillings, kit, possible, wanted)
     best = with_best_margin(attempt, fillings.acceptance, gauge, budget)
     allotment = best.result.in_lot_order()
     proven = OBJECTIVES[: allotment.proven] if best.made == best.bound else ()
@@ -106,8 +109,12 @@ def match_catalogues(study: Study, lot: Lot, *, count: int | None, budget: Budge
     )
 
 
-def _attempt(fillings: Fillings, possible: int, count: int, limits: Acceptance, budget: Budget) -> Attempt[Allotment]:
+def _attempt(
+    fillings: Fillings, kit: Kit | None, possible: int, count: int, limits: Acceptance, budget: Budget
+) -> Attempt[Allotment]:
     allotment = best_allotment(fillings.held_to(limits), possible, count, budget)
+    if kit:
+        allotment = kit.judged(allotment, fillings)
 
     def readings(draws: int) -> Assemblies:
         """With the pieces anywhere in their tolerance."""

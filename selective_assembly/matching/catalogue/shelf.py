@@ -1,5 +1,6 @@
 """What there is of a component with a catalogue: sizes to buy, spare pieces, and pieces now fitted."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,7 +29,9 @@ class Seat:
 class Shelf:
     """Sizes are indices into ``stacks.sizes``, which has those on hand as well as the catalogue's."""
 
-    def __init__(self, study: Study, component: Component, catalogue: Catalogue, lot: Lot) -> None:
+    def __init__(
+        self, study: Study, component: Component, catalogue: Catalogue, lot: Lot, listed: Callable[..., Stacks]
+    ) -> None:
         self.component, self.catalogue = component, catalogue
         self.spares = lot.parts[component.name]
         fitted = []  # for each seat: the component, its parts, their readings and which of those stand for a piece
@@ -45,7 +48,7 @@ class Shelf:
         with located(component.name):
             if not catalogue.sizes and not owned.size:
                 raise InputError("it has no sizes to buy and no pieces on hand. Add `sizes`, or pieces with --parts.")
-            self.stacks = Stacks([*catalogue.sizes, *np.unique(owned)], catalogue.stack)
+            self.stacks = listed([*catalogue.sizes, *np.unique(owned)], catalogue.stack)
         self.for_sale = self.stacks.index_of(np.array(catalogue.sizes))
         self.on_hand = np.bincount(self.stacks.index_of(owned), minlength=len(self.stacks.sizes))
         self.seats = [
@@ -74,10 +77,10 @@ class Shelf:
         return np.hstack([np.stack([single, single - 1, np.zeros_like(single)]), *levels[::-1]])
 
 
-def shelves_of(study: Study, lot: Lot) -> dict[int, Shelf]:
-    """A shelf for each component with a catalogue, by the component's index."""
+def shelves_of(study: Study, lot: Lot, listed: Callable[..., Stacks]) -> dict[int, Shelf]:
+    """A shelf for each component with a catalogue, by its index. ``listed`` makes the stacks of given sizes."""
     return {
-        index: Shelf(study, component, component.catalogue, lot)
+        index: Shelf(study, component, component.catalogue, lot, listed)
         for index, component in enumerate(study.components)
         if component.catalogue
     }

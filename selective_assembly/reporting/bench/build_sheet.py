@@ -12,8 +12,10 @@ import numpy as np
 from selective_assembly.files.sheets.pile import destinations
 from selective_assembly.files.sheets.values import value_columns
 from selective_assembly.matching.picks import Picks
+from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.formula import variables
 from selective_assembly.model.lot import Lot, Parts
+from selective_assembly.model.parsing import Disc
 from selective_assembly.model.study import Study
 from selective_assembly.model.symmetry import order_matters
 from selective_assembly.reporting.summary import Column, Section, SummaryTable, fixed
@@ -25,6 +27,7 @@ _FINDABLE = 200_000  # parts; each adds some 10 bytes to the page
 _DRAWN = 12  # rotors
 _TERMINAL_WIDTH = 78
 _LEAST_WIDTH = 30  # of a terminal's column of ids
+_DISC_RULE = "Position 1 is where the disc's angle is measured from, and the numbers run the way that it is measured."
 _GLUE = "\0"  # holds an id together while lines are wrapped; no visible text has it
 
 
@@ -69,6 +72,7 @@ class Rotors(Section):
 
     template = "rotors.html"
     rotors: dict[str, list[Blade]]
+    discs: dict[str, float]  # the angle of each one's own unbalance, if it has one
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,6 +153,7 @@ def _sets(study: Study, picks: Picks) -> Section:
         for group in groups
         if len(group.ids[0]) > 1
     ]
+    orders += [_DISC_RULE] * any(characteristic.disc for characteristic in study.stated)
     printed = min(shown, _PRINTED)
     return Sets(
         "Build sheet",
@@ -188,23 +193,36 @@ def _rotors(study: Study, picks: Picks) -> Section:
         if re.search(r"\bunbalance\s*\(", characteristic.text or "")
         for variable in variables(characteristic.formula)
     }
-    shown, rotors = min(picks.assemblies, _DRAWN), {}
+    shown, rotors, discs = min(picks.assemblies, _DRAWN), {}, {}
+    assemblies = [parts.values for parts in picks.parts.values()]
     for component in sorted(index for index in components if order_matters(study, index)):
         places = _places_of(study, picks, component, shown)
         offsets = np.array([parts.readings for parts in places]).T
         for assembly, offset in enumerate(offsets - offsets.mean(axis=1, keepdims=True)):
             weights = offset / (np.abs(offset).max() or 1.0)
             caption = f"Assembly {assembly + 1}: {study.components[component].sort_dimension.label}"
+            if disc := _disc_of(study, component):
+                size, angle = (np.broadcast_to(evaluate(own, assemblies), picks.assemblies)[assembly] for own in disc)
+                caption += f". The arrow is the disc's own unbalance, {size:g} at {angle:g}°."
+                discs[caption] = float(angle + 180 * (size < 0))
             rotors[caption] = [
                 Blade(visible(parts.ids[assembly]), float(weight))
                 for parts, weight in zip(places, weights, strict=True)
             ]
     lines = [
-        "Position 1 may be any place, and the numbers may run either way round. "
-        "A bar points out for a reading above the rotor's mean, and in for one below.",
+        (_DISC_RULE if discs else "Position 1 may be any place, and the numbers may run either way round.")
+        + " A bar points out for a reading above the rotor's mean, and in for one below.",
         *cut_short_lines(shown, picks),
     ]
-    return Rotors("Positions", lines, page_only=True, rotors=rotors) if rotors else Section("")
+    return Rotors("Positions", lines, page_only=True, rotors=rotors, discs=discs) if rotors else Section("")
+
+
+def _disc_of(study: Study, component: int) -> Disc | None:
+    """The disc that this component's parts are set round, if it has an unbalance of its own."""
+    for characteristic in study.stated:
+        if characteristic.disc and component in {study.places[one.place] for one in variables(characteristic.formula)}:
+            return characteristic.disc
+    return None
 
 
 def _pile(study: Study, lot: Lot, picks: Picks) -> Section:

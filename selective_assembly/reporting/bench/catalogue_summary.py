@@ -37,11 +37,14 @@ def summarise_catalogue_picks(study: Study, lot: Lot, picks: CataloguePicks, rev
         lines.append(
             "No size fits any assembly. Check the formula, the limits, the sizes, their tolerance and their units."
         )
+    share = f" of {wanted} ({percent(picks.assemblies, picks.count or picks.possible)})"
+    if _is_single(study, picks):
+        share = ""
+        lines.append("Nothing is measured, so one assembly was sought. For more, give --count.")
     on_page = ON_PAGE // len(study.places) if page else 0
     return Summary(
         f"{study.name}: {' and '.join(study.catalogues)} chosen by size",
-        f"{counted(picks.assemblies, 'good assembly')} of {wanted} "
-        f"({percent(picks.assemblies, picks.count or picks.possible)}), counted from the readings. "
+        f"{counted(picks.assemblies, 'good assembly')}{share}, counted from the readings. "
         f"Pieces: keep {actions['keep']:,}, move {actions['move']:,}, buy {actions['buy']:,}.",
         [*lines, limits_line(study), *([lot_line(lot)] if any(lot.counts.values()) else []), *picks.notes],
         [
@@ -55,15 +58,21 @@ def summarise_catalogue_picks(study: Study, lot: Lot, picks: CataloguePicks, rev
     )
 
 
+def _is_single(study: Study, picks: CataloguePicks) -> bool:
+    """Whether one assembly was made only because nothing says how many are wanted."""
+    return picks.count is None and len(study.catalogues) == len(study.components)
+
+
 def _proof_lines(study: Study, picks: CataloguePicks) -> list[str]:
     catalogues = study.catalogues.values()
     applies = {
-        "aim": any(characteristic.aim for characteristic in study.characteristics),
+        "aim": bool(picks.aims),
         "bought": any(catalogue.sizes for catalogue in catalogues),
         "moved": bool(picks.moves),
         "pieces": any(catalogue.stack > 1 for catalogue in catalogues),
         "target": any(
-            characteristic.target is not None and not characteristic.aim for characteristic in study.characteristics
+            characteristic.target is not None and characteristic.limits and not characteristic.aim
+            for characteristic in study.characteristics
         ),
     }
     names = _OBJECTIVES | ({"aim": "the aims together"} if len(picks.aims) > 1 else {})
@@ -74,7 +83,9 @@ def _proof_lines(study: Study, picks: CataloguePicks) -> list[str]:
     if picks.false_accepts is None:  # with a gauge, the gap may be a margin's
         lines[0] += " A longer --time-limit searches further."
     if picks.optimal:
-        lines = [f"Proven optimal: {', then '.join(['the most assemblies', *proven])}."]
+        if not (_is_single(study, picks) and picks.assemblies):
+            proven.insert(0, "the most assemblies")
+        lines = [f"Proven optimal: {', then '.join(proven)}."] if proven else []
     return lines + ([f"Sought but not proven: {', then '.join(found)}."] if found else [])
 
 

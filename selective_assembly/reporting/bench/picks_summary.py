@@ -22,6 +22,7 @@ _WORDING = {
     "low": ("highest value", "below"),
     "equal": ("range", "below"),
     "least-total": ("total", "below"),
+    "nearest": ("greatest distance", "below"),
 }
 
 
@@ -92,6 +93,8 @@ def _aim_line(result: AimResult, assemblies: int, decimals: int) -> str:
         values = f"is {result.least:{form}}"
     if result.aim in ("equal", "least-total"):
         values += f", a {figure} of {result.value:{form}}"
+    if result.aim == "nearest":
+        values += " from its target" if values.startswith("is") else " in its distance from the target"
     subject = "That" if assemblies == 1 else f"Its {figure}"
     if result.optimal:
         proof = f"{subject} is proven the best for {counted(assemblies, 'assembly')}."
