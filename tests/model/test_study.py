@@ -112,11 +112,11 @@ def test_bad_fitted_dimensions(shim, message):
 
 def test_only_matching_can_do_with_an_aim_alone():
     study = study_of("a", "a", aim="high")
-    require_limits(study, follows_aims=True)
+    assert sa.match_parts(study, sa.Lot.from_arrays(study, {"a": [1, 2]}), count=1).values["y"] == [2]
     with pytest.raises(sa.InputError, match="only `match` follows an aim"):
         require_limits(study)
     with pytest.raises(sa.InputError, match="has no limits"):
-        require_limits(study_of("a", "a", target=1), follows_aims=True)
+        require_limits(study_of("a", "a", target=1))
 
 
 def test_a_column_is_one_name_or_several():
