@@ -157,7 +157,7 @@ def main() -> None:
             choices.append((kind, budget, crossover))
             makers = [*OURS.values(), partial(stock_ga, crossover), None][: len(names)]
             found.append(runs(makers, list(problems), budget, seeds, given.jobs))
-        values, seconds = np.moveaxis(found, 1, 0)
+        values, seconds = np.moveaxis(np.array(found), 1, 0)
         best = np.minimum(known, values.min(axis=(0, 1, 3)))
         means = 100 * (values / best[:, None] - 1).mean(axis=(2, 3))
         gaps[kind] = {f"{budget:,} evaluations": row for budget, row in zip(budgets, means, strict=True)}

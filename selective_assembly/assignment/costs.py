@@ -69,8 +69,12 @@ class Costs(ABC):
 
     def fill(self) -> Figures:
         if self.table is None:
-            self.table = self.tabled(self.measure_all())
+            self.table = self.tabled(self.checked(self.measure_all()))
         return self.table
+
+    def checked(self, values: Array) -> Array:
+        """Return measured values. A subclass refuses here any that no solver could use."""
+        return values
 
     def tabled(self, values: Array) -> Figures:
         return Figures(reduce(np.minimum, np.ix_(*self.capacities)).ravel(), values)
@@ -156,7 +160,7 @@ class Costs(ABC):
             cache = self._cache = {}
         if unknown := [key for key in dict.fromkeys(keys) if key not in cache]:
             values = self.measure(np.frombuffer(b"".join(unknown), dtype=np.uint8).reshape(-1, axes).astype(int))
-            self._value_shape = values.shape[1:]
+            self._value_shape = self.checked(values).shape[1:]
             values = np.ascontiguousarray(values, dtype=float).reshape(len(unknown), -1)
             cache.update(zip(unknown, values.view(f"V{8 * values.shape[1]}").ravel().tolist(), strict=True))
         return np.frombuffer(b"".join(map(cache.__getitem__, keys))).reshape(rows.shape[:-1] + self._value_shape)

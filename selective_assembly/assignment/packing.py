@@ -21,6 +21,7 @@ _MAX_ROUNDS = 200  # of column generation, which takes a few dozen at most
 _BATCH = 4  # columns that join in a round, for each resource
 _TIED_BATCH = 16
 _BEAM_COLUMNS = 300  # for each index of an axis, at most
+_WIDENING = 5  # of the beam, at most, for the sake of a proof
 _SIMPLEX_RESOURCES = 50  # with more, the interior-point method is up to ten times as fast
 
 
@@ -215,7 +216,9 @@ class Packing:
         ceiling = min(gap, np.delete(reduced, columns).min(initial=math.inf))
         rows, costs = self.uses[columns] % size, reduced[columns]
         order = sweep_order(rows, np.exp(-costs * size / gap), 0, 1, size)
-        beam = beam_search(rows, costs, 0, order, effort.width, ceiling=gap, deadline=deadline)
+        states = math.comb(size, size // 2) ** (rows.shape[1] - 1)  # a beam this wide drops nothing, and so proves
+        width = max(effort.width, states) if states <= _WIDENING * effort.width else effort.width
+        beam = beam_search(rows, costs, 0, order, width, ceiling=gap, deadline=deadline)
         found = Packed(columns[beam.best(size, 1)[0]], np.ones(size, dtype=int)) if beam.depth == size else None
         return found, min(beam.bound, ceiling)
 

@@ -21,6 +21,8 @@ _BEFORE_PROGRAMME = replace(BRIEF, generations_a_row=0.1)  # on a rough table, t
 _LARGE = 150_000  # entries, from which on the search of subtables gains faster than the programme on the whole
 _BRIEF_PATIENCE = 6  # its steps in vain, before that programme
 _PATIENCE = 20  # and after it
+# Rows that must all be nearly perfect differ so little that a split plan's proof can take minutes, to gain nothing.
+SPLIT_OF_LIKE_ROWS = replace(SPLIT_PROOF, rounds=3, nodes=500)
 # For a split plan that is only shown beside another.
 ESTIMATE = Effort(first=0.5, rounds=1, nodes=20, easy=64, gap=5e-4)
 

@@ -8,6 +8,7 @@ from statistics import median
 from typing import Any, TypeAlias
 
 from selective_assembly.notebook import html_table
+from selective_assembly.scoring.objectives import counts_good, is_maximised
 
 Gain: TypeAlias = tuple[int, float, float]  # evaluations, seconds, F
 Candidate: TypeAlias = list[int | float]  # an X; of mixed variables in their order, with a choice as its index
@@ -50,10 +51,10 @@ class CaseRecord:
     constrained: bool = False
 
     def shown(self, value: float | None) -> float | None:
-        """An F as people read it: good assemblies and hypervolumes are counted upwards."""
+        """An F as people read it: a maximised objective and a hypervolume are counted upwards."""
         if value is None:
             return None
-        value = 0.0 - value if self.objective == "yield" or self.objectives > 1 else float(value)
+        value = 0.0 - value if is_maximised(self.objective) or self.objectives > 1 else float(value)
         return value if value.is_integer() else float(f"{value:.12g}")
 
 
@@ -250,7 +251,7 @@ class Comparison:
                     "bins": case.bins,
                     "tolerance": case.tolerance,
                     "seed": run.seed,
-                    "assemblies": value if case.objective == "yield" else None,
+                    "assemblies": value if counts_good(case.objective) else None,
                     "optimum": case.shown(reference.value),
                     "evaluations": run.evaluations,
                     "seconds": round(run.seconds, 6),

@@ -11,7 +11,7 @@ import numpy as np
 from selective_assembly.arrays import Array
 from selective_assembly.assignment.costs import MAX_TABLE
 from selective_assembly.assignment.deadline import Deadline
-from selective_assembly.assignment.solver import ESTIMATE
+from selective_assembly.assignment.solver import ESTIMATE, SPLIT_OF_LIKE_ROWS
 from selective_assembly.binning.optimal_edges import plan_with_optimal_edges
 from selective_assembly.binning.reuse import reuse_plan
 from selective_assembly.binning.solving import Planner, PlanSettings, best_of, plan_for_edges, set_up
@@ -26,7 +26,7 @@ from selective_assembly.parallel import Progress, run_all
 from selective_assembly.problems.permutations import check_solver
 from selective_assembly.scoring.averages import MATINGS
 from selective_assembly.scoring.claims import unsorted_yield
-from selective_assembly.scoring.objectives import OBJECTIVES
+from selective_assembly.scoring.objectives import OBJECTIVES, counts_good
 from selective_assembly.scoring.row_rule import RowRule
 
 BinCounts: TypeAlias = int | Iterable[int] | Mapping[str, int]
@@ -63,7 +63,7 @@ def plan_bins(
             combinations of bins are too many for one; or any entry that ``compare`` takes, for 3,020 evaluations.
         mating: "random", or "rank" to mate the smallest parts of a row's bins, then the next smallest.
         objective: "yield" for the most good assemblies, or the least "spread" or "loss".
-        split: Whether a bin may feed several rows. It needs random mating, and always goes on to a proof.
+        split: Whether a bin may feed several rows. It needs random mating, and goes on to a proof.
         min_share: From 0 to 1. A row with a lower share of good assemblies is not built.
         guaranteed: Build a row only if every assembly between its bins' edges is good, in this lot or any other.
         seed: One seed gives one result whatever ``n_jobs`` is, unless the time limit strikes.
@@ -83,10 +83,12 @@ def plan_bins(
         raise InputError("A split plan draws from shared bins at random. Use random mating, or do not split.")
     settings = PlanSettings(algorithm, mating, objective, split, check_count("seed", seed, 0), time_limit)
     settings = replace(settings, rule=RowRule.checked(study, min_share, guaranteed))
+    if min_share and algorithm != "exact":
+        settings = replace(settings, split_effort=SPLIT_OF_LIKE_ROWS)
     counts = bin_counts(study, bins)
     deadline = Deadline.after(time_limit * len(counts))
     layouts = [place_edges(study, lot, count, binning.replace("optimal", "equal-count")) for count in counts]
-    if split or algorithm == "exact" or (settings.rule and not OBJECTIVES[objective].counts_good):
+    if split or algorithm == "exact" or (settings.rule and not counts_good(objective)):
         _require_table(study, lot, layouts[-1], settings)
     # The largest first, so that the jobs end together. Splitting gains most there, so it is tried at once.
     shared = replace(settings, unsorted=unsorted_yield(study, lot)) if len(layouts) > 1 else settings
@@ -109,7 +111,9 @@ def plan_bins(
     if best.split_assemblies is None and _may_gain_by_splitting(best) and not deadline.passed:
         best = replace(best, split_assemblies=replan(study, lot, replace(best, split=True), deadline).assemblies)
     tried = [plan.split_assemblies for plan in (best, plans[-1]) if plan.split_assemblies is not None]
-    return replace(best, split_assemblies=max(tried) if tried and _counts_good(best) else best.split_assemblies)
+    return replace(
+        best, split_assemblies=max(tried) if tried and counts_good(best.objective) else best.split_assemblies
+    )
 
 
 def _what_would_help(study: Study, lot: Lot, edges: Sequence[Array], settings: PlanSettings, plan: Plan) -> str:
@@ -139,12 +143,8 @@ def _plan_one_count(
     return plan
 
 
-def _counts_good(plan: Plan) -> bool:
-    return OBJECTIVES[plan.objective].counts_good
-
-
 def _may_gain_by_splitting(plan: Plan) -> bool:
-    room = plan.assemblies < plan.possible if _counts_good(plan) else plan.built < plan.possible
+    room = plan.assemblies < plan.possible if counts_good(plan.objective) else plan.built < plan.possible
     return room and not plan.split and can_split(plan)
 
 
@@ -203,7 +203,7 @@ def _require_table(study: Study, lot: Lot, edges: list[Array], settings: PlanSet
     """Refuse a split plan, or a proof that has no other way, where the combinations are too many."""
     if (needed := _combinations(edges, settings.split)) <= MAX_TABLE:
         return
-    if settings.rule and not OBJECTIVES[settings.objective].counts_good:
+    if settings.rule and not counts_good(settings.objective):
         raise InputError(
             f"With --min-share or --guaranteed, the objective {settings.objective} needs a table of all {needed:,} "
             f"combinations of bins, and the limit is {MAX_TABLE:,}. Use fewer bins, or the objective yield."

@@ -14,10 +14,12 @@ from typer.core import TyperCommand
 
 from selective_assembly import __version__
 from selective_assembly.cli import comparing, designing, matching, planning, selecting, starting
+from selective_assembly.cli.lot_options import LotOptions
 from selective_assembly.errors import InputError, quote
 from selective_assembly.text import visible
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+_READING = {field.name for field in fields(LotOptions)} - {"parts", "size"}
 
 
 def _show_version(wanted: bool) -> None:
@@ -34,7 +36,23 @@ def _root(
 
 
 class _Command(TyperCommand):
-    """Says which value it keeps of an option that takes one and was given several."""
+    """Sets the options for reading files apart in its help, and says which value it keeps of a repeated option."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {
+            "Arguments": [],
+            "Options": [],
+            "Options for reading parts files": [],
+        }
+        arguments, own, reading = groups.values()
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                is_argument = parameter.param_type_name == "argument"
+                (arguments if is_argument else reading if parameter.name in _READING else own).append(record)
+        for title, records in groups.items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records)
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         values, _, given = self.make_parser(ctx).parse_args(list(args))

@@ -55,7 +55,7 @@ def init(
 
 
 def _copy(job: Job, name: str, size: int) -> None:
-    from selective_assembly.design.simulation import simulate_lot
+    from selective_assembly.design.simulation import as_gauged, simulate_lot
     from selective_assembly.files.sheets.bench import simulated_sheet
     from selective_assembly.files.sheets.sheet import to_csv
     from selective_assembly.files.studies import parse_study
@@ -64,7 +64,10 @@ def _copy(job: Job, name: str, size: int) -> None:
     text = built_in_text(name)
     study_path, parts_path = _unused(job, "study.toml"), _unused(job, "parts.csv")
     study = parse_study(text)
-    files = {"study.toml": text, "parts.csv": to_csv(simulated_sheet(study, simulate_lot(study, size, job.seed)))}
+    files = {
+        "study.toml": text,
+        "parts.csv": to_csv(simulated_sheet(study, as_gauged(study, simulate_lot(study, size, job.seed)))),
+    }
     is_for_match = study.catalogues or not any(characteristic.limits for characteristic in study.characteristics)
     summary = Summary(
         study.name,

@@ -48,7 +48,7 @@ def review_result(
 ) -> Review:
     """Work the side figures out by ``deadline``. ``ways`` asks for the other ways of assembling too."""
     unsorted = None if study.catalogues else unsorted_outcomes(study, lot)
-    built = _picked(result) if isinstance(result, Picks) else planned_outcomes(study, lot, result)
+    built = picked_outcomes(result) if isinstance(result, Picks) else planned_outcomes(study, lot, result)
     statistics = Statistics(distributions(study, unsorted), distributions(study, built), capabilities(study, lot))
     if isinstance(result, Plan):
         statistics = _agreeing(statistics, study, result)
@@ -71,7 +71,8 @@ def _agreeing(statistics: Statistics, study: Study, plan: Plan) -> Statistics:
     return replace(statistics, unsorted=unsorted, sorted=with_share(statistics.sorted, plan.assemblies, plan.built))
 
 
-def _picked(picks: Picks) -> Outcomes | None:
+def picked_outcomes(picks: Picks) -> Outcomes | None:
+    """The picked assemblies, all weighing alike; None if there are none."""
     if not picks.assemblies:
         return None
     readings = [parts.values for parts in picks.parts.values()]

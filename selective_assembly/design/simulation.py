@@ -1,6 +1,7 @@
 """Simulated parts."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,8 +12,10 @@ from selective_assembly.limits import MAX_PARTS
 from selective_assembly.model.component import Component, Dimension, Scatter
 from selective_assembly.model.decimals import written
 from selective_assembly.model.lot import Lot, Parts
+from selective_assembly.model.precision import simulated_decimals
 from selective_assembly.model.study import Study
 
+_GAUGE_FIGURES = 3  # of a tolerance
 _LEAST_SKEW = 1e-6  # below this the gamma's draws lose their digits, and it is a normal in all but name
 
 
@@ -45,6 +48,23 @@ def simulate_lot(study: Study, size: int = DEFAULT_SIZE, seed: int = DEFAULT_SEE
                 readings[index] = _nearest(np.array(sizes), readings[index])
         made.append(Parts(np.arange(1, readings.shape[1] + 1), readings, component.sort_index))
     return Lot.screened(study, made, simulated=True)
+
+
+def as_gauged(study: Study, lot: Lot) -> Lot:
+    """A simulated lot with no more decimals than a gauge would show, for a file that people will read."""
+
+    def rounded(component: Component, parts: Parts) -> Parts:
+        sizes = zip(component.dimensions, parts.values, lot.parts[component.name].values, strict=True)
+        values = [
+            np.round(own, simulated_decimals(dimension, usable, _GAUGE_FIGURES)) for dimension, own, usable in sizes
+        ]
+        return parts if component.catalogue else replace(parts, values=np.array(values))
+
+    parts, rejects = (
+        {component.name: rounded(component, held[component.name]) for component in study.components}
+        for held in (lot.parts, lot.rejects)
+    )
+    return replace(lot, parts=parts, rejects=rejects)
 
 
 def make_parts(component: Component, count: int, generator: np.random.Generator) -> tuple[Array, Array]:

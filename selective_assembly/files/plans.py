@@ -22,7 +22,11 @@ _REMEDY = "Give the plan.json that `plan` wrote, or plan again."
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
-    return {"format": FORMAT, **asdict(plan), "built": plan.built}
+    document: dict[str, Any] = {"format": FORMAT, **asdict(plan), "built": plan.built}
+    for point in document["sweep"]:
+        if point["value"] is None:  # so that a plan from before this key is saved again as it was
+            del point["value"]
+    return document
 
 
 def save_plan(plan: Plan, path: PathLike) -> None:

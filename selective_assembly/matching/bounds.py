@@ -12,7 +12,7 @@ import numpy as np
 from selective_assembly.arrays import Array
 from selective_assembly.matching.instance import Instance
 from selective_assembly.matching.methods.runs import runs
-from selective_assembly.model.rounding import EPSILON
+from selective_assembly.model.functions import EPSILON
 from selective_assembly.scoring.convolution.terms import CONSTANT, Terms, are_finite, half_spaces
 
 

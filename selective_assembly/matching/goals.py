@@ -11,7 +11,8 @@ from selective_assembly.arrays import Array, Assemblies
 from selective_assembly.matching.instance import Instance, Rows, scatter
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.formula import Formula
-from selective_assembly.model.rounding import EPSILON, own_errors
+from selective_assembly.model.functions import EPSILON
+from selective_assembly.model.rounding import own_errors
 from selective_assembly.scoring.acceptance import Acceptance
 from selective_assembly.scoring.deviation import target_scales
 

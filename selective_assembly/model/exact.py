@@ -1,25 +1,13 @@
 """A formula's value for one assembly in rational arithmetic. It is slow, and serves where binary cannot tell."""
 
-import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from math import isfinite, sqrt
-from typing import Any
+from math import isfinite
 
 import numpy as np
 
 from selective_assembly.model.formula import Call, Formula, Variable, in_binary
-
-_MAX_EXPONENT = 16  # a higher power's fraction would be thousands of digits long
-_RATIONAL: dict[str, Callable[..., Any]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "abs": abs,
-    "sum": lambda *values: sum(values),
-    "min": lambda *values: min(values),
-    "max": lambda *values: max(values),
-}
+from selective_assembly.model.functions import FUNCTIONS
 
 
 def as_written(number: float) -> Fraction | float:
@@ -47,23 +35,9 @@ def constant_value(name: str, numbers: Sequence[float]) -> float:
 
 
 def _rational(name: str, values: Sequence[Fraction | float]) -> Fraction | None:
-    """None if the result need not be a fraction, or if a value is not finite."""
+    """A function's exact result; None if that need not be a fraction, or if a value is not finite."""
     fractions = [value for value in values if isinstance(value, Fraction)]
-    if len(fractions) < len(values):
-        return None
-    first, last = fractions[0], fractions[-1]
-    if name in _RATIONAL:
-        return Fraction(_RATIONAL[name](*fractions))
-    if name == "std":
-        # Only the root is left to binary, since the differences are where the digits are lost.
-        mean = sum(fractions) / len(fractions)
-        root = as_written(sqrt(_nearest_float(sum((value - mean) ** 2 for value in fractions) / len(fractions))))
-        return root if isinstance(root, Fraction) else None
-    if name == "/" and last:
-        return first / last
-    if name == "**" and first and last == int(last) and abs(int(last)) <= _MAX_EXPONENT:
-        return first ** int(last)
-    return None
+    return FUNCTIONS[name].exact(*fractions) if len(fractions) == len(values) else None
 
 
 def _nearest_float(value: Fraction | float) -> float:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import reduce
 from types import SimpleNamespace
 from typing import Any, TypeAlias, TypeVar
 
@@ -10,30 +9,8 @@ import numpy as np
 
 from selective_assembly.arrays import Array, Assemblies
 from selective_assembly.errors import InputError
-
-OPERATIONS: dict[str, Callable[..., Any]] = {
-    "+": np.add,
-    "-": np.subtract,
-    "*": np.multiply,
-    "/": np.divide,
-    "**": np.power,
-    "sqrt": np.sqrt,
-    "abs": np.abs,
-    "exp": np.exp,
-    "log": np.log,
-    "sin": np.sin,
-    "cos": np.cos,
-    "tan": np.tan,
-    "asin": np.arcsin,
-    "acos": np.arccos,
-    "atan": np.arctan,
-    "atan2": np.arctan2,
-    "degrees": np.degrees,
-    "radians": np.radians,
-}
-# Functions of any number of values, taken two at a time.
-REDUCTIONS: dict[str, Callable[..., Any]] = {"min": np.minimum, "max": np.maximum, "sum": np.add, "hypot": np.hypot}
-_DOMAINS = {"sqrt": (0.0, np.inf), "asin": (-1.0, 1.0), "acos": (-1.0, 1.0)}
+from selective_assembly.model.function_record import Function
+from selective_assembly.model.functions import FUNCTIONS
 
 
 @dataclass(frozen=True)
@@ -46,26 +23,25 @@ class Variable:
 
 @dataclass(frozen=True)
 class Call:
-    """One of ``OPERATIONS`` or ``REDUCTIONS``, or "std". The parser spells ``mean`` and ``unbalance`` out as sums."""
+    """One of ``FUNCTIONS`` with its arguments. The parser spells ``mean`` and ``unbalance`` out as sums."""
 
     name: str
     arguments: tuple["Formula", ...]
 
     @property
+    def function(self) -> Function:
+        return FUNCTIONS[self.name]
+
+    @property
     def domain(self) -> tuple[float, float] | None:
         """The least and greatest first argument, for a function that is defined up to such an end and not beyond."""
         if self.name == "**" and isinstance(exponent := self.arguments[1], float) and not exponent.is_integer():
-            return _DOMAINS["sqrt"]
-        return _DOMAINS.get(self.name)
+            return FUNCTIONS["sqrt"].domain
+        return self.function.domain
 
     def apply(self, values: list[Any]) -> Any:
         """The result, from the arguments' values."""
-        if self.name == "std":
-            mean = sum(values) / len(values)
-            return np.sqrt(sum((value - mean) ** 2 for value in values) / len(values))
-        if self.name in REDUCTIONS:
-            return reduce(REDUCTIONS[self.name], values)
-        return OPERATIONS[self.name](*values)
+        return self.function.value(*values)
 
 
 @dataclass(frozen=True)

@@ -13,14 +13,16 @@ from typing import Any, NamedTuple, TypeAlias
 from selective_assembly.errors import InputError, listing, located, quote, suggest
 from selective_assembly.limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH
 from selective_assembly.model.exact import constant_value
-from selective_assembly.model.formula import OPERATIONS, REDUCTIONS, Call, Formula, PythonCall, Variable, nodes
+from selective_assembly.model.formula import Call, Formula, PythonCall, Variable, nodes
+from selective_assembly.model.functions import FUNCTIONS
 
 # component -> dimension ("" for the only one) -> a variable for each of its parts in an assembly
 Names: TypeAlias = Mapping[str, Mapping[str, tuple[Variable, ...]]]
 
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
-_AGGREGATES = (*REDUCTIONS, "mean", "std", "unbalance")  # make one value of a set's
-_FUNCTIONS = [name for name in (*OPERATIONS, *_AGGREGATES) if name[0].isalpha()]
+# These make one value of a set's.
+_AGGREGATES = (*(name for name, function in FUNCTIONS.items() if function.arguments is None), "mean", "unbalance")
+_FUNCTIONS = [name for name in dict.fromkeys((*FUNCTIONS, *_AGGREGATES)) if name[0].isalpha()]
 # The minus signs, hyphens and dashes that word processors put in place of "-".
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-"))
 _MAX_OPERATIONS = 50_000  # once sets are spelt out; each aggregate within another multiplies them
@@ -202,7 +204,7 @@ class Parser:
             if not arguments:
                 raise InputError(f"{name}() has no arguments. Give it at least one.")
             return (self.aggregate(name, tuple(chain.from_iterable(arguments)), node),)
-        wanted = 2 if name == "atan2" else 1
+        wanted = FUNCTIONS[name].arguments
         if len(arguments) != wanted:
             raise InputError(f"{self.source(node)} has {len(arguments)} arguments. Give {name} {wanted}.")
         return self.part_by_part(name, arguments, node)

@@ -50,10 +50,11 @@ class SweepPoint:
     assemblies: float
     spread: float | None = None
     loss: float | None = None
+    value: float | None = None  # of the plan's objective
 
     @classmethod
     def of(cls, plan: "Plan", bins: int) -> "SweepPoint":
-        return cls(bins, plan.assemblies, plan.spread, plan.loss)
+        return cls(bins, plan.assemblies, plan.spread, plan.loss, plan.value)
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,14 @@ def reading_decimals(dimension: Dimension, readings: Array) -> int:
     return decimals
 
 
+def simulated_decimals(dimension: Dimension, readings: Array, figures: int = 5) -> int:
+    """The decimals that show so many figures of a dimension's range. Simulated sizes have far more."""
+    if dimension.resolution:
+        return decimals_in(dimension.resolution)
+    width = float(np.ptp(dimension.band or readings)) if dimension.band or len(readings) else 0.0
+    return decimals_for(width or 1.0, figures)
+
+
 def characteristic_decimals(characteristic: Characteristic, values: Array) -> int:
     """Those that write the values exactly, as for sums of a gauge's readings. Else enough for 1 % of the limits' width.
 

@@ -8,7 +8,6 @@ from selective_assembly.model.formula import Call, Formula, PythonCall, Variable
 from selective_assembly.model.study import Study, places_of
 
 _SUMS = ("+", "-", "sum")
-_UNORDERED = ("*", "min", "max", "hypot", "std")
 
 
 def interchangeable(study: Study) -> list[bool]:
@@ -42,7 +41,7 @@ def _form(node: Formula, moved: Mapping[int, int]) -> Hashable:
     forms = tuple(_form(argument, moved) for argument in node.arguments)
     if isinstance(node, PythonCall):
         return forms
-    return node.name, frozenset(Counter(forms).items()) if node.name in _UNORDERED else forms
+    return node.name, frozenset(Counter(forms).items()) if node.function.is_unordered else forms
 
 
 def _signed_terms(node: Formula, sign: int) -> Iterator[tuple[int, Formula]]:

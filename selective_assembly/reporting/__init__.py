@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 from selective_assembly.lazy import lazy_names
 
 _HOMES = {
+    "plot_assemblies": "bench.result_plots",
+    "plot_bins": "bench.result_plots",
     "plot_convergence": "comparison.plots",
     "plot_cost_against_yield": "design.line_plots",
     "plot_cover": "design.stock_summary",
@@ -12,6 +14,7 @@ _HOMES = {
     "plot_ecdf": "comparison.plots",
     "plot_fronts": "comparison.diagrams",
     "plot_gaps": "comparison.plots",
+    "plot_sweep": "bench.result_plots",
     "plot_yield_against_bins": "comparison.plots",
     "plot_yield_against_limit": "comparison.plots",
     "write_comparison": "comparison.files",
@@ -19,6 +22,9 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from selective_assembly.reporting.bench.result_plots import plot_assemblies as plot_assemblies
+    from selective_assembly.reporting.bench.result_plots import plot_bins as plot_bins
+    from selective_assembly.reporting.bench.result_plots import plot_sweep as plot_sweep
     from selective_assembly.reporting.comparison.diagrams import plot_critical_difference as plot_critical_difference
     from selective_assembly.reporting.comparison.diagrams import plot_fronts as plot_fronts
     from selective_assembly.reporting.comparison.files import write_comparison as write_comparison

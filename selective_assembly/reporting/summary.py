@@ -93,9 +93,16 @@ class Section:
     is_detail: bool = False  # a terminal shows it only with --verbose
 
 
+class Background(str):
+    """A line that restates an input, such as the limits or what was read. A terminal sets it apart."""
+
+
 @dataclass(frozen=True)
 class Summary:
-    """The ``answer`` is the one sentence that a reader in a hurry needs, and ``lines`` qualify it."""
+    """The ``answer`` is the one sentence that a reader in a hurry needs, and ``lines`` qualify it.
+
+    Those of the lines that are ``Background`` only say what the answer was worked out from.
+    """
 
     title: str
     answer: str

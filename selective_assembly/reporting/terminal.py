@@ -6,7 +6,7 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from selective_assembly.reporting.summary import Summary, SummaryTable
+from selective_assembly.reporting.summary import Background, Summary, SummaryTable
 from selective_assembly.text import visible
 
 _FILE_WIDTH = 110
@@ -20,9 +20,14 @@ def print_summary(summary: Summary, file: TextIO, *, verbose: bool = False) -> N
         console.print(Text(visible(line), style))
 
     say(summary.title)
-    say(summary.answer, "bold")
+    say(summary.answer, "bold cyan")
+    if summary.lines:
+        say()
     for line in summary.lines:
-        say(line)
+        if not isinstance(line, Background):
+            say(line)
+    if background := [line for line in summary.lines if isinstance(line, Background)]:
+        say(" ".join(background), "dim")
     hidden = []
     for section in summary.sections:
         if section.page_only or not (section.lines or section.table):

@@ -5,28 +5,16 @@ are judged, and shows part matching the sums and ratios inside.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.model.formula import Call, Formula
-from selective_assembly.model.rounding import EPSILON
+from selective_assembly.model.functions import EPSILON
 
 _LARGEST = float(np.finfo(float).max)
 _OUTWARDS = 4 * EPSILON * np.array([-1, 1])
-
-# function -> the values it takes, and its inverse
-_INVERSES: dict[str, tuple[float, float, Callable[[Array], Array]]] = {
-    "degrees": (-math.inf, math.inf, np.radians),
-    "radians": (-math.inf, math.inf, np.degrees),
-    "sqrt": (0.0, math.inf, np.square),
-    "exp": (0.0, _LARGEST, np.log),
-    "acos": (0.0, math.pi, np.cos),
-    "asin": (-math.pi / 2, math.pi / 2, np.sin),
-    "atan": (-math.pi / 2, math.pi / 2, np.tan),
-}
 
 
 @dataclass(frozen=True)
@@ -67,14 +55,12 @@ class Condition:
 
 
 def _unwrap(call: Call, ends: Array) -> tuple[Formula, Array] | None:
-    if call.name in _INVERSES:
-        least, most, inverse = _INVERSES[call.name]
+    if call.function.inverse:
+        least, most, inverse = call.function.inverse
         if ends[1] <= least or ends[0] >= most:
             return None
         return call.arguments[0], inverse(np.clip(ends, least, most))
     match call.name, call.arguments:
-        case "log", (inner,):
-            return inner, np.maximum(np.exp(ends), np.finfo(float).tiny)
         case "abs", (inner,) if ends[0] <= 0 <= ends[1]:
             return inner, np.array([-ends[1], ends[1]])
         case "+", (float() as number, inner) | (inner, float() as number):

@@ -13,7 +13,6 @@ from selective_assembly.model.bins import Bins
 from selective_assembly.model.characteristic import Characteristic
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.formula import Call, Formula, variables
-from selective_assembly.model.intervals import MONOTONE
 from selective_assembly.model.monotonicity import direction
 from selective_assembly.model.rounding import own_errors
 from selective_assembly.model.study import Study
@@ -172,6 +171,6 @@ class WorstCase:
 
 def _without_monotone_functions(formula: Formula) -> Formula:
     """What they are taken of has its extremes at the same two corners."""
-    while isinstance(formula, Call) and formula.name in MONOTONE:
+    while isinstance(formula, Call) and formula.function.inverse:
         formula = formula.arguments[0]
     return formula

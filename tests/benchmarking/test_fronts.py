@@ -52,7 +52,7 @@ def test_a_front_is_the_best_of_all_that_was_evaluated_within_the_budget():
 
 
 def test_pymoos_algorithms_by_name_reach_the_true_front_and_are_stored(tmp_path):
-    comparison = compare(Case("case", TwoWeights()), seeds=1, budget=300, store=tmp_path)
+    comparison = compare(Case("case", TwoWeights(), encoding="permutation"), seeds=1, budget=300, store=tmp_path)
     true_front = pareto_points(np.array(list(permutations(range(5)))))
     assert [run.algorithm for run in comparison.runs] == ["nsga2", "nsga3", "spea2", "sms"]
     assert all([point.values for point in run.front] == true_front for run in comparison.runs)
@@ -66,7 +66,9 @@ def test_pymoos_algorithms_by_name_reach_the_true_front_and_are_stored(tmp_path)
 
 
 def test_one_seed_gives_one_run_of_nsga3_where_infeasible_parents_tie():
-    runs = [compare(Case("case", TwoWeights()), ["nsga3"], 2, budget=100).runs for _ in range(4)]
+    runs = [
+        compare(Case("case", TwoWeights(), encoding="permutation"), ["nsga3"], 2, budget=100).runs for _ in range(4)
+    ]
     assert len({str([[point[::2] for point in run.curve] for run in repeat]) for repeat in runs}) == 1
 
 
@@ -86,12 +88,12 @@ def test_the_command_sets_yield_against_spread(run):
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
-        (lambda: compare(Case("case", TwoWeights()), ["sa"]), "does not suit cases of several"),
-        (lambda: compare(Case("case", Tour()), ["nsga2"]), "does not suit cases of one"),
+        (lambda: compare(Case("case", TwoWeights(), encoding="permutation"), ["sa"]), "does not suit cases of several"),
+        (lambda: compare(Case("case", Tour(), encoding="permutation"), ["nsga2"]), "does not suit cases of one"),
         (lambda: compare([Case("one", Tour()), Case("two", TwoWeights())]), "Compare them apart"),
         (lambda: Case("case", TwoWeights(), 3.0), "no one optimum"),
         (lambda: Case("case", TwoWeights(), reference_point=[1]), "reference point"),
-        (lambda: plot_fronts(compare(Case("case", Tour()), ["hs"], 1, budget=5)), "found none"),
+        (lambda: plot_fronts(compare(Case("case", Tour(), encoding="permutation"), ["hs"], 1, budget=5)), "found none"),
     ],
 )
 def test_what_does_not_fit_is_refused(attempt, message):

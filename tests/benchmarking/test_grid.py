@@ -134,6 +134,7 @@ def tour(seed):
     return Case("tour", FunctionalProblem(8, lambda order: distances[order[:-1], order[1:]].sum(), xl=0, xu=7))
 
 
+@pytest.mark.filterwarnings("ignore:tour. The problem does not show")
 def test_a_users_problem_is_known_by_its_values(tmp_path):
     first, again = (compare(tour(1), "hs", 1, budget=40, store=tmp_path) for _ in range(2))
     assert first.runs == again.runs
@@ -143,7 +144,8 @@ def test_a_users_problem_is_known_by_its_values(tmp_path):
 
 def test_what_is_not_a_permutation_cannot_win():
     wrong = GA(pop_size=20, sampling=BlockSampling(), crossover=TwoPointCrossover(), mutation=lambda _, off, **__: off)
-    (failure,) = compare(tour(1), {"wrong": wrong}, 1, budget=400).failures
+    with pytest.warns(UserWarning, match="Give the Case its encoding"):
+        (failure,) = compare(tour(1), {"wrong": wrong}, 1, budget=400).failures
     assert "not a permutation" in failure.error
 
 

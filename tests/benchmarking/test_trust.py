@@ -25,7 +25,9 @@ LEGACY = np.random  # the global generator, on which pymoo's pages write operato
 
 
 def curves(algorithm, problem=None, **options):
-    comparison = compare(Case("tour", problem or Tour()), {"mine": algorithm}, 2, budget=60, **options)
+    comparison = compare(
+        Case("tour", problem or Tour(), encoding="permutation"), {"mine": algorithm}, 2, budget=60, **options
+    )
     assert not comparison.failures
     return [[(evaluations, value) for evaluations, _, value in run.curve] for run in comparison.runs]
 

@@ -198,7 +198,7 @@ def test_json_leaves_standard_error_to_warnings(folder):
 
 
 def test_a_small_sorted_unbalance_is_not_shown_as_zero(run):
-    printed = run("match rotor --size 1 --time-limit 2 --verbose").stdout
+    printed = run("match rotor --size 1 --verbose").stdout
     assert float(re.search(r"unbalance +sorted +(\S+)", printed)[1]) > 0
 
 

@@ -464,7 +464,7 @@ def test_nothing_fits():
     [
         ({"stack": 2}, "no sizes to buy and no pieces on hand"),
         ({"sizes": {"from": 1, "to": 100, "step": 1}, "per_assembly": 3}, "write `stack` instead"),
-        ({"sizes": (np.arange(1, 400) ** 0.5).tolist(), "stack": 4}, "too many totals"),
+        ({"sizes": (np.arange(1, 400) ** 0.5).tolist(), "stack": 4, "per_assembly": 2}, "too many totals.*one stack"),
     ],
 )
 def test_catalogues_that_cannot_be_searched_are_refused(shim, message):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import selective_assembly as sa
-from selective_assembly.matching.catalogue.subset_sum import SubsetSum, Window
+from selective_assembly.matching.catalogue.subset_sum import SubsetSum, TotalWindow
 from tests.support import study_of
 
 
@@ -25,7 +25,7 @@ def test_the_nearest_total_is_that_of_all_subsets(seed):
     for count in range(1, 13):
         totals = np.array([sum(subset) for subset in combinations(sizes, count)], dtype=int)
         ideal = int(generator.normal(sizes.mean() * count, sizes.std()))
-        window = Window(ideal - generator.integers(20), ideal, ideal + generator.integers(20))
+        window = TotalWindow(ideal - generator.integers(20), ideal, ideal + generator.integers(20))
         inside = totals[(totals >= window.lower) & (totals <= window.upper)]
         pieces, is_exact = search.nearest(count, window)
         assert is_exact

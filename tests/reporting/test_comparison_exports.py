@@ -40,7 +40,12 @@ def loaded(folder):
 
 
 def test_iohinspector_reads_every_run_and_finds_our_running_time(tmp_path):
-    comparison = compare([Case("a/b ±", Tour()), Case("again", Tour())], {"my: hs": "hs", "ga": "ga"}, 3, budget=200)
+    comparison = compare(
+        [Case(name, Tour(), encoding="permutation") for name in ("a/b ±", "again")],
+        {"my: hs": "hs", "ga": "ga"},
+        3,
+        budget=200,
+    )
     write_iohanalyzer(comparison, tmp_path)
     manager = loaded(tmp_path)
     overview = manager.overview.select("function_name", "algorithm_name", "run_id", "dimension", "evals", "best_y")

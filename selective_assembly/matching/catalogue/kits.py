@@ -15,7 +15,7 @@ from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.matching.catalogue.allotment import OBJECTIVES, Allotment
 from selective_assembly.matching.catalogue.fillings import Fillings
 from selective_assembly.matching.catalogue.pieces import count_pieces
-from selective_assembly.matching.catalogue.subset_sum import SubsetSum, Window
+from selective_assembly.matching.catalogue.subset_sum import SubsetSum, TotalWindow
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.formula import Formula, Variable
 from selective_assembly.model.lot import Lot
@@ -48,7 +48,7 @@ class Kit:
     count: int
     deadline: Deadline
     _alone: list[_Best] = field(default_factory=list)
-    _windows: dict[bytes, list[Window | None]] = field(default_factory=dict)
+    _windows: dict[bytes, list[TotalWindow | None]] = field(default_factory=dict)
 
     def stacks(self) -> set[Stack]:
         """Each host's best stack, and those that the hosts get if they take their pieces in turn."""
@@ -133,11 +133,11 @@ class Kit:
                 return _Best(best, is_exact)
         return _Best(best, is_exact)
 
-    def _within(self, host: Array, count: int, window: Window, cost: float) -> Window:
+    def _within(self, host: Array, count: int, window: TotalWindow, cost: float) -> TotalWindow:
         """The part of the window in which a total costs no more than this."""
         lower = _first(lambda totals: self._costs(host, count, totals) <= cost, window.lower, window.ideal)
         upper = _first(lambda totals: self._costs(host, count, totals) > cost, window.ideal, window.upper) - 1
-        return Window(min(lower, window.ideal), window.ideal, max(upper, window.ideal))
+        return TotalWindow(min(lower, window.ideal), window.ideal, max(upper, window.ideal))
 
     def _least_cost(self, host: Array) -> float:
         windows = enumerate(self._windows_of(host), 1)
@@ -146,14 +146,14 @@ class Kit:
     def _key(self, host: Array) -> bytes:
         return b"".join(parts.values[:, index].tobytes() for parts, index in zip(self.singles.parts, host, strict=True))
 
-    def _windows_of(self, host: Array) -> list[Window | None]:
+    def _windows_of(self, host: Array) -> list[TotalWindow | None]:
         """For one piece, two pieces and so on: the totals that make the host good, wherever in tolerance they lie."""
         if (key := self._key(host)) not in self._windows:
             counts = range(1, self.singles.shelf_at[0].stacks.most + 1)
             self._windows[key] = [self._window(host, count) for count in counts]
         return self._windows[key]
 
-    def _window(self, host: Array, count: int) -> Window | None:
+    def _window(self, host: Array, count: int) -> TotalWindow | None:
         (shelf,) = self.singles.shelf_at
         lower, upper = count * int(shelf.stacks.units[0]), count * int(shelf.stacks.units[-1])
         for condition, rises in zip(self.singles.acceptance.conditions, _directions(self.singles), strict=True):
@@ -171,7 +171,7 @@ class Kit:
             best = int(self._costs(host, count, totals).argmin())
             low, high = int(totals[max(best - 1, 0)]), int(totals[min(best + 1, len(totals) - 1)])
         totals = np.arange(low, high + 1)
-        return Window(lower, int(totals[self._costs(host, count, totals).argmin()]), upper)
+        return TotalWindow(lower, int(totals[self._costs(host, count, totals).argmin()]), upper)
 
     def _values(self, formula: Formula, host: Array, offset: float, sign: int, totals: Array) -> Array:
         return np.broadcast_to(sign * evaluate(formula, self._assemblies(host, totals, offset)), totals.shape)

@@ -16,7 +16,7 @@ _MOST_TABLED = 1_000_000  # ways to extend the table by a piece
 _MOST_EXTENDED = 3_000_000  # ways to extend the first pieces by one; of more, an even sample is taken
 
 
-class Window(NamedTuple):
+class TotalWindow(NamedTuple):
     """Totals from ``lower`` to ``upper`` will do, and ``ideal`` best. All are whole numbers of the pieces' unit."""
 
     lower: int
@@ -43,7 +43,7 @@ class SubsetSum:
         self.sizes, self._sums = sizes, np.array([0, *accumulate(sizes.tolist())], dtype=object)
         self._tails = [_Partial(np.zeros(1, dtype=np.int64), np.full((1, 1), len(sizes), dtype=np.int32))]
 
-    def nearest(self, count: int, window: Window) -> Found:
+    def nearest(self, count: int, window: TotalWindow) -> Found:
         """``count`` pieces with a total in the window, as near its ideal as can be."""
         if count > len(self.sizes) or not self._least(count) <= window.upper or self._sums[count] < window.lower:
             return Found(None, is_exact=True)
@@ -75,7 +75,7 @@ class SubsetSum:
             self._tails.append(self._extended(self._tails[-1], np.zeros_like(below), below, keep_last=-1))
         return self._tails[min(count, len(self._tails) - 1)]
 
-    def _heads(self, count: int, in_all: int, window: Window) -> tuple[_Partial, bool]:
+    def _heads(self, count: int, in_all: int, window: TotalWindow) -> tuple[_Partial, bool]:
         heads, is_exact = _Partial(np.zeros(1, dtype=np.int64), np.full((1, 1), -1, dtype=np.int32)), True
         for left in range(in_all, in_all - count, -1):
             # With a piece as the largest of those left, the most that they can add, and the least.

@@ -11,7 +11,8 @@ import numpy as np
 from selective_assembly.arrays import Array
 from selective_assembly.matching.instance import Instance, Rows
 from selective_assembly.matching.methods.running_totals import alike_terms
-from selective_assembly.model.formula import OPERATIONS, Call
+from selective_assembly.model.formula import Call
+from selective_assembly.model.functions import FUNCTIONS
 from selective_assembly.model.rounding import own_errors
 
 
@@ -30,7 +31,7 @@ def runs(instance: Instance) -> Iterator[tuple[int, Array]]:
             order, size = np.argsort(term, kind="stable"), len(terms)
             errors = own_errors(arguments[0], instance.candidates)
             lowest, highest = order[: len(order) - size + 1], order[size - 1 :]
-            spans = OPERATIONS[name](term[highest] - errors[highest], term[lowest] + errors[lowest])
+            spans = FUNCTIONS[name].value(term[highest] - errors[highest], term[lowest] + errors[lowest])
             yield instance.places[place], order[first_fits(spans <= condition.upper, size)]
 
 

@@ -9,8 +9,7 @@ from selective_assembly.arrays import Array
 from selective_assembly.design.outcomes import Outcomes
 from selective_assembly.model.characteristic import Characteristic
 from selective_assembly.model.evaluation import evaluate
-from selective_assembly.model.plan import Plan
-from selective_assembly.reporting.style import BLUE, GREY, ORANGE, label, legend_above, prepared, series
+from selective_assembly.reporting.style import BLUE, GREY, ORANGE, label, legend_above, prepared
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,7 +32,9 @@ def plot_readings(name: str, readings: Array, edges: Sequence[float], leftovers:
         ax.vlines(edges, 0, 1, transform=ax.get_xaxis_transform(), color=BLUE, linewidth=0.9)
 
 
-def plot_bins(name: str, readings: Array, edges: Sequence[float], labels: Mapping[int, str], ax: "Axes") -> None:
+def plot_labelled_edges(
+    name: str, readings: Array, edges: Sequence[float], labels: Mapping[int, str], ax: "Axes"
+) -> None:
     """The histogram with its edges. ``labels`` name bins by their numbers; one that would collide is left out."""
     plot_readings(name, readings, edges, None, ax)
     letter, taken = float(np.ptp(ax.get_xlim())) / _LETTERS_ACROSS, -np.inf
@@ -77,17 +78,6 @@ def plot_before_and_after(
     if limits:
         ax.vlines(limits, 0, 1, transform=ax.get_xaxis_transform(), color=ORANGE, linestyle="--", label="limits")
     ax.locator_params(nbins=5)
-    legend_above(ax)
-
-
-def plot_sweep(plan: Plan, ax: "Axes") -> None:
-    """The good assemblies for each bin count that was tried."""
-    prepared(ax, "bins", "good assemblies, expected")
-    counts = [point.bins for point in plan.sweep]
-    ax.plot(counts, [point.assemblies for point in plan.sweep], label="plan", **series(0))
-    ax.axhline(plan.unsorted, color=ORANGE, linestyle="--", label="unsorted")
-    ax.axhline(plan.possible, color="black", linestyle=":", label="possible")
-    ax.set(ylim=(0, 1.05 * plan.possible), xticks=counts[:: len(counts) // 12 + 1])
     legend_above(ax)
 
 

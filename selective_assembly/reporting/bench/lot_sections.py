@@ -11,9 +11,9 @@ from selective_assembly.model.component import Component
 from selective_assembly.model.decimals import decimals_in, exactly
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.lot import Lot
-from selective_assembly.model.precision import printed_edges
+from selective_assembly.model.precision import printed_edges, simulated_decimals
 from selective_assembly.model.study import Study
-from selective_assembly.reporting.summary import Column, Section, SummaryTable, fixed, span
+from selective_assembly.reporting.summary import Background, Column, Section, SummaryTable, fixed, span
 from selective_assembly.scoring.acceptance import random_assemblies
 from selective_assembly.text import counted
 
@@ -51,7 +51,9 @@ def rows_columns(study: Study, edges: Mapping[str, Sequence[float]], rows: Seque
 def limits_line(study: Study) -> str:
     """All the characteristics' limits, in one sentence."""
     limited = list(filter(None, map(_limits, study.stated)))
-    return f"Limits: {'; '.join(limited)}." if limited else "There are no limits, so every assembly is good."
+    return Background(
+        f"Limits: {'; '.join(limited)}." if limited else "There are no limits, so every assembly is good."
+    )
 
 
 def context_lines(study: Study, lot: Lot, assemblies: float) -> Iterator[str]:
@@ -73,9 +75,9 @@ def context_lines(study: Study, lot: Lot, assemblies: float) -> Iterator[str]:
 def lot_line(lot: Lot) -> str:
     """Whether the lot is simulated, or else what was read from where."""
     if lot.simulated:
-        return "The lot is simulated. Give --parts FILE to use measured parts."
+        return Background("The lot is simulated. Give --parts FILE to use measured parts.")
     parts = counted(sum(lot.counts.values()) + sum(lot.reject_counts.values()), "part")
-    return " ".join([f"The lot is {'graded' if lot.graded else 'measured'}: {parts}.", *lot.sources])
+    return Background(" ".join([f"The lot is {'graded' if lot.graded else 'measured'}: {parts}.", *lot.sources]))
 
 
 def unused_lines(lot: Lot, left_over: int) -> list[str]:
@@ -105,6 +107,7 @@ def _bin_spans(component: Component, edges: Sequence[float], lot: Lot | None) ->
     else:
         readings = lot.parts[component.name].readings
         edges, decimals = printed_edges(component, edges, readings)
+        decimals = min(decimals, simulated_decimals(component.sort_dimension, readings)) if lot.simulated else decimals
         shown = set(np.flatnonzero(np.bincount(bin_numbers(edges, readings))).tolist())
     return {number: span(*ends, decimals) for number, ends in enumerate(pairwise(edges), 1) if number in shown}
 

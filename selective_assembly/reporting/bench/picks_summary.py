@@ -41,7 +41,7 @@ def summarise_picks(study: Study, lot: Lot, picks: Picks, review: Review, *, pag
             *build_sections(study, lot, picks, page=page),
             Section("Parts", pictures=list(_histograms(study, lot, picks))),
             parts_section("Leftovers and rejects", lot, {"leftovers": leftovers}),
-            shortage_section(study, picks.shortage),
+            shortage_section(study, picks.shortage, lot),
             *review_sections(study, review),
         ],
     )

@@ -11,9 +11,10 @@ from selective_assembly.model.lot import Lot
 from selective_assembly.model.plan import Plan
 from selective_assembly.model.study import Study
 from selective_assembly.reporting.bench import lot_sections
-from selective_assembly.reporting.bench.lot_plots import plot_bins, plot_grades, plot_sweep
+from selective_assembly.reporting.bench.result_plots import plot_bins, plot_sweep
 from selective_assembly.reporting.bench.review_sections import review_sections
 from selective_assembly.reporting.summary import Column, Picture, Section, Summary, SummaryTable, fixed, percent
+from selective_assembly.scoring.objectives import OBJECTIVES, counts_good, is_maximised
 from selective_assembly.scoring.shares import FUTILE_SHARE
 from selective_assembly.text import counted
 
@@ -21,7 +22,6 @@ _MATINGS = {
     "random": "Draw parts at random from the bins of a row.",
     "rank": "Within a row, mate the smallest parts of its bins, then the next smallest, and so on.",
 }
-_MEANINGS = {"spread": "the worst-case range", "loss": "the mean squared deviation from the target"}
 _SHARES = {
     "counted": "Each row's share of good assemblies is counted from all that it can make.",
     "convolved": "Each row's share of good assemblies is convolved: added up from its parts' distributions.",
@@ -66,12 +66,15 @@ def _findings(study: Study, plan: Plan) -> Iterator[str]:
     else:
         yield "The plan builds nothing."
     yield f"Unsorted assembly: {plan.unsorted:,.1f} expected ({percent(plan.unsorted, plan.possible)})."
-    if plan.objective in _MEANINGS:
-        yield f"The {plan.objective}, {_MEANINGS[plan.objective]}, is {_figure(plan.value)}."
+    if not counts_good(plan.objective):
+        meaning = f", the {label}," if (label := OBJECTIVES[plan.objective].label) else ""
+        yield f"The {plan.objective}{meaning} is {_figure(plan.value)}."
     if plan.afresh_assemblies is None:
         yield _proof(plan) + _split_hint(plan)
-        if plan.algorithm == "exact" and not plan.optimal:
-            sampled = plan.shares == "sampled" or plan.objective == "loss"
+        if plan.algorithm == "exact" and not plan.optimal and plan.split and plan.min_share:
+            yield "With --min-share, a split plan goes on to a proof only with --algorithm exact, if time allows."
+        elif plan.algorithm == "exact" and not plan.optimal:
+            sampled = plan.shares == "sampled" or not counts_good(plan.objective)
             cause = "The proof did not finish, or sampling leaves it open" if sampled else "The proof did not finish"
             yield f"{cause}. A longer --time-limit may find a better plan."
     else:
@@ -105,7 +108,7 @@ def _against(assemblies: float, plan: Plan) -> str:
 
 
 def _figure(value: float | None) -> str:
-    return "undefined" if value is None else format(value, fixed(decimals_for(value or 1.0, _FIGURES)))
+    return "undefined" if value is None else format(value, fixed(decimals_for(abs(value) or 1.0, _FIGURES)))
 
 
 def _proof(plan: Plan) -> str:
@@ -120,9 +123,10 @@ def _proof(plan: Plan) -> str:
         return f"Proven optimal{within}: {rivals} does better."
     if plan.bound is None:
         return "Best found. There is no bound: the combinations of bins are too many, or the time was too short."
-    if plan.objective == "yield":
+    if counts_good(plan.objective):
         return f"Best found: {rivals} makes more than {plan.bound:,.1f}."
-    return f"Best found: {rivals} has a {plan.objective} below {_figure(plan.bound)}."
+    side = "above" if is_maximised(plan.objective) else "below"
+    return f"Best found: {rivals} has a {plan.objective} {side} {_figure(plan.bound)}."
 
 
 def _split_hint(plan: Plan) -> str:
@@ -135,16 +139,12 @@ def _split_hint(plan: Plan) -> str:
 def _edges(study: Study, lot: Lot, plan: Plan) -> Section:
     pictures = []
     for component in study.components:
-        name, edges = component.sort_dimension.label, plan.edges[component.name]
-        counts = enumerate(plan.counts[component.name], 1)
-        labels = {number: str(component.bin_label(number, edges)) for number, held in counts if held}
-        if component.name in lot.graded:
-            counts_by_label = {text: plan.counts[component.name][number - 1] for number, text in labels.items()}
-            pictures.append(Picture(f"{name}: parts of each grade.", partial(plot_grades, name, counts_by_label), 1.9))
-            continue
-        draw = partial(plot_bins, name, lot.parts[component.name].readings, edges, labels)
-        pictures.append(Picture(f"{name}: usable parts, and their bins.", draw, 1.9))
+        shown = "parts of each grade" if component.name in lot.graded else "usable parts, and their bins"
+        draw = partial(plot_bins, study, lot, plan, component.name)
+        pictures.append(Picture(f"{component.sort_dimension.label}: {shown}.", draw, 1.9))
     lines = [lot_sections.EDGE_RULE]
+    if lot.simulated:
+        lines[0] += " The edges of simulated parts may be rounded here."
     if not all(map(all, plan.counts.values())):
         lines.append("Bins that hold no part are left out.")
     return Section("Bins", lines, lot_sections.edges_table(study, plan.edges, lot), pictures, for_bench=True)
@@ -187,9 +187,9 @@ def _sweep(plan: Plan) -> Section:
         Column("bins", [point.bins for point in plan.sweep], "d"),
         Column("good, expected", [point.assemblies for point in plan.sweep], ",.1f"),
     ]
-    if plan.objective in _MEANINGS:
-        values = [getattr(point, plan.objective) for point in plan.sweep]
-        least = min(filter(None, values), default=1.0)
+    if not counts_good(plan.objective):
+        values = [point.value for point in plan.sweep]
+        least = min((abs(value) for value in values if value), default=1.0)
         columns.append(Column(plan.objective, values, fixed(decimals_for(least, _FIGURES))))
     picture = Picture("The best plan found for each bin count that was tried.", partial(plot_sweep, plan), 2.1)
     return Section("Yield against bins", table=SummaryTable(columns), pictures=[picture], is_detail=True)

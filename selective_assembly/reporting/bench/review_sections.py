@@ -8,6 +8,8 @@ from selective_assembly.design.review import Review
 from selective_assembly.design.statistics import Capability, Distribution
 from selective_assembly.matching.shortage.advice import Shortage
 from selective_assembly.model.decimals import decimals_for, decimals_in, exactly
+from selective_assembly.model.lot import Lot
+from selective_assembly.model.precision import simulated_decimals
 from selective_assembly.model.study import Study
 from selective_assembly.reporting.bench.lot_plots import plot_before_and_after, plot_ways
 from selective_assembly.reporting.summary import Column, Picture, Section, SummaryTable, fixed, span
@@ -22,14 +24,14 @@ def review_sections(study: Study, review: Review) -> list[Section]:
     return [_before_and_after(study, review), _capability(review), _ways(review), _centring(review)]
 
 
-def shortage_section(study: Study, shortage: Shortage | None) -> Section:
-    """The sizes that would use the leftovers up, and what that assumes."""
+def shortage_section(study: Study, shortage: Shortage | None, lot: Lot | None = None) -> Section:
+    """The sizes that would use the leftovers up, and what that assumes. A simulated ``lot`` gets fewer decimals."""
     if shortage is None:
         return Section("")
     sizes = shortage.sizes
     ranges = {shortage.dimension: [(size.lower, size.upper) for size in sizes]}
     ranges |= {label: [size.other_dimensions[label] for size in sizes] for label in sizes[0].other_dimensions}
-    columns = [Column(label, _ranges_in_words(study, label, pairs)) for label, pairs in ranges.items()]
+    columns = [Column(label, _ranges_in_words(study, lot, label, pairs)) for label, pairs in ranges.items()]
     columns.append(Column("parts", [size.parts for size in sizes], ","))
     parts = sum(size.parts for size in sizes)
     lines = [
@@ -47,11 +49,13 @@ def shortage_section(study: Study, shortage: Shortage | None) -> Section:
     return Section("What would use the leftovers up", lines, SummaryTable(columns))
 
 
-def _ranges_in_words(study: Study, label: str, ranges: list[tuple[float, float]]) -> list[str]:
+def _ranges_in_words(study: Study, lot: Lot | None, label: str, ranges: list[tuple[float, float]]) -> list[str]:
     """A dimension with `values` gets the texts that fall in each range, if any does."""
     index, row = study.locate(label)
     dimension = study.components[index].dimensions[row]
     decimals = max(decimals_in(end) for pair in ranges for end in pair)
+    if lot and lot.simulated:
+        decimals = min(decimals, simulated_decimals(dimension, lot.parts[study.names[index]].values[row]))
     return [
         " or ".join(text for text, number in dimension.values if lower <= number <= upper)
         or span(lower, upper, decimals)
@@ -159,8 +163,8 @@ def _ways(review: Review) -> Section:
 def _centring(review: Review) -> Section:
     lines = [" ".join(_advice_sentences(advice)) for advice in review.centring]
     if lines:
-        lines.append(
-            "This was tried on the lot, one shift at a time. It assumes that all of a component's parts move alike, "
+        lines[-1] += (
+            " This was tried on the lot, one shift at a time. It assumes that all of a component's parts move alike, "
             "with the same scatter, and that its tolerance moves with them."
         )
     if review.cut_short:

@@ -11,12 +11,11 @@ from selective_assembly.benchmarking.results import CaseRecord, Comparison
 from selective_assembly.benchmarking.statistics import Analysis, analyse
 from selective_assembly.errors import InputError, check_choice, listing, quote
 from selective_assembly.reporting.style import BLUE, GREY, label, legend_above, prepared, series
+from selective_assembly.scoring.objectives import is_maximised, label_of
 from selective_assembly.text import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_OBJECTIVE_LABELS = {"yield": "good assemblies, expected", "spread": "spread, worst case"}
 
 
 def plot_critical_difference(comparison: Comparison, blocks: str | None = None, ax: "Axes | None" = None) -> "Axes":
@@ -130,4 +129,4 @@ def plot_fronts(
 def _objective_axes(case: CaseRecord) -> tuple[list[str], list[int]]:
     """The first two objectives' labels, and the signs that turn F into what they say."""
     names = (case.objective or "F1,F2").split(",")[:2]
-    return [_OBJECTIVE_LABELS.get(name, name) for name in names], [-1 if name == "yield" else 1 for name in names]
+    return list(map(label_of, names)), [-1 if is_maximised(name) else 1 for name in names]

@@ -11,6 +11,7 @@ from selective_assembly.benchmarking.running_times import time_to_target
 from selective_assembly.benchmarking.statistics import quartiles
 from selective_assembly.errors import InputError, check_choice, listing
 from selective_assembly.reporting.style import label, legend_above, prepared, series
+from selective_assembly.scoring.objectives import counts_good
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -163,7 +164,7 @@ def plot_yield_against_limit(
 
 def yield_cases(comparison: Comparison) -> list[CaseRecord]:
     """The cases whose F is minus the good assemblies."""
-    return [case for case in comparison.grid.cases if case.objective == "yield"]
+    return [case for case in comparison.grid.cases if counts_good(case.objective)]
 
 
 def reference_name(comparison: Comparison, cases: Sequence[str]) -> str:

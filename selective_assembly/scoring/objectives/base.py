@@ -36,12 +36,16 @@ SAMPLES = SampleSettings()
 
 
 class Objective(Costs):
-    """A subclass sets ``name`` and ``rule``, and writes ``measure``, most easily with ``mean``.
+    """What a plan is judged by. A subclass sets ``name``, ``label`` and ``rule``, and writes ``measure``.
+
+    ``measure`` gives each combination of bins a cost, most easily by ``mean``, and less is better. For a figure that
+    is to be maximised, it gives minus that figure, and the subclass sets ``sign`` to -1.
 
     With ``for_bench`` the plan will be built, so a row is worth only what is worth building.
     """
 
     name: ClassVar[str]
+    label: ClassVar[str] = ""  # what its value is, in a few words for a summary or an axis
     sign = 1  # the value that users see, over the cost
     least_made = 0.95  # or a plan would gain by making less
     counts_good = False  # whether it is the good assemblies; a row with next to none is then not built
@@ -107,6 +111,14 @@ class Objective(Costs):
         values = self.resampled(max(self.points, SAMPLES.most_points), CLAIM_STREAM).measure(rows)
         return self.sign * float(self.rule.total(Figures(np.array([row.quantity for row in plan.rows]), values)))
 
+    def checked(self, values: Array) -> Array:
+        if not np.isfinite(values).all():
+            raise InputError(
+                f"The objective {self.name} is not finite for some combination of bins. Check the study's formulas, or "
+                "have its `measure` give such a combination a large finite cost."
+            )
+        return values
+
     def require_one_scale(self) -> None:
         if scales(self.study) is not None:
             return
@@ -118,6 +130,21 @@ class Objective(Costs):
             f"The objective {self.name} measures each characteristic by its tolerance. "
             f"{remedy}, or use the objective yield."
         )
+
+
+def is_maximised(name: str | None) -> bool:
+    """Whether the objective of this name is minus the figure that users see."""
+    return name in OBJECTIVES and OBJECTIVES[name].sign < 0
+
+
+def counts_good(name: str | None) -> bool:
+    """Whether the objective of this name is the good assemblies."""
+    return name in OBJECTIVES and OBJECTIVES[name].counts_good
+
+
+def label_of(name: str) -> str:
+    """What to call the objective of this name on an axis."""
+    return (name in OBJECTIVES and OBJECTIVES[name].label) or name
 
 
 def build_objective(name: str, averages: Averages, acceptance: Acceptance, *, for_bench: bool = False) -> Objective:

@@ -25,6 +25,7 @@ class Yield(Objective):
     """The most good assemblies: a row's value is minus its share."""
 
     name = "yield"
+    label = "good assemblies, expected"
     rule = Sum()
     sign = -1
     least_made = 0.0

@@ -16,6 +16,7 @@ class Loss(Objective):
     """The least mean squared deviation from the target, over the assemblies made (Taguchi's loss)."""
 
     name = "loss"
+    label = "mean squared deviation from the target"
     rule = Mean()
 
     def __init__(self, averages: Averages, acceptance: Acceptance, *, for_bench: bool = False) -> None:

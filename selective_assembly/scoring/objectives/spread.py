@@ -18,6 +18,7 @@ class Spread(Objective):
     """The least worst-case range of the characteristic over the rows, from the bins' edges."""
 
     name = "spread"
+    label = "worst-case range"
     rule = Range()
 
     def __init__(self, averages: Averages, acceptance: Acceptance, *, for_bench: bool = False) -> None:
