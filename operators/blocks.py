@@ -35,7 +35,7 @@ class Blocks:
         return len(self.sizes)
 
     def random(self, count: int, random_state: np.random.Generator) -> Candidates:
-        """``count`` candidates, all equally likely."""
+        """Draw ``count`` candidates, all equally likely."""
         keys = random_state.random((count, len(self.owner)))
         # Random keys do not tie, so they can have the unstable sort, which is several times as quick.
         candidates: Candidates = (keys + self.owner).argsort(axis=1) - self.offsets

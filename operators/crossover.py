@@ -9,7 +9,7 @@ from selective_assembly.operators.blocks import Blocks, Candidates, Integers, bl
 
 
 def cross(first: Candidates, second: Candidates, blocks: Blocks, random_state: np.random.Generator) -> Candidates:
-    """One child of each pair. It keeps ``first`` at the same relative positions in every block."""
+    """Cross each pair of parents into one child. It keeps ``first`` at the same relative positions in every block."""
     count = len(first)
     rows = np.arange(count)[:, None]
     within = blocks.positions - blocks.offsets
@@ -34,7 +34,9 @@ def cross(first: Candidates, second: Candidates, blocks: Blocks, random_state: n
 
 
 class BlockCrossover(Crossover):  # type: ignore[misc]
-    """Each child takes whole rows (one position across all blocks) from one parent, the rest from the other.
+    """A crossover in which each child takes whole rows from one parent, and the rest from the other.
+
+    A row is one position across all the blocks.
 
     On a single permutation this is linear order crossover.
 

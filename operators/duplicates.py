@@ -21,7 +21,9 @@ def repeats(candidates: Candidates, known: Candidates | None = None) -> NDArray[
 
 
 class BlockDuplicateElimination(DuplicateElimination):  # type: ignore[misc]
-    """Drops equal candidates. Given the ``problem``, also those that list the same rows in another order.
+    """A duplicate elimination that drops equal candidates, and those that list the same rows in another order.
+
+    The second needs the ``problem``.
 
     Args:
         problem: The problem, for its ``canonical`` method.

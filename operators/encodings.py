@@ -207,14 +207,14 @@ class BoundedEncoding(Encoding):
         return np.asarray((ends - starts) / np.where(self.range > 0, self.range, 1))
 
     def borrow(self, candidates: Array, chosen: Array, best: Array, draws: Array) -> Array:
-        """The value of a random variable of ``best``. If that does not suit the gene, its place in its range."""
+        """Give each chosen gene the value of a random variable of ``best``, rescaled if it is out of range."""
         lenders = (draws[0] * self.genes).astype(int)
         values, scaled = best[lenders], self.from_keys(self.steps_between(self.lower, best)[lenders])
         suits = (values >= self.lower) & (values <= self.upper) & ~(self.whole & (values % 1 != 0))
         return np.where(chosen, np.where(suits, values, scaled), candidates)
 
     def neighbour(self, candidate: Array, progress: float, random_state: np.random.Generator) -> Array:
-        """One variable moves, or two. Steps are of every scale, and reach finer ones as the run goes on."""
+        """Move one variable, or two. Steps are of every scale, and reach finer ones as the run goes on."""
         directions, keys = random_state.random((2, 1, self.genes))
         scale, company = random_state.random(2)
         count = min(1 if company < _ALONE else 2, self.genes)
@@ -277,7 +277,7 @@ class MixedEncoding(BoundedEncoding):
         return np.array(rows, dtype=float).reshape(-1, self.genes)
 
     def adjust(self, candidates: Array, chosen: Array, steps: Array, draws: Array) -> Array:
-        """Options have no order, so one that moves may become any other."""
+        """Adjust the chosen genes. A choice's options have no order, so one that moves may become any other."""
         moved = super().adjust(candidates, chosen, steps, draws)
         others = (candidates + 1 + np.floor(draws[0] * self.range)) % (self.range + 1)
         return np.where(self._is_choice & (moved != candidates), others, moved)

@@ -93,7 +93,10 @@ class BlockMutation(Mutation, Move):  # type: ignore[misc]
         return self.rearranged(candidates, blocks, sites, guides)
 
     def rearranged(self, candidates: Candidates, blocks: Blocks, sites: Sites, guides: Candidates | None) -> Candidates:
-        """As ``Move.apply``. The sites settle a move of one kind, so it needs no random numbers."""
+        """Return copies of the candidates, moved at their sites.
+
+        The sites settle a move of one kind, so it needs no random numbers.
+        """
         targets = None if guides is None else _targets(candidates, guides, blocks, sites.first)
         return _taken(candidates, self.all_sources(blocks, sites, targets))
 

@@ -44,7 +44,7 @@ def neighbours(
 
 
 class SwapPitchAdjustment(Mutation):  # type: ignore[misc]
-    """Each block, with probability ``par``, has two random positions swapped; they may coincide.
+    """The paper's pitch adjustment: in each block, with probability ``par``, swap two positions that may coincide.
 
     Mahalingam et al. 2021, steps 7 to 9.
 

@@ -11,7 +11,7 @@ from selective_assembly.operators.variables import not_permutations
 
 
 class BlockSampling(Sampling):  # type: ignore[misc]
-    """A uniformly random permutation in every block."""
+    """A sampling that draws a uniformly random permutation in every block."""
 
     def _do(self, problem: Any, n_samples: int, *_: Any, random_state: np.random.Generator, **__: Any) -> Candidates:
         if fault := not_permutations(problem, "BlockSampling"):

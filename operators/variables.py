@@ -15,7 +15,7 @@ class VariableKind(NamedTuple):
 
 
 def kind_of_variables(problem: Any) -> VariableKind:
-    """A problem that could be one of permutations is taken for that."""
+    """The encoding that a problem's variables call for. One that could be of permutations is taken for that."""
     if stated := getattr(problem, STATED_KIND, None):
         return VariableKind(stated)
     if getattr(problem, "vars", None):

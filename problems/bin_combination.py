@@ -125,5 +125,5 @@ def _checked_edges(name: str, given: Sequence[float], lot: Lot) -> Array:
 
 
 def objective_of(problem: ObjectiveProblem) -> Objective:
-    """The first, for those who need its bins and its study."""
+    """A problem's first objective, for those who need its bins and its study."""
     return problem._objectives[0]

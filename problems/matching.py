@@ -64,7 +64,7 @@ class MatchingProblem(Problem):  # type: ignore[misc]
         )
 
     def _rows(self, X: Any) -> Rows:
-        """Candidate by assembly by place."""
+        """The parts of each candidate's assemblies: candidate by assembly by place."""
         blocks, instance = blocks_of(self), self._instance
         candidates = blocks.checked(X)
         taken = (

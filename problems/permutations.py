@@ -120,18 +120,21 @@ class CostsProblem(Problem):  # type: ignore[misc]
 
 
 def costs_of(problem: CostsProblem) -> list[Costs]:
-    """For the solvers, which read the same figures as the problem does."""
+    """A problem's costs, for the solvers, which so read the same figures as the problem does."""
     return problem._all_costs
 
 
 def check_solver(algorithm: Any) -> None:
-    """Anything but a name is checked when it is built."""
+    """Refuse an unknown name of a solver. Anything but a name is checked when it is built."""
     if isinstance(algorithm, str) or not (callable(algorithm) or isinstance(algorithm, Algorithm | RandomKeys)):
         check_choice("algorithm", algorithm, SOLVERS)
 
 
 def solve_by(algorithm: Any, costs: Costs, seed: int, deadline: Deadline) -> Solution:
-    """One of ``SOLVERS``, or a user's. Its plan stays its own however it compares, and has the programme's bound."""
+    """Solve by one of ``SOLVERS``, or by a user's algorithm.
+
+    Its plan stays its own however it compares, and has the programme's bound.
+    """
     if algorithm in OWN_SOLVERS:
         return solve(costs, seed, deadline, prove=algorithm == "exact")
     if costs.fits:

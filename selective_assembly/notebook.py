@@ -8,7 +8,7 @@ _MOST_ROWS = 20
 
 
 def flat_record(by_name: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
-    """Users' names, and then our ``own``, each of which takes a _ more for as long as it is one of theirs."""
+    """One dict of users' names and our ``own``, each of which takes a _ more for as long as it is one of theirs."""
     record = dict(by_name)
     for key, value in own.items():
         while key in record:
@@ -18,7 +18,7 @@ def flat_record(by_name: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str,
 
 
 def html_table(caption: str, records: Sequence[Mapping[str, Any]]) -> str:
-    """The first rows. The class keeps MathJax from taking a user's $ for a formula."""
+    """The first rows of a table, as HTML. The class keeps MathJax from taking a user's $ for a formula."""
     rows = [_row("th", list(records[0]))] if records else []
     rows += [_row("td", list(record.values())) for record in records[:_MOST_ROWS]]
     more = f"<p>The first {_MOST_ROWS} of {len(records):,} rows. records() has them all.</p>"

@@ -39,7 +39,7 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
-    """The text, and whether its code page had to be assumed."""
+    """Decode bytes. Returns the text, and whether its code page had to be assumed."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     chosen = marked or encoding or _unmarked_utf16(data)
     assumed = False
@@ -72,7 +72,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def is_text(data: bytes) -> bool:
-    """Whether it begins as text does, in any encoding that ``decode`` knows."""
+    """Whether bytes begin as text does, in any encoding that ``decode`` knows."""
     start = data[:2000].rstrip(b"\x1a\0")
     if start.startswith(b"%PDF"):
         return False
@@ -85,6 +85,6 @@ def visible(text: str) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """As in "1 bin" and "1,200 assemblies"."""
+    """A number with its noun, as in "1 bin" and "1,200 assemblies"."""
     plural = noun.removesuffix("y") + "ies" if noun.endswith("y") else noun + "s"
     return f"{count:,} {noun if count == 1 else plural}"

@@ -13,7 +13,10 @@ _holders = 0
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The setting is the whole process's, so the last thread to leave puts it back as the first one found it."""
+    """Hold BLAS to one thread.
+
+    The setting is the whole process's, so the last thread to leave puts it back as the first one found it.
+    """
     global _holders
     with _LOCK:
         if not _holders:

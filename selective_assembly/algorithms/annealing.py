@@ -23,7 +23,7 @@ _ROUNDING = 1e-9  # of F; rises so small say nothing of its scale
 
 
 class SimulatedAnnealing(PermutationAlgorithm):
-    """One move an iteration, accepted with probability exp(-rise / T).
+    """Simulated annealing: one move an iteration, accepted with probability exp(-rise / T).
 
     A move swaps two positions of a block, reverses a run of a single permutation, or changes one or two variables.
     T is calibrated from the problem. The walk first descends until it has seen 20 moves that rise. Any that
@@ -82,12 +82,12 @@ class SimulatedAnnealing(PermutationAlgorithm):
 
     @property
     def progress(self) -> float:
-        """Starting candidates do not cool the walk."""
+        """The share of the budget that is spent, not counting the evaluations of the starting candidates."""
         return budget_share(self.termination, self._iterations, PAPER_BUDGET)
 
     @property
     def temperature(self) -> float:
-        """T, which is 0 until it is calibrated."""
+        """The temperature T, which is 0 until it is calibrated."""
         start = self.initial_temperature or self._usual_rise / -math.log(self.initial_acceptance)
         return float(start * self.cooling ** (self.progress * self.encoder.depth))
 

@@ -59,7 +59,10 @@ def check_size(name: str, value: object, least: int = 1) -> int:
 
 
 class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
-    """A subclass proposes candidates; the best ``pop_size`` of old and new survive, the feasible ones first.
+    """A base class for algorithms, which takes care of budgets, ranking, repair and checkpoints.
+
+    A subclass writes ``propose``. The best ``pop_size`` of the old and the new candidates survive, the feasible ones
+    first.
 
     ``candidates`` and ``scores`` hold ``pop`` as arrays, best first. They are read from it again before each
     proposal, so a callback may edit ``pop``. They are permutations of ``blocks``, unless a subclass sets ``encoding``.
@@ -96,7 +99,10 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
         self.repair = repair
 
     def setup(self, problem: Any, verbose: bool | None = None, **options: Any) -> Any:
-        """As pymoo's. The work is done here because pymoo's constraint wrappers never call ``_setup``."""
+        """Prepare a run on ``problem``.
+
+        The work is done here because pymoo's constraint wrappers never call ``_setup``.
+        """
         if problem.n_obj != 1 and not self.several_objectives:
             raise ValueError(
                 f"{type(self).__name__} minimises one objective, and this problem has {problem.n_obj}. "
@@ -149,11 +155,11 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
         return twin
 
     def propose(self, count: int) -> Array:
-        """At least one and at most ``count`` new candidates, made from ``candidates`` with ``random_state``."""
+        """Return at least one and at most ``count`` new candidates, made from ``candidates`` with ``random_state``."""
         raise NotImplementedError
 
     def first_candidates(self, count: int) -> Array:
-        """``count`` candidates to evaluate first: those of ``sampling``, then random ones."""
+        """Return the ``count`` candidates to evaluate first: those of ``sampling``, then random ones."""
         given = self._starts[:count]
         return np.vstack([given, self.encoder.random(count - len(given), self.random_state)])
 
@@ -190,12 +196,12 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
 
     @property
     def evaluations_left(self) -> float:
-        """Infinite if the termination does not count them."""
+        """How many evaluations the run may still make; infinite if its termination does not count them."""
         return float(evaluation_budget(self.termination) - self.evaluator.n_eval)
 
     @property
     def seconds_left(self) -> float:
-        """Infinite if the termination does not count them."""
+        """How many seconds the run may still take; infinite if its termination has no limit on time."""
         return time_budget(self.termination) - (time.time() - float(self.start_time))
 
     def _affordable(self, count: int) -> int:
@@ -216,7 +222,7 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
         return gathered(evaluated + fresh)
 
     def infill(self) -> Any:
-        """As pymoo's, which takes a tenth of an iteration to stamp the individuals with its number."""
+        """Return the next individuals to evaluate, without the time that pymoo's method takes to stamp them."""
         if not self.is_initialized:
             return super().infill()
         infills = self._infill()
@@ -263,7 +269,10 @@ class PermutationAlgorithm(Algorithm):  # type: ignore[misc]
         return scores_of(individuals, self._constrained, self.scores.shape[1] - 1)
 
     def _is_mirrored(self, members: list[Individual]) -> bool:
-        """Asked every iteration, so it compares bytes and builds no arrays where it can."""
+        """Whether ``candidates`` and ``scores`` still agree with ``pop``.
+
+        It is asked in every iteration, so it compares bytes and builds no arrays where it can.
+        """
         try:
             if not self.encoder.are_same([member.X for member in members], self.candidates):
                 return False

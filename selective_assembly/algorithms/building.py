@@ -33,7 +33,7 @@ def seeded_globals(seed: int) -> Iterator[None]:
 
 
 def build_algorithm(entry: Any, problem: Any, original: Any = None) -> Algorithm:
-    """``entry`` is an algorithm, its class, or a function that makes one, from the problem or from nothing.
+    """Make a pymoo algorithm from ``entry``: an algorithm, its class, or a function of the problem or of nothing.
 
     Where the entry holds the ``original`` that ``problem`` is a copy of, the algorithm holds the copy.
     """
@@ -56,7 +56,7 @@ def depends_on_problem(entry: Any) -> bool:
 
 
 def name_of(entry: Any) -> str:
-    """For a plan's record."""
+    """The name under which a plan records the algorithm that made it."""
     if isinstance(entry, RandomKeys):
         return name_of(entry.algorithm)
     return entry if isinstance(entry, str) else getattr(entry, "__name__", type(entry).__name__)

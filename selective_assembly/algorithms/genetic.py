@@ -17,7 +17,7 @@ _RETRIES = 3  # of a child that repeats; in a tiny space no number of them would
 
 
 class PermutationGA(PermutationAlgorithm):
-    """Binary tournaments, block crossover, swap mutation and elitist survival of distinct candidates.
+    """A genetic algorithm for permutations, with binary tournaments, block crossover and elitist survival.
 
     A child that repeats a known candidate is mutated again. On a single permutation, half the mutations
     reverse a run, which suits tours.

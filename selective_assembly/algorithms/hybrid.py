@@ -29,7 +29,7 @@ _SETTINGS = HybridSettings()
 
 
 class HybridHarmonySearch(HarmonySearch):
-    """Improvises as ``HarmonySearch`` does, then descends from each harmony, and keeps distinct ones.
+    """Harmony search that descends from each new harmony to a local optimum, and keeps only distinct ones.
 
     A step of the descent cuts the blocks in two, holds each side's rows together, and pairs the sides anew by linear
     assignment. It needs equal blocks and a problem with ``row_costs``; on others this is plain harmony search.
@@ -95,7 +95,7 @@ class HybridHarmonySearch(HarmonySearch):
         return step
 
     def _affordable_descents(self) -> int:
-        """So that a few descents run to their end, rather than many for a step each."""
+        """How many descents an iteration begins. A few that run to their end do better than many of a step each."""
         if math.isfinite(self.seconds_left):
             return self._iterations
         if not self.charge_lookups:

@@ -24,13 +24,16 @@ _CHANCE = 0.15  # that a losing swap is a random one, which breaks cycles
 
 
 def has_rows(algorithm: PermutationAlgorithm) -> bool:
-    """Whether its problem is one of rows, with a cost for each."""
+    """Whether the algorithm's problem is one of rows, with a cost for each."""
     blocks = algorithm.blocks
     return hasattr(algorithm.problem, "row_costs") and len(blocks) > 1 and len(set(blocks.sizes)) == 1
 
 
 def descent_timer(algorithm: PermutationAlgorithm) -> Callable[[], bool]:
-    """Says whether a descent that begins now may go on. It keeps half of the time, so that its plan counts."""
+    """Return a function that says whether a descent that begins now may go on.
+
+    It keeps half of the time back, so that the descent's plan still counts.
+    """
     kept = max(algorithm.seconds_left / 2, 0)
     return lambda: math.isinf(kept) or algorithm.seconds_left > kept
 
@@ -41,7 +44,10 @@ def step_by_row_costs(problem: Any, plans: Plans, moved: Array) -> tuple[Array, 
 
 
 class _LocalSearch(PermutationAlgorithm):
-    """Works on rows if the problem has them and no ``move`` is given. Otherwise it follows a ``NeighbourWalk``."""
+    """The base of tabu search and iterated local search.
+
+    It works on rows if the problem has them and no ``move`` is given, and otherwise follows a ``NeighbourWalk``.
+    """
 
     encoder: PermutationEncoding
     _takes_move = True
@@ -87,7 +93,7 @@ class _LocalSearch(PermutationAlgorithm):
 
 
 class IteratedLocalSearch(_LocalSearch):
-    """Descend to a local optimum, shuffle a few rows of the best candidate so far, and descend again.
+    """Iterated local search: descend to a local optimum, shuffle a few rows of the best so far, and descend again.
 
     On a problem with ``row_costs``, the descent is by linear assignment. On any other, or if ``move`` is given, it
     tries random neighbours until many in a row have failed, and the shuffle rotates a few items of each block.
@@ -115,12 +121,15 @@ class IteratedLocalSearch(_LocalSearch):
         return candidates_of(descend(shuffled, step, self.random_state, partial(self._allow, descent_timer(self))))
 
     def _allow(self, has_time: Callable[[], bool], plans: int) -> int:
-        """A step may be charged an evaluation for each row, and one must be left for its result."""
+        """How many steps the budget allows.
+
+        A step may be charged an evaluation for each row, and one must be left for its result.
+        """
         return plans if self.evaluations_left > self.blocks.sizes[0] and has_time() else 0
 
 
 class TabuSearch(_LocalSearch):
-    """Make the moves that gain, or else the one that loses least. The items that were moved are then tabu for a while.
+    """Tabu search: make the moves that gain, or else the one that loses least, and bar those items for a while.
 
     On a problem with ``row_costs``, it reads all the swaps of one block at once. On any other, or if ``move`` is given,
     it tries random neighbours that are not tabu, and takes a losing one when many in a row have failed. ``pop`` holds

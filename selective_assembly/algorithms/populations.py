@@ -12,7 +12,7 @@ Scores: TypeAlias = NDArray[np.float64]  # candidate by (constraint violation, F
 
 
 def population_of(candidates: Any) -> Population:
-    """New individuals, not yet evaluated."""
+    """Wrap candidates as a Population of new individuals that are not yet evaluated."""
     individuals = [Individual() for _ in range(len(candidates))]
     for individual, candidate in zip(individuals, candidates, strict=True):
         individual.X = candidate.copy()
@@ -33,7 +33,10 @@ def members_of(population: Any) -> list[Individual]:
 
 
 def scores_of(individuals: list[Individual], constrained: bool, objectives: int = 1) -> Scores:
-    """What evaluated individuals are ranked by. A violation that pymoo tolerates is none, and NaN is the worst."""
+    """The scores that evaluated individuals are ranked by.
+
+    A violation that pymoo tolerates is none, and NaN is the worst.
+    """
     scores = np.zeros((len(individuals), 1 + objectives))
     for objective in range(objectives):
         scores[:, 1 + objective] = [individual.F[objective] for individual in individuals]
@@ -43,12 +46,12 @@ def scores_of(individuals: list[Individual], constrained: bool, objectives: int 
 
 
 def ranking(scores: Scores) -> NDArray[np.intp]:
-    """The indices from best to worst. The earlier wins a tie."""
+    """The indices that order these scores from best to worst. The earlier wins a tie."""
     return np.lexsort((scores[:, 1], scores[:, 0]))
 
 
 class QuickEvaluator(Evaluator):  # type: ignore[misc]
-    """As pymoo's own, which spends longer storing F and the empty G and H than our problems spend on them."""
+    """An evaluator that is quicker than pymoo's, which takes longer to store F than our problems take to find it."""
 
     def _eval(self, problem: Any, pop: Any, evaluate_values_of: Any, **keywords: Any) -> None:
         individuals = pop.tolist()

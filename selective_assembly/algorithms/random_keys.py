@@ -11,7 +11,7 @@ from selective_assembly.operators.blocks import blocks_of
 
 @dataclass(frozen=True)
 class RandomKeys:
-    """Enters an algorithm that searches numbers from 0 to 1. Their order in each block is the permutation.
+    """Let an algorithm for real numbers search permutations: the numbers' order in each block is the permutation.
 
     Attributes:
         algorithm: Such as DE, PSO or BRKGA, or a function that makes one.
@@ -21,7 +21,7 @@ class RandomKeys:
 
 
 class KeyedProblem(Problem):  # type: ignore[misc]
-    """A problem of permutations, as such an algorithm sees it."""
+    """A problem of permutations, restated on random keys from 0 to 1 for an algorithm that searches real numbers."""
 
     def __init__(self, problem: Any) -> None:
         constraints = {"n_ieq_constr": problem.n_ieq_constr, "n_eq_constr": problem.n_eq_constr}

@@ -58,7 +58,7 @@ class RowHarmonySearch(PermutationAlgorithm):
         self.n_offsprings = check_size("n_offsprings", n_offsprings)
 
     def setup(self, problem: Any, verbose: bool | None = None, **options: Any) -> Any:
-        """As pymoo's. A problem without rows is refused."""
+        """Prepare a run on ``problem``, and refuse one that has no ``row_costs``."""
         super().setup(problem, verbose, **options)
         if not has_rows(self):
             raise ValueError(
@@ -82,7 +82,10 @@ class RowHarmonySearch(PermutationAlgorithm):
         return canonical(self.problem, candidates_of(self._descended(plans)))
 
     def _affordable_descents(self) -> int:
-        """One at first, which shows what a descent costs in evaluations and in time."""
+        """How many descents an iteration begins.
+
+        The first has one, which shows what a descent costs in evaluations and in time.
+        """
         if not self._descents:
             return 1
         left = self.evaluations_left * self._descents / (self._charged + self._descents)
@@ -94,7 +97,10 @@ class RowHarmonySearch(PermutationAlgorithm):
         evaluations, start = self.evaluator.n_eval, time.perf_counter()
 
         def allow(wanted: int) -> int:
-            """A step may be charged an evaluation for each row, and one must be left for each result."""
+            """How many steps the budget allows.
+
+            A step may be charged an evaluation for each row, and one must be left for each result.
+            """
             return int(min(wanted, max(self.evaluations_left - len(plans), 0) / size)) if has_time() else 0
 
         plans = descend(plans, partial(step_by_row_costs, self.problem), self.random_state, allow)

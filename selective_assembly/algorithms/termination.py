@@ -13,7 +13,7 @@ from pymoo.termination.max_time import TimeBasedTermination
 
 
 def criteria_of(termination: Any) -> list[Any]:
-    """The criteria of which any one ends the run."""
+    """The parts of a termination, of which any one ends the run."""
     if isinstance(termination, TerminationCollection):
         members = termination.terminations
     elif isinstance(termination, (TerminateIfAny, DefaultTermination)):
@@ -54,7 +54,10 @@ def budget_spent(termination: Any) -> float | None:
 
 
 def budget_share(termination: Any, evaluations: int, period: int) -> float:
-    """As ``budget_spent``, after so many ``evaluations``. With no limit, it starts again after each ``period``."""
+    """The share of the budget that is spent after so many ``evaluations``.
+
+    With no limit, it starts again after each ``period``.
+    """
     spent = budget_spent(termination)
     if spent is None:
         return evaluations / period % 1
@@ -63,7 +66,10 @@ def budget_share(termination: Any, evaluations: int, period: int) -> float:
 
 
 class TargetTermination(MinimumFunctionValueTermination):  # type: ignore[misc]
-    """Stops at ``fmin``. pymoo's own divides it by F, so below zero, where yields are, it stops at once."""
+    """A termination that stops at ``fmin``.
+
+    Because pymoo's own divides that by F, it stops at once below zero, where yields are.
+    """
 
     def _update(self, algorithm: Any) -> float:
         best = algorithm.opt[0]
@@ -71,7 +77,7 @@ class TargetTermination(MinimumFunctionValueTermination):  # type: ignore[misc]
 
 
 def with_sound_targets(termination: Any) -> Any:
-    """``termination``, with a ``TargetTermination`` for each ``fmin`` in it."""
+    """Return ``termination`` with a ``TargetTermination`` in place of each ``fmin`` in it."""
     if type(termination) is MinimumFunctionValueTermination:
         return TargetTermination(termination.fmin)
     if isinstance(termination, TerminationCollection):

@@ -12,7 +12,7 @@ from selective_assembly.operators.blocks import check_rate
 
 
 class _RisingPar(HarmonySearch):
-    """PAR goes in a line from ``par`` to ``final_par`` over the budget."""
+    """A harmony search whose PAR goes in a line from ``par`` to ``final_par`` over the budget."""
 
     final_par = Tunable[float](Real(bounds=(0.0, 1.0)))
 
@@ -21,7 +21,7 @@ class _RisingPar(HarmonySearch):
 
 
 class ImprovedHarmonySearch(_RisingPar):
-    """PAR rises in a line and the bandwidth falls geometrically over the budget.
+    """Improved harmony search: PAR rises in a line, and the bandwidth falls geometrically, over the budget.
 
     Mahdavi, Fesanghary and Damangir, Appl. Math. Comput. 188 (2007) 1567, with the formulas as pagmo has them.
 
@@ -73,7 +73,9 @@ class ImprovedHarmonySearch(_RisingPar):
 
 
 class GlobalBestHarmonySearch(_RisingPar):
-    """An adjusted variable takes the value of a random variable of the best harmony. PAR rises in a line.
+    """Global-best harmony search: an adjusted variable takes the value of a random variable of the best harmony.
+
+    Its PAR rises in a line over the budget.
 
     Omran and Mahdavi, Appl. Math. Comput. 198 (2008) 643. It suits an optimum whose variables are alike. A value
     outside the receiving variable's range is rescaled to it. In a permutation, the move is aimed at the best harmony.

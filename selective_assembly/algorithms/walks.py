@@ -48,7 +48,7 @@ class NeighbourWalk(ABC):
         """Go on, now that the proposed candidates have these scores."""
 
     def _judged(self, scores: Scores) -> tuple[int, list[float], Array]:
-        """The index of the best of these, its score, and which of them gain."""
+        """The index of the best of these neighbours, its score, and which of them gain."""
         listed = scores.tolist()
         gains = np.array([score < self.score for score in listed])
         self.evaluations += len(listed)
@@ -57,7 +57,7 @@ class NeighbourWalk(ABC):
 
 
 class KickedWalk(NeighbourWalk):
-    """At a local optimum, it starts again from the best so far with ``kicked`` items of each block rotated."""
+    """A walk that leaves a local optimum by starting again from the best so far, with ``kicked`` items rotated."""
 
     def __init__(self, encoder: PermutationEncoding, kicked: int) -> None:
         super().__init__(encoder)
@@ -81,7 +81,7 @@ class KickedWalk(NeighbourWalk):
 
 
 class TabuWalk(NeighbourWalk):
-    """At a local optimum, it takes the neighbour that loses least.
+    """A walk that leaves a local optimum by the neighbour that loses least.
 
     The items at the two ends of each move may not be the end of another for the next ``tenure`` moves.
     """

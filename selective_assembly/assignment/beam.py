@@ -113,7 +113,7 @@ def sweep_order(rows: Rows, weights: Array, axis: int, other: int, size: int) ->
 
 
 def _masks(items: Array, size: int) -> Array:
-    """Word by row: a bit for each item."""
+    """A bit mask of each row's items, as an array of 64-bit words by row."""
     masks = np.zeros((math.ceil(size * items.shape[1] / 64), len(items)), dtype=np.uint64)
     for item in items.T:
         masks[item // 64, np.arange(len(items))] |= np.uint64(1) << (item % 64).astype(np.uint64)
@@ -121,7 +121,10 @@ def _masks(items: Array, size: int) -> Array:
 
 
 def _costs_to_come(items: Array, costs: Array, turns: Array, size: int, most: float) -> Array:
-    """Turn by item: its share of the cheapest row that could still take it. Their sum never overstates what is left."""
+    """For each turn and item, the item's share of the cheapest row that could still take it.
+
+    Their sum never overstates the cost that is left.
+    """
     cheapest = np.full((size + 1, size * items.shape[1]), most * items.shape[1])
     for item in items.T:
         np.minimum.at(cheapest, (turns, item), costs)

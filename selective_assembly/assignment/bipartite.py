@@ -16,7 +16,9 @@ _CHUNK = 2**17  # pairs tried at once
 
 
 def maximum_matching(good_with: Callable[[Array], Array], counts: tuple[int, int], deadline: Deadline) -> Array | None:
-    """The most good pairs, pair by component. None where the graph is too large for the memory or the time.
+    """Find the most good pairs, as an array of pair by component.
+
+    None where the graph is too large for the memory or the time.
 
     ``good_with`` takes some parts of the first component, and says which of all the second's are good with each.
     """

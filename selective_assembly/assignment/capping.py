@@ -12,7 +12,9 @@ HARMLESS_RATIO = 1e3  # times the total found; a solver's tolerances are shares 
 
 
 def with_costs_capped(solve: Callable[[Array], tuple[Result, float]], costs: Array) -> Result:
-    """``solve`` gives a result and its total. No cost may be negative, so one above that total is in no better result.
+    """Call ``solve`` with huge costs capped, so that they cannot spoil its precision.
+
+    ``solve`` gives a result and its total. No cost may be negative, so one above that total is in no better result.
 
     Where there are far larger ones, they are capped and it solves again.
     """

@@ -17,7 +17,9 @@ _CACHE_ENTRY_BYTES = 200  # beside the key
 
 
 class Costs(ABC):
-    """A row takes one index from each axis, and makes as many units as the least of their capacities.
+    """The costs of an assignment problem in which each index has a capacity.
+
+    A row takes one index from each axis, and makes as many units as the least of their capacities.
 
     Subclasses write ``measure``. Each row is measured once: into a table after ``fill``, else into a cache.
     """
@@ -42,7 +44,7 @@ class Costs(ABC):
         """The values of a list of rows. They must be finite, and depend on nothing but the row."""
 
     def measure_all(self) -> Array:
-        """``measure`` for the whole table."""
+        """The values of all rows, in the order of the table."""
         return self.measure(all_rows(self.shape))
 
     def measure_pairings(self, plans: Plans, moved: Array) -> Array:
@@ -50,7 +52,7 @@ class Costs(ABC):
         return self.figures(paired_rows(plans, moved)).values
 
     def starting_plans(self, seed: int, deadline: Deadline) -> Plans | None:
-        """Where a search had better start than at random, the most promising first."""
+        """Plans that a search should start from, the most promising first; or None to start at random."""
         return None
 
     def bound_without_table(self, plans: Plans, seed: int, deadline: Deadline, *, prove: bool) -> float | None:
@@ -59,12 +61,15 @@ class Costs(ABC):
 
     @property
     def work_for_a_row(self) -> float:
-        """Of ``measure_pairings``, where a look-up in a table is 1. It sets how long a search goes on."""
+        """The work of ``measure_pairings`` for one row, where a look-up in a table is 1.
+
+        It sets how long a search goes on.
+        """
         return 1.0
 
     @property
     def fits(self) -> bool:
-        """Whether there can be a table."""
+        """Whether the rows are few enough for a table of all their values."""
         return self.table is not None or math.prod(self.shape) <= MAX_TABLE
 
     def fill(self) -> Figures:
@@ -85,7 +90,7 @@ class Costs(ABC):
 
     @cached_property
     def strides(self) -> Array:
-        """A row's place in the table is ``row @ strides``."""
+        """The table's step along each axis: a row's place in the table is ``row @ strides``."""
         return _strides(self.shape)
 
     def quantities(self, rows: Rows) -> Array:
@@ -98,7 +103,10 @@ class Costs(ABC):
         return _look_up(self.table, rows @ self.strides)
 
     def pairings(self, plans: Plans, moved: Array) -> Figures:
-        """Plan by row by row: each row of a plan, with the ``moved`` axes' indices of each of its rows."""
+        """The figures of each row of a plan if it took the ``moved`` axes' indices from each row.
+
+        They are plan by row by row.
+        """
         if self.table is not None:
             return _look_up(self.table, self.paired_places(plans, moved))
         sides: list[list[Array]] = [[], []]
@@ -122,7 +130,7 @@ class Costs(ABC):
         return self._step_table.take(self.paired_places(plans, moved), mode="wrap")  # spares a check of each place
 
     def row_costs(self, plans: Plans) -> Array:
-        """Plan by row: what ``step_costs`` has on its diagonals."""
+        """The cost of each row of each plan, which ``step_costs`` has on its diagonals."""
         if self.rule.additive:
             return self.rule.step_costs(self.figures(plans))
         return self.step_costs(plans, np.arange(plans.shape[2]) == 0).diagonal(axis1=1, axis2=2)
@@ -144,7 +152,7 @@ class Costs(ABC):
 
     @cached_property
     def constrained(self) -> bool:
-        """False where no one-to-one plan can make too few."""
+        """Whether some one-to-one plan could make too few units."""
         return bool(min(capacities.min() for capacities in self.capacities) * self.shape[0] < self.needed)
 
     def ranks(self, plans: Plans) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ from typing import Self
 
 @dataclass(frozen=True)
 class Deadline:
-    """A moment on the monotonic clock. ``Deadline()`` never comes."""
+    """The moment, on the monotonic clock, by which work must end. ``Deadline()`` never comes."""
 
     moment: float = math.inf
 
@@ -18,7 +18,7 @@ class Deadline:
 
     @property
     def left(self) -> float:
-        """Seconds, and never below 0."""
+        """The seconds until the deadline, and never below 0."""
         return max(self.moment - time.monotonic(), 0.0)
 
     @property

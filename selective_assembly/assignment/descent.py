@@ -28,7 +28,10 @@ SETTINGS = DescentSettings()
 
 
 def cuts_of(axes: int, generator: np.random.Generator) -> Array:
-    """Cut by axis: whether it moves. The even cuts gain most and come first; else the order is random."""
+    """The ways to cut the axes in two, as cut by axis: True where an axis moves.
+
+    The even cuts gain most and come first; otherwise the order is random.
+    """
     if 2 ** (axes - 1) - 1 <= SETTINGS.max_cuts:
         cuts = (np.arange(1, 2 ** (axes - 1))[:, None] >> np.arange(axes)) % 2 == 1
     else:
@@ -39,7 +42,7 @@ def cuts_of(axes: int, generator: np.random.Generator) -> Array:
 
 
 def descend(plans: Plans, step: Step, generator: np.random.Generator, allow: Callable[[int], int]) -> Plans:
-    """The plans after steps on each cut in turn, until no cut improves them.
+    """Improve the plans by a step on each cut in turn, until no cut improves them.
 
     ``allow`` is told how many plans would take a step, and returns how many may.
     """
@@ -47,7 +50,7 @@ def descend(plans: Plans, step: Step, generator: np.random.Generator, allow: Cal
 
 
 def descend_along(plans: Plans, step: Step, cuts: Array, allow: Callable[[int], int], turns: int = 0) -> Plans:
-    """``descend`` on these cuts, and for so many steps at most if ``turns`` is given."""
+    """Descend on the given cuts alone, and for so many steps at most if ``turns`` is given."""
     plans = plans.copy()
     batch = max(SETTINGS.batch_entries // plans.shape[1] ** 2, 1)
     active = np.arange(len(plans))
@@ -73,7 +76,7 @@ def descend_along(plans: Plans, step: Step, cuts: Array, allow: Callable[[int], 
 
 
 def pair_sides(matrices: Array) -> tuple[Array, Array]:
-    """A ``Step``'s result for these matrices of costs, whose diagonals are the plans."""
+    """Solve a linear assignment for each of these matrices of costs, whose diagonals are the present plans."""
     partners = np.concatenate([pairs[1] for pairs in map(linear_sum_assignment, matrices)]).reshape(matrices.shape[:2])
     return partners, _gains(matrices, partners)
 

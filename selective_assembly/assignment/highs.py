@@ -66,7 +66,7 @@ def linear_columns(deadline: Deadline) -> int:
 def solve_linear(
     costs: Array, constraints: Constraints, deadline: Deadline, *, interior_point: bool = False, presolve: bool = False
 ) -> LinearOptimum | None:
-    """None unless the optimum is reached in time."""
+    """Solve the linear programme with HiGHS. The result is None unless the optimum is reached in time."""
     if len(costs) > linear_columns(deadline):
         return None
     matrix, limits, equal = constraints.matrix.tocsr(), constraints.limits, constraints.equal
@@ -97,7 +97,7 @@ def solve_integer(
     nodes: int | None = None,
     gap: float = 0.0,
 ) -> IntegerResult:
-    """Branch and bound, until it is within the relative ``gap`` or has used its ``nodes``.
+    """Solve the integer programme with HiGHS, until it is within the relative ``gap`` or has used its ``nodes``.
 
     Args:
         ceilings: The most of each column. With none on a whole amount, HiGHS can run for minutes past its limit.
@@ -134,7 +134,7 @@ def solve_integer(
 
 
 def _scale(costs: Array) -> float:
-    """Whole costs stay whole, so that HiGHS can round its bound up."""
+    """The scale on which HiGHS gets the costs. Whole costs stay whole, so that it can round its bound up."""
     largest = float(np.abs(costs).max())
     if largest <= GUARDS.largest_whole_cost and (costs == costs.round()).all():
         return 1.0

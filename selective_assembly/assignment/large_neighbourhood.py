@@ -34,13 +34,19 @@ class Neighbourhood(Protocol):
 
 
 class LargeNeighbourhoodSearch:
-    """``size`` is how many rows the first step frees, and ``largest`` the most that any does."""
+    """Improves rows by freeing a few of them and solving for those anew.
+
+    ``size`` is how many rows the first step frees, and ``largest`` the most that any does.
+    """
 
     def __init__(self, neighbourhood: Neighbourhood, size: float, largest: int) -> None:
         self.neighbourhood, self._size, self._largest = neighbourhood, size, largest
 
     def step(self, rows: Rows) -> Rows:
-        """Rows that cost no more. Others of the same cost are welcome, since they give the next step a new start."""
+        """Take one step, and return rows that cost no more.
+
+        Others of the same cost are welcome, since they give the next step a new start.
+        """
         neighbourhood, size = self.neighbourhood, round(self._size)
         freed, kept = np.split(neighbourhood.in_freeing_order(rows), [size])
         repair = neighbourhood.repair(freed, kept, size)

@@ -36,7 +36,7 @@ class Ordered:
 
 
 def least_in_order(constraints: highs.Constraints, ceiling: int, costs: Sequence[Array], deadline: Deadline) -> Ordered:
-    """Whole amounts of at most ``ceiling`` within the constraints, at the least costs in turn.
+    """Find whole amounts, of at most ``ceiling`` and within the constraints, that minimise each cost in turn.
 
     The last cost, and any after one that is not proven least, get no search beyond the most promising columns.
     Fractional costs must not be negative.
@@ -109,7 +109,7 @@ class _ShrinkingProgramme:
         return replace(least, bound=least.bound * scale), self._value(costs)
 
     def _least(self, costs: Array, deadline: Deadline, thorough: bool, step: float) -> _Least:
-        """``step`` is the least gain that there can be."""
+        """Minimise one cost. ``step`` is the least gain that there can be."""
         relaxed = highs.solve_linear(costs, self._constraints(self.matrix), _with_grace(deadline), presolve=True)
         if relaxed is None:
             return _Least(costs, None, -math.inf, False)

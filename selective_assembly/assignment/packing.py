@@ -70,7 +70,7 @@ class Relaxation:
 
 
 class Floor(NamedTuple):
-    """The amounts, weighted by column, must add up to at least ``least``."""
+    """A constraint that the amounts, weighted by column, add up to at least ``least``."""
 
     weights: Array
     least: float
@@ -98,7 +98,7 @@ class Packing:
         self._most = min(int(capacities[np.flatnonzero(np.bincount(place))].sum()) for place in self.uses.T)
 
     def suggest(self, columns: Array) -> None:
-        """Columns that are likely to matter, which spares the relaxation some rounds."""
+        """Add columns that are likely to matter to the next relaxation, which spares it some rounds."""
         self.active = np.union1d(self.active, columns)
 
     def matrix(self, columns: Array) -> Any:
@@ -109,7 +109,7 @@ class Packing:
         return matrix
 
     def _constraints(self, columns: Array) -> highs.Constraints:
-        """A floor is the last of them, negated."""
+        """The constraints on these columns. Any floor is the last of them, negated."""
         if self.floor is None:
             return highs.Constraints(self.matrix(columns), self.capacities, self.full)
         matrix = vstack([self.matrix(columns), csc_array(-self.floor.weights[None, columns].astype(float))])
@@ -172,7 +172,7 @@ class Packing:
     def _solve_on_cores(
         self, costs: Array, deadline: Deadline, known: float, step: float, effort: Effort
     ) -> tuple[Packed | None, float]:
-        """A *core* is the columns of least reduced cost. Each round solves a larger one."""
+        """Solve on ever larger *cores*, which are the columns of least reduced cost."""
         relaxation = self.relax(costs, deadline)
         best, bound = None, relaxation.bound
         count, rounds, last = effort.first * len(self.capacities), 0, False

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 @dataclass
 class Patience:
-    """``idle`` is the work done since the last gain that was worth a wait, when the search had reached ``mark``."""
+    """Decides when a search has stopped gaining.
+
+    ``idle`` is the work done since the last gain that was worth a wait, when the search had reached ``mark``.
+    """
 
     mark: float
     idle: float = 0.0
 
     def record(self, reached: float, least_gain: float, work: float = 1.0) -> None:
-        """After a step. More is better."""
+        """Record the work of a step, and what the search has reached by it. More is better."""
         if reached - self.mark >= least_gain:
             self.mark, self.idle = reached, 0.0
         else:

@@ -44,7 +44,7 @@ _FLAT = 0.02  # of an index's use, within which the prices are near enough
 
 
 class Certificate(NamedTuple):
-    """No row gains more than ``excess`` above its prices. ``rows`` are some that come nearest to that."""
+    """A proof that no row gains more than ``excess`` above its prices. ``rows`` are some that come nearest to that."""
 
     excess: float
     rows: Rows
@@ -98,7 +98,7 @@ class _ColumnGeneration:
         return excesses
 
     def run(self, schedule: Array, deadline: Deadline) -> Array:
-        """A round for each softness. The result is the prices, axis by index, and none below 0."""
+        """Fit prices in a round for each softness. The result is axis by index, and none is below 0."""
         for softness in schedule * self.scale:
             if deadline.passed:
                 break
@@ -110,7 +110,10 @@ class _ColumnGeneration:
         return np.maximum(self.prices, 0.0)
 
     def _fit(self, softness: float) -> None:
-        """Newton's method. Each index also has a row of its own that gains nothing, which keeps its price above 0."""
+        """Fit the prices by Newton's method.
+
+        Each index also has a row of its own that gains nothing, which keeps its price above 0.
+        """
         (count, axes), size = self.rows.shape, self.prices.shape[1]
         uses = (self.rows + size * np.arange(axes)).ravel()
         matrix = csr_array((np.ones(uses.size), uses, np.arange(0, uses.size + 1, axes)), shape=(count, size * axes))

@@ -20,7 +20,10 @@ _PRODUCTS_AT_ONCE = 2**22
 
 
 class Excess(NamedTuple):
-    """No pair gains more than ``most`` above its prices. ``pairs`` holds the positions of some that come nearest."""
+    """A proof that no pair gains more than ``most`` above its prices.
+
+    ``pairs`` holds the positions of some that come nearest.
+    """
 
     most: float
     pairs: Array

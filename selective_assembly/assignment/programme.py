@@ -35,14 +35,17 @@ class Solution:
 
 
 def solution_of(costs: Costs, rows: Rows, quantities: Array | None = None) -> Solution:
-    """Without ``quantities``, each row makes all that it can."""
+    """Cost these rows as a ``Solution``. Without ``quantities``, each row makes all that it can."""
     figures = costs.figures(rows)
     quantities = figures.quantities if quantities is None else quantities
     return Solution(rows, quantities, float(costs.rule.total(Figures(quantities, figures.values))))
 
 
 class Programme:
-    """One-to-one, each index is in exactly one row. Split, a column's amount is its units, within the capacities.
+    """The integer programme of a table of costs.
+
+    In a one-to-one programme each index is in exactly one row. In a split one, a column's amount is its units, within
+    the capacities.
 
     ``start`` is a plan that makes enough, and ``figures`` holds the columns'.
     """

@@ -16,7 +16,10 @@ _NOISE = 4e-8  # of a range; sums of the same decimals in another order differ i
 
 
 def least_range(programme: Programme, known: Solution) -> Solution:
-    """Fractional plans bound each end of the window. Only a programme that goes on to a proof searches further."""
+    """Improve and bound a plan whose cost is the range of its rows' values.
+
+    Fractional plans bound each end of the window. Only a programme that goes on to a proof searches further.
+    """
     quantities, ends = programme.figures
     # A row that makes nothing fits any window.
     sides = [np.where(quantities == 0, values.min(), values) for values in (-ends[:, 0], ends[:, 1])]
@@ -30,7 +33,7 @@ def least_range(programme: Programme, known: Solution) -> Solution:
 
 
 class _Windows:
-    """The oracle: whether the rows inside a window make a plan."""
+    """The oracle of a threshold search: it says whether the rows inside a window of values make a plan."""
 
     def __init__(self, programme: Programme, known: Solution) -> None:
         self.programme, self.best = programme, known

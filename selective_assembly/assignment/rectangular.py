@@ -14,7 +14,10 @@ from selective_assembly.assignment.solver import solve_from
 
 
 def solve_rectangular(table: Array, seed: int, deadline: Deadline, *, prove: bool) -> Solution:
-    """It is a split plan in which each index has a capacity of 1, and the scarcest axis must be used up."""
+    """Solve an assignment whose axes differ in length.
+
+    It is a split plan in which each index has a capacity of 1, and the scarcest axis must be used up.
+    """
     costs = TableCosts(table.ravel(), [np.ones(length, dtype=int) for length in table.shape], Sum(), least_made=1.0)
     start = solution_of(costs, _axis_by_axis(table))
     if table.ndim == 2:

@@ -13,7 +13,10 @@ from selective_assembly.assignment.solver import solve, solve_split
 
 
 class RestrictedCosts(TableCosts):
-    """``costs``, in which only the ``allowed`` rows make anything. What a plan must make is measured by those."""
+    """A view of ``costs`` in which only the ``allowed`` rows make anything.
+
+    What a plan must make is measured by those rows.
+    """
 
     def __init__(self, costs: Costs, allowed: Array, seed: int, deadline: Deadline) -> None:
         table = costs.fill()

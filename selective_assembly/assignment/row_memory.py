@@ -15,7 +15,7 @@ _FAR_OUT = 10.0  # times the spread of the cheaper rows; a dearer one is a penal
 
 
 class RowMemory:
-    """The rows of plans of ``size`` rows on so many ``axes``, each held once.
+    """A memory of rows, each held once, from plans of ``size`` rows on so many ``axes``.
 
     Attributes:
         rows: Row by axis.

@@ -33,7 +33,9 @@ class RowSettings:
 
 
 class RowSearch:
-    """For plans of ``size`` rows on so many ``axes``. With an empty memory it only shuffles and draws at random.
+    """Makes new plans, of ``size`` rows on so many ``axes``, from a memory of rows.
+
+    With an empty memory it only shuffles and draws at random.
 
     Attributes:
         work: The pairs of a state and a row that its beams have tried.
@@ -46,7 +48,7 @@ class RowSearch:
     def new_plans(
         self, parents: Plans, count: int, progress: float, generator: np.random.Generator, deadline: Deadline
     ) -> Plans:
-        """``count`` plans to descend from. The best of ``parents`` is first, and ``progress`` runs from 0 to 1."""
+        """Make ``count`` plans to descend from. The best of ``parents`` is first, and ``progress`` runs from 0 to 1."""
         settings, (_, size, axes) = self.settings, parents.shape
         improvised = parents[:0]
         if len(self.memory.rows):
@@ -63,7 +65,7 @@ class RowSearch:
         return np.vstack([improvised, drawn, shuffled])[:count]
 
     def improvise(self, count: int, generator: np.random.Generator, deadline: Deadline) -> Plans:
-        """At most ``count`` plans: remembered rows as far as they fit together, and the indices left at random."""
+        """Make at most ``count`` plans from remembered rows, as far as those fit together, with the rest at random."""
         settings, rows, (axes, size) = self.settings, self.memory.rows, self.memory.prices.shape
         spread = self.memory.spread
         costs = self.memory.reduced_costs / spread + settings.noise * generator.standard_normal(len(rows))

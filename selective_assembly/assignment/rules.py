@@ -16,7 +16,7 @@ class Figures(NamedTuple):
 
 
 class Rule(ABC):
-    """Figures are plan by row, or as ``Costs.pairings`` gives them."""
+    """How the rows' figures add up to a plan's cost. Figures are plan by row, or as ``Costs.pairings`` gives them."""
 
     additive = False  # whether a plan's cost is the sum of ``step_costs``, so that one step settles two axes
 
@@ -25,7 +25,7 @@ class Rule(ABC):
         """Each plan's cost."""
 
     def smooth_total(self, figures: Figures) -> Array:
-        """``total``, but such that a gain in any one row shows."""
+        """Each plan's cost, smoothed so that a gain in any one row shows."""
         return self.total(figures)
 
     @abstractmethod
@@ -65,7 +65,10 @@ class Mean(Rule):
 
 
 class Range(Rule):
-    """Values are a least and a greatest. The cost runs from the least to the greatest of the rows that make any."""
+    """The range from the least value to the greatest, over the rows that make anything.
+
+    Each row's value is a pair of a least and a greatest.
+    """
 
     def _ends(self, figures: Figures) -> tuple[Array, Array]:
         live = figures.quantities > 0

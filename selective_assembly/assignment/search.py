@@ -63,7 +63,10 @@ BRIEF = SearchSettings(children=40, generations_a_row=0.4, work_an_index=1e5, ma
 def search(
     costs: Costs, seed: int, deadline: Deadline, settings: SearchSettings | None = None, starts: Plans | None = None
 ) -> Plans:
-    """Distinct one-to-one plans, the best first. The best makes enough, however early the deadline."""
+    """Search for one-to-one plans, and return distinct ones, the best first.
+
+    The best makes enough, however early the deadline.
+    """
     generator, settings = np.random.default_rng(seed), settings or (THOROUGH if costs.fits else WITHOUT_TABLE)
     if costs.fits:
         costs.fill()
@@ -87,7 +90,11 @@ class _Search:
         self.count = max(min(settings.children, affordable, distinct_plans), 1)
 
     def run(self, plans: Plans, *, promising: bool) -> Plans:
-        """``promising`` plans are descended from at once; others only stand in until something better is found."""
+        """Search from these plans.
+
+        If they are ``promising``, it descends from them at once. Otherwise they only stand in until something better is
+        found.
+        """
         settings, generator, (_, size, axes) = self.settings, self.generator, plans.shape
         survivors = min(max(self.count // settings.children_a_survivor, 1), settings.most_survivors)
         children = random_plans(self.count, size, axes, generator)
@@ -108,7 +115,9 @@ class _Search:
         return plans
 
     def _grown(self, children: Plans, *, first: bool) -> Plans:
-        """Descents from random plans mostly gather the worst indices in one row, which is not always best.
+        """Descend from the children.
+
+        Descents from random plans mostly gather the worst indices in one row, which is not always best.
 
         So some children begin on costs that shun such a row: a whole cycle at first, and later a nudge.
         """
@@ -141,11 +150,11 @@ def in_order(plans: Plans) -> Plans:
 
 
 def best_distinct(costs: Costs, plans: Plans) -> Plans:
-    """The best first, without repeats."""
+    """These plans from best to worst, without repeats."""
     return np.array(list({plan.tobytes(): plan for plan in _ranked(costs, in_order(plans))}.values()))
 
 
 def _ranked(costs: Costs, plans: Plans) -> Plans:
-    """Those that make enough first, and then the cheapest."""
+    """These plans in order: those that make enough first, and among them the cheapest."""
     shortfalls, totals = costs.ranks(plans)
     return plans[np.lexsort((totals, shortfalls))]

@@ -63,7 +63,10 @@ def solve_from(
     split: bool = False,
     suggested: Plans | None = None,
 ) -> Solution:
-    """For a rough table: the integer programme, with large-neighbourhood search where that is too much for it."""
+    """Improve and bound a plan on a rough table by the integer programme.
+
+    Large-neighbourhood search helps where the table is too much for that.
+    """
     table = costs.fill()
     searchable = costs.rule.additive and (split or not costs.constrained)
     sums = (table.quantities * table.values).reshape(costs.shape) if searchable else None

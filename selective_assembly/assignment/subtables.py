@@ -23,7 +23,10 @@ _SETTINGS = _SubtableSettings()
 
 
 def improved_by_subtables(table: Array, rows: Rows, patience: int, bound: float, seed: int, deadline: Deadline) -> Rows:
-    """Rows that use each index of the shortest axes once, as ``rows`` do, at no greater sum of costs."""
+    """Improve ``rows`` by solving small subtables.
+
+    The result uses each index of the shortest axes once, at no greater sum of costs.
+    """
     subtables = _Subtables(table, np.random.default_rng(seed), deadline)
     size = min(max(_SETTINGS.entries ** (1 / table.ndim) / subtables.widening, 2), len(rows))
     search = LargeNeighbourhoodSearch(subtables, size, len(rows))

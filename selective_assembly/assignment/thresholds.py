@@ -67,7 +67,10 @@ class Thresholds:
 
 
 def threshold_search(thresholds: Thresholds, oracle: Oracle, deadline: Deadline, bound: float = -math.inf) -> float:
-    """Returns a loss that no solution is below, as ``bound`` is. It is the oracle's cutoff if the search is proven."""
+    """Find the thresholds of least loss by branch and bound.
+
+    Returns a loss that no solution is below, as ``bound`` is. It is the oracle's cutoff if the search is proven.
+    """
     return _BranchAndBound(thresholds, oracle).run(bound, deadline)
 
 
@@ -121,7 +124,7 @@ class _BranchAndBound:
         return bisect_left(range(box.high[side] + 1), True, lo=box.low[side] + 1, key=loses_too_much) - 1
 
     def _halves(self, box: _ThresholdBox) -> tuple[_ThresholdBox, _ThresholdBox]:
-        """Divided on the side whose levels lie furthest apart."""
+        """Divide a box in two, on the side whose levels lie furthest apart."""
         side = int(np.argmax(self.thresholds.heights(box.high) - self.thresholds.heights(box.low)))
         middle = (box.low[side] + box.high[side]) // 2
         lower = box._replace(high=_moved(box.high, side, middle))

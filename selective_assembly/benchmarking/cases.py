@@ -30,7 +30,7 @@ from selective_assembly.text import PathLike
 
 @dataclass(frozen=True)
 class Case:
-    """A pymoo problem, under a name.
+    """One problem of a comparison: a pymoo problem, under a name.
 
     Attributes:
         name: As the tables show it.
@@ -85,7 +85,7 @@ class Case:
 
     @property
     def is_bin_plan(self) -> bool:
-        """Not for a subclass, which may score plans otherwise."""
+        """Whether the problem is our own bin plan, and not a subclass, which may score plans otherwise."""
         return type(self.problem) in (ObjectiveProblem, BinCombinationProblem)
 
     @property
@@ -157,7 +157,7 @@ class Preparation:
 
 
 def prepare(task: Preparation) -> tuple[Any, Reference]:
-    """The problem with its table of shares filled, and its optimum or a bound on it."""
+    """Return the case's problem with its table of shares filled, and its optimum or a bound on it."""
     case, problem = task.case, task.case.problem
     given = case.reference or (None if case.optimum is None else Reference(float(case.optimum), "given"))
     known = (task.known or given) if case.suite else (given or task.known)

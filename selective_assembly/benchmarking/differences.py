@@ -52,7 +52,10 @@ def difference(stored: Grid, given: Grid) -> str | None:
 
 
 def joined(stored: Grid, given: Grid) -> Grid:
-    """``stored``, followed by all that only ``given`` has. Files are named by places in it, so those never change."""
+    """The ``stored`` grid, followed by all that only ``given`` has.
+
+    Files are named by places in the grid, so those never change.
+    """
     cases = {case.name: case for case in stored.cases}
     cases |= {case.name: case for case in given.cases if case.name not in cases}
     algorithms = {algorithm.name: algorithm for algorithm in stored.algorithms}
@@ -73,7 +76,7 @@ def joined(stored: Grid, given: Grid) -> Grid:
 
 
 def with_callbacks_of(stored: Grid, later: Grid) -> Grid:
-    """``stored``, which also answers for its callbacks as its runs left them: one that keeps a log changes."""
+    """The ``stored`` grid, which also answers for its callbacks as its runs left them: one that keeps a log changes."""
     algorithms = {algorithm.name: algorithm for algorithm in stored.algorithms}
     for old, new in _namesakes(stored.algorithms, later.algorithms):
         both = {
@@ -140,7 +143,7 @@ def without_moved_values(stored: Grid, given: Grid, cases: Sequence[Case], runs:
 
 
 def warn_of_the_unrecorded(stored: Grid, given: Grid) -> None:
-    """Stores of 0.1.0 know neither callbacks nor starting populations."""
+    """Warn of what a store of 0.1.0 cannot check, since it records neither callbacks nor starting populations."""
     for name, old, new in _paired_settings(stored, given):
         for path in (CALLBACK, STARTS):
             if path in new and path not in old:
@@ -166,7 +169,10 @@ def _paired_settings(stored: Grid, given: Grid) -> Iterator[tuple[str, dict[str,
 
 
 def _compared(old: dict[str, str], new: dict[str, str], same_version: bool) -> list[str]:
-    """A setting that only one side has comes from another version of this package or of pymoo, and is let be."""
+    """The settings that both sides have.
+
+    One that only one side has comes from another version of this package or of pymoo, and is let be.
+    """
     return [
         path
         for path in old | new

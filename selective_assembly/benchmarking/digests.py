@@ -24,7 +24,7 @@ def text_digest(text: str) -> str:
 
 
 def array_digest(*arrays: Any) -> str:
-    """Of the shapes and the exact values."""
+    """A digest of the arrays' shapes and exact values."""
     digest = hashlib.sha256()
     for array in arrays:
         digest.update(repr(np.shape(array)).encode() + np.asarray(array, dtype="<f8").tobytes())
@@ -32,12 +32,15 @@ def array_digest(*arrays: Any) -> str:
 
 
 def rounded_digest(*arrays: Any) -> str:
-    """Of nine digits of each value, since the last ones may differ between machines."""
+    """A digest of nine digits of each value, since the last digits may differ between machines."""
     return array_digest([float(f"{value:.9g}") for array in arrays if array is not None for value in np.ravel(array)])
 
 
 def object_digest(value: Any) -> str:
-    """Of all that an object holds. For users' functions and classes, that is their code and the variables it reads."""
+    """A digest of all that an object holds.
+
+    For users' functions and classes, that is their code and the variables that it reads.
+    """
     tokens, waiting = [], [value]
     seen: dict[int, Any] = {}  # it holds the objects too, so that no id is used twice
     while waiting:

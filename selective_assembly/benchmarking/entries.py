@@ -86,7 +86,7 @@ FOR_SEVERAL_OBJECTIVES = _STOCK | {name: ALGORITHMS[name] for name in _HARMONY}
 
 
 def _default_names(problems: Sequence[Any]) -> Iterable[str]:
-    """Stored grids resume only if these stay as they are."""
+    """The algorithms that a comparison runs by default. Stored grids resume only if these stay as they are."""
     kinds = {kind_of_variables(problem).name for problem in problems}
     if problems[0].n_obj > 1:
         return _STOCK if kinds <= {"permutation", "real"} else _HARMONY
@@ -140,5 +140,5 @@ def check_variables(case: Case, entries: Mapping[str, Any]) -> str:
 
 
 def sampling_of(algorithm: Algorithm) -> Any:
-    """Where its first candidates come from. pymoo's own algorithms keep that in their ``initialization``."""
+    """Where an algorithm's first candidates come from. pymoo's own algorithms keep that in their ``initialization``."""
     return getattr(getattr(algorithm, "initialization", algorithm), "sampling", None)

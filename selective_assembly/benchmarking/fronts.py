@@ -40,7 +40,7 @@ def best_front(runs: Iterable[Run]) -> Objectives:
 
 
 def hypervolume(values: Objectives, point: list[float]) -> float:
-    """pymoo's: the volume that these points dominate, up to ``point``."""
+    """The volume that these points dominate, up to ``point``, as pymoo works it out."""
     from pymoo.indicators.hv import HV
 
     return float(HV(ref_point=np.array(point))(values))

@@ -40,7 +40,7 @@ _IGNORED = {"callback", "display", "evaluator", "output", "problem", "seed", "te
 
 
 def describe_case(case: Case, stored: bool) -> CaseRecord:
-    """Its record. Settings take time to work out, so only a grid that is ``stored`` has them."""
+    """Make a case's record. Settings take time to work out, so only a grid that is ``stored`` has them."""
     study, tolerance, bins, names = None, None, None, None
     if case.is_bin_plan:
         objective = objective_of(case.problem)
@@ -56,7 +56,7 @@ def describe_case(case: Case, stored: bool) -> CaseRecord:
 
 
 def describe_algorithm(name: str, entry: Any, cases: Sequence[Case]) -> AlgorithmRecord:
-    """Its record. A function that makes it from the problem is described on each case."""
+    """Make an algorithm's record. A function that makes the algorithm from the problem is described on each case."""
     record = describe_together(name, entry, cases[:1])
     if not depends_on_problem(entry):
         return record
@@ -64,7 +64,7 @@ def describe_algorithm(name: str, entry: Any, cases: Sequence[Case]) -> Algorith
 
 
 def describe_together(name: str, entry: Any, cases: Sequence[Case]) -> AlgorithmRecord:
-    """Its settings on the first case, with one digest of its starts and one of its callbacks on all the cases.
+    """An algorithm's settings on the first case, with digests of its starts and of its callbacks on all the cases.
 
     Stores up to version 0.3.0 hold this for their whole grid.
     """
@@ -84,7 +84,7 @@ def describe_together(name: str, entry: Any, cases: Sequence[Case]) -> Algorithm
 
 
 def _hides_candidates(sampling: Any) -> bool:
-    """Whether its attributes do not show what it gives."""
+    """Whether a sampling's attributes fail to show which candidates it gives."""
     return isinstance(sampling, Population) or (callable(sampling) and is_users(type(sampling)))
 
 
@@ -125,7 +125,7 @@ def _bin_plan_settings(objective: Objective) -> dict[str, str]:
 
 
 def probed(problem: Any, encoding: str | None) -> dict[str, str]:
-    """A user's problem is known by what it gives for fixed candidates, wherever it keeps its data."""
+    """Identify a user's problem by what it gives for fixed candidates, wherever it keeps its data."""
     problem = copy_problem(problem, encoding)
     problem.callback = None
     try:

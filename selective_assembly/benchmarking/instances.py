@@ -28,7 +28,7 @@ def _draws(source: random.Random, *shape: int) -> NDArray[np.float64]:
 
 
 def _whole_numbers(source: random.Random, greatest: int, *shape: int) -> Costs:
-    """From 1 to ``greatest``."""
+    """Draw whole numbers from 1 to ``greatest``."""
     return (_draws(source, *shape) * greatest).astype(np.int64) + 1
 
 
@@ -61,7 +61,7 @@ def uniform(source: random.Random, axes: int, length: int) -> Costs:
 
 
 def perimeters(source: random.Random, axes: int, length: int) -> Costs:
-    """Each axis is a set of points in a square. A row costs the sum of the distances between its points."""
+    """Costs in which each axis is a set of points in a square, and a row costs the distances between its points."""
     points = _whole_numbers(source, 1000, axes, length, 2)
     costs = np.zeros([length] * axes, dtype=np.int64)
     for first, second in combinations(range(axes), 2):
@@ -71,13 +71,13 @@ def perimeters(source: random.Random, axes: int, length: int) -> Costs:
 
 
 def products(source: random.Random, axes: int, length: int) -> Costs:
-    """Each item has a number from 1 to 30, and a row costs the product of its numbers."""
+    """Costs in which each item has a number from 1 to 30, and a row costs the product of its numbers."""
     costs: Costs = reduce(np.multiply.outer, _whole_numbers(source, 30, axes, length))
     return costs
 
 
 def planted(source: random.Random, axes: int, length: int) -> Costs:
-    """A row costs its items' prices and a surcharge from 1 to 100, which the rows of one hidden plan are spared.
+    """Costs with a hidden optimum: a row costs its items' prices, and a surcharge unless it is in that plan.
 
     Every plan pays each price once, so that plan is the only optimum.
     """

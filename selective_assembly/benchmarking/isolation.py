@@ -46,7 +46,7 @@ def _copy(problem: Any, memo: dict[int, Any], shared: list[str]) -> Any:
 
 
 def seed_tournament(algorithm: Any) -> None:
-    """pymoo 0.6.2's NSGA3 breaks ties between infeasible parents with a generator that no seed reaches."""
+    """Seed the ties of pymoo 0.6.2's NSGA3, which breaks them between infeasible parents with an unseeded generator."""
     from pymoo.algorithms.moo.nsga3 import comp_by_cv_then_random  # only a run needs it
 
     selection = getattr(getattr(algorithm, "mating", None), "selection", None)

@@ -20,7 +20,7 @@ _SHUFFLES = 19_999  # they give a p of 0.05 to within 0.003
 
 @dataclass(frozen=True)
 class Pair:
-    """Two algorithms, block by block.
+    """The test of one algorithm against another, over all the blocks.
 
     Attributes:
         wins: The blocks in which ``first`` has the smaller gap; ``ties`` and ``losses`` are the rest.
@@ -115,7 +115,10 @@ def _exact_friedman(ranks: NDArray[np.int64]) -> float:
 
 
 def critical_difference(algorithms: int, blocks: int) -> float:
-    """Nemenyi's, q * sqrt(k (k + 1) / 12 N), where q is the studentized range of k with infinite freedom."""
+    """Nemenyi's critical difference, q * sqrt(k (k + 1) / 12 N).
+
+    Here q is the studentized range of k with infinite freedom.
+    """
     from scipy import stats
 
     quantile = stats.studentized_range.ppf(1 - LEVEL, algorithms, np.inf)
@@ -141,7 +144,10 @@ def _pairs(names: Sequence[str], table: GapTable, effects: Sequence[float], test
 
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:
-    """The k-th least of m is multiplied by m - k + 1, and none may fall below an earlier one (Holm 1979)."""
+    """Correct p-values by Holm's method (1979).
+
+    The k-th least of m is multiplied by m - k + 1, and none may fall below an earlier one.
+    """
     corrected = list(p_values)
     highest = 0.0
     for step, (p, index) in enumerate(sorted((p, index) for index, p in enumerate(p_values) if p is not None)):
@@ -150,7 +156,7 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
 
 
 def effect_size(first: NDArray[np.float64], second: NDArray[np.float64]) -> float:
-    """P(first < second) + P(first = second) / 2 (Vargha and Delaney 2000)."""
+    """The effect size A = P(first < second) + P(first = second) / 2 (Vargha and Delaney 2000)."""
     ranked = np.sort(first)
     below = np.searchsorted(ranked, second, side="left") + np.searchsorted(ranked, second, side="right")
     return float(below.mean() / 2 / len(first))

@@ -17,7 +17,7 @@ _TELLING = 10  # so many candidates are not all permutations by chance
 
 
 class Recorder:
-    """A problem's callback, so it sees every evaluation, however an algorithm asks for it.
+    """Records a run. It is the problem's callback, so it sees every evaluation, however an algorithm asks for it.
 
     Args:
         problem: Its own callback is still called.
@@ -91,7 +91,7 @@ class Recorder:
             self.arrivals.append((before + index + 1, elapsed, point))
 
     def _checked(self, candidate: Any) -> list[float]:
-        """A user's problem may not notice that a repeated item makes a shorter tour."""
+        """Validate a candidate, since a user's problem may not notice that a repeated item makes a shorter tour."""
         if self.encoder is not None:
             return list(self.encoder.checked(candidate)[0].tolist())
         numbers = np.ravel(candidate)

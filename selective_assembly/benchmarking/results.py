@@ -74,7 +74,7 @@ class AlgorithmRecord:
     by_case: dict[str, dict[str, str]] | None = field(default=None, repr=False)
 
     def settings_for(self, case: str) -> dict[str, str] | None:
-        """Its settings on this case, or None if they are not known."""
+        """The algorithm's settings on this case, or None if they are not known."""
         if self.by_case is None or case not in self.by_case:
             return self.settings if self.by_case is None else None
         return {path: text for path, text in (self.settings | self.by_case[case]).items() if text}
@@ -91,7 +91,10 @@ class AlgorithmRecord:
 
 @dataclass(frozen=True)
 class Grid:
-    """Every algorithm runs on every case with every seed, for ``budget`` evaluations or else for ``seconds``."""
+    """What a comparison runs.
+
+    Every algorithm runs on every case with every seed, for ``budget`` evaluations or else for ``seconds``.
+    """
 
     cases: list[CaseRecord] = field(repr=False)
     algorithms: list[AlgorithmRecord] = field(repr=False)
@@ -137,7 +140,7 @@ class FrontPoint:
 
 @dataclass(frozen=True)
 class Run:
-    """One algorithm on one case with one seed.
+    """The result of one algorithm on one case with one seed.
 
     Attributes:
         value: The least feasible F within the budget, if any. With several objectives, minus the hypervolume.
@@ -180,7 +183,7 @@ class Failure:
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """The grid, its runs (by case, then algorithm, then seed), and those that failed."""
+    """The result of ``compare``: its grid, its runs (by case, then algorithm, then seed), and the runs that failed."""
 
     grid: Grid
     runs: list[Run]
@@ -189,7 +192,7 @@ class Comparison:
 
     @cached_property
     def references(self) -> dict[str, Reference]:
-        """By case. Where nothing is known beforehand, the best run stands in."""
+        """Each case's reference, by its name. Where nothing is known beforehand, the best run stands in."""
         references = {}
         for case in self.grid.cases:
             reference = self._known.get(case.name)

@@ -43,7 +43,7 @@ class Task:
 
 
 def perform(task: Task) -> Run | Failure:
-    """The run, or why it failed."""
+    """Do one task, and return its run or the reason why it failed."""
     try:
         with seeded_globals(task.seed):
             return _run(task)
@@ -96,7 +96,7 @@ def _run(task: Task) -> Run:
 
 
 def _encoder_for(problem: Any, algorithm: Any, entry: Any) -> Encoding | None:
-    """What the run's results must fit. None if only a guess of ours could say."""
+    """The encoding that the run's results must fit. None if only a guess of ours could say."""
     if isinstance(entry, RandomKeys):
         return encoding_for(problem, "permutation")
     if isinstance(algorithm, PermutationAlgorithm):
@@ -111,6 +111,6 @@ def _encoder_for(problem: Any, algorithm: Any, entry: Any) -> Encoding | None:
 
 @cache
 def versions() -> dict[str, str]:
-    """Of the packages that a run's result depends on."""
+    """The versions of the packages that a run's result depends on."""
     found = {name: metadata.version(name) for name in ("pymoo", "numpy", "scipy", "joblib")}
     return {"selective-assembly": __version__, **found, "python": platform.python_version()}

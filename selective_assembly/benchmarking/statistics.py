@@ -46,7 +46,9 @@ class Description:
 
 @dataclass(frozen=True)
 class Analysis(RankTests):
-    """The fields of ``RankTests``, where a block is one case with one seed. Those tests speak of these cases.
+    """The result of ``analyse``.
+
+    It has the fields of ``RankTests``, where a block is one case with one seed. Those tests speak only of these cases.
 
     Attributes:
         descriptions: For each case and algorithm.

@@ -32,7 +32,9 @@ Record = TypeVar("Record")
 
 
 class Store:
-    """Files are named by their places in the grid, since users' names may not suit a file system.
+    """A folder that keeps a comparison's runs.
+
+    Files are named by their places in the grid, since users' names may not suit a file system.
 
     The grid only grows, at its ends. A file is replaced in one step, so a reader never finds half of one.
     """
@@ -99,18 +101,18 @@ class Store:
         _write(self._run_path(run.case, run.algorithm, run.seed), run)
 
     def references(self, grid: Grid) -> dict[str, Reference]:
-        """The references that it holds for the cases of ``grid``, by case."""
+        """The stored references for the cases of ``grid``, by case."""
         found = {case.name: _read(self._reference_path(case.name), Reference) for case in grid.cases}
         return {name: reference for name, reference in found.items() if reference}
 
     def runs(self, grid: Grid) -> list[Run]:
-        """The runs of ``grid`` that it holds, in that grid's order."""
+        """The stored runs of ``grid``, in that grid's order."""
         cases = [case.name for case in grid.cases if case.name in self._cases]
         algorithms = [algorithm.name for algorithm in grid.algorithms if algorithm.name in self._algorithms]
         return [run for key in product(cases, algorithms, grid.seeds) if (run := _read(self._run_path(*key), Run))]
 
     def comparison(self, asked: Grid | None = None) -> Comparison:
-        """All that it holds, or the part of that which ``asked`` names."""
+        """The comparison of all the stored runs, or of the part of them that ``asked`` names."""
         grid = self.grid
         if asked is not None:
             cases = [grid.cases[self._cases[case.name] - 1] for case in asked.cases]

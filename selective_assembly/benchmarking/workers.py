@@ -16,13 +16,13 @@ _WAIT = 4  # seconds, for a scheduler and for its first worker
 
 @dataclass(frozen=True)
 class Workers:
-    """``n_jobs`` processes, or the cluster of a Dask ``client``."""
+    """Where runs are done: ``n_jobs`` processes, or the cluster of a Dask ``client``."""
 
     n_jobs: int | None
     client: Any = None
 
     def run(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> Iterator[tuple[int, Any]]:
-        """Each task's index and result, as it ends. A task that fails or kills its worker gives the exception."""
+        """Yield each task's index and result, as it ends. A task that fails or kills its worker gives the exception."""
         waiting = dict(enumerate(tasks))
         alone = 0
         while waiting:

@@ -35,7 +35,7 @@ class Cell:
 
 @dataclass(frozen=True)
 class Chart:
-    """What always fits, cell by cell.
+    """A select-fit table: for each cell, the bins or sizes that always fit.
 
     Attributes:
         component: The one that is chosen; the first, if there are several.

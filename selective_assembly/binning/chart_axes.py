@@ -68,7 +68,7 @@ def boxes_of(component: Component, axes: list[Axis]) -> Array:
 
 
 def edges_of(component: Component) -> tuple[float, ...]:
-    """Its fixed edges, or else its tolerance as one bin."""
+    """A component's fixed edges, or else its tolerance as one bin."""
     return component.edges or component.sort_dimension.band or ()
 
 

@@ -40,7 +40,7 @@ SETTINGS = EdgeSettings()
 def plan_with_optimal_edges(
     study: Study, lot: Lot, edges: Sequence[Array], settings: PlanSettings, deadline: Deadline
 ) -> Plan:
-    """Never worse than ``edges``; for yield, nor than equal widths."""
+    """Plan with a search of the edges too. It is never worse than on ``edges``, nor for yield than on equal widths."""
     plan = plan_for_edges(study, lot, edges, settings, deadline.portion(0.2))
     starts, counts_good = [(edges, plan)], OBJECTIVES[settings.objective].counts_good
     if (counts_good or settings.rule) and not deadline.passed:

@@ -24,7 +24,7 @@ _SHARING_SECONDS = 60.0  # far more than a plan's few rows need
 
 
 def reuse_plan(study: Study, lot: Lot, plan: Plan) -> Plan:
-    """The plan's edges and rows, with the quantities that this lot allows."""
+    """Apply a plan's edges and rows to a lot, with the quantities that this lot allows."""
     notes = compare_studies(plan.study, describe_study(study))
     rule = RowRule.checked(study, plan.min_share, plan.guaranteed)
     for component in study.components:
@@ -82,7 +82,7 @@ def _share_out(bins: Bins, rows: Combinations, worth: Array) -> Array:
 
 
 def compare_studies(saved: StudyRecord, given: StudyRecord) -> list[str]:
-    """Refuse another study; remark on a new name, new limits or new `values`."""
+    """Refuse a plan of another study, and remark on a new name, new limits or new `values`."""
 
     def refuse(difference: str) -> InputError:
         return InputError(

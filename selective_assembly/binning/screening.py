@@ -15,7 +15,10 @@ from selective_assembly.scoring.objectives import Objective
 
 @dataclass(frozen=True)
 class ScreeningSettings:
-    """Each round keeps the combinations of least reduced cost, and looks at more assemblies of those."""
+    """How a table is screened.
+
+    Each round keeps the combinations of least reduced cost, and looks at more assemblies of those.
+    """
 
     work: int = 2**25  # assemblies in a round
     first_points: int = 32  # at least

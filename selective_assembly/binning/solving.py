@@ -35,7 +35,7 @@ _NOISE = 0.002  # of a plan's value; a proof on a sampled table counts if the pl
 
 @dataclass(frozen=True)
 class PlanSettings:
-    """As the keywords of ``plan_bins``."""
+    """The settings of one plan, as the keywords of ``plan_bins`` give them."""
 
     algorithm: Any = "auto"
     mating: str = "random"
@@ -123,7 +123,7 @@ class Planner:
         return self._finished(solution, split=True).assemblies
 
     def _split_plan(self) -> Plan:
-        """Never worse than the one-to-one plan, if that is a split plan too."""
+        """Find a split plan. It is never worse than the one-to-one plan, if that is a split plan too."""
         known, effort = self._first_one_to_one(), self.settings.split_effort
         solution = solve_split(self._searched, self._due(), known, effort)
         if self._bounding is not self._searched:
@@ -136,7 +136,7 @@ class Planner:
         return plan
 
     def _due(self) -> Deadline:
-        """For the search, which leaves time for the bound if that has a table of its own."""
+        """The search's deadline, which leaves time for the bound if that has a table of its own."""
         return self.deadline if self._searched is self._bounding else self.deadline.portion(0.6)
 
     def _first_one_to_one(self) -> Solution:

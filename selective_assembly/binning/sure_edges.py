@@ -88,7 +88,7 @@ class _Move:
 
 
 def _tidied(study: Study, lot: Lot, index: int, edges: Array) -> Array:
-    """Ascending short decimals, whose ends lie just outside the readings."""
+    """Tidy edges into ascending short decimals, whose ends lie just outside the readings."""
     component = study.components[index]
     readings = lot.parts[component.name].ascending[component.sort_index]
     low, high = edges_at(component, readings, np.arange(0))

@@ -117,7 +117,7 @@ def plan_bins(
 
 
 def _what_would_help(study: Study, lot: Lot, edges: Sequence[Array], settings: PlanSettings, plan: Plan) -> str:
-    """For a plan in which no row qualifies."""
+    """Advice for a plan in which no row qualifies."""
     free = plan_for_edges(study, lot, edges, PlanSettings(mating=settings.mating), Deadline.after(_SIDE_SECONDS))
     share = math.floor(1000 * max((row.good / row.quantity for row in free.rows if row.quantity), default=0)) / 1000
     narrower = "narrower grades" if plan.binning == "fixed" else "more --bins, other edges (--binning optimal)"
@@ -184,7 +184,7 @@ def can_split(plan: Plan) -> bool:
 
 
 def bin_counts(study: Study, bins: BinCounts) -> list[int | Mapping[str, int]]:
-    """What to try, the fewest first."""
+    """The bin counts to try, the fewest first."""
     if isinstance(bins, Mapping):
         return [bins]
     given = islice(bins, MAX_BINS + 1) if isinstance(bins, Iterable) and not isinstance(bins, str) else [bins]
@@ -221,7 +221,10 @@ def _require_table(study: Study, lot: Lot, edges: list[Array], settings: PlanSet
 def _held_out(
     study: Study, lot: Lot, bins: int | Mapping[str, int], settings: PlanSettings, deadline: Deadline
 ) -> HeldOut | None:
-    """Edges fitted to a lot flatter it. Fit them to a random half, and try them on the other."""
+    """Fit edges to a random half of the lot, and try them on the other.
+
+    Edges flatter the lot that they were fitted to.
+    """
     if possible_assemblies(study, lot) < 4 or deadline.passed:
         return None
     generator = np.random.default_rng(settings.seed)

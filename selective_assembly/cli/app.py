@@ -63,7 +63,10 @@ class _Command(TyperCommand):
 
 
 def _register(command: Callable[..., None]) -> None:
-    """A parameter that is a dataclass stands for its fields, so that commands can share options."""
+    """Add a command to the app.
+
+    A parameter that is a dataclass stands for its fields, so that commands can share options.
+    """
     declared = inspect.signature(command).parameters
     groups: dict[str, Any] = {
         name: given.annotation for name, given in declared.items() if is_dataclass(given.annotation)

@@ -135,7 +135,10 @@ def _gather(
 
 
 def _holds_costs(name: str) -> bool:
-    """A study may have any name, but it cannot do without the word ``components``."""
+    """Whether a file holds an instance's costs.
+
+    A study may have any name, but it cannot do without the word ``components``.
+    """
     path = Path(name)
     try:
         if path.suffix.lower() == ".toml" or not path.is_file():

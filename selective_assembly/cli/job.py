@@ -37,14 +37,14 @@ class Job:
             check_jobs(self.jobs)
 
     def reserve(self, names: Iterable[str], inputs: Iterable[str]) -> None:
-        """Fail before the work, not after it."""
+        """Check that the output can be written, so as to fail before the work and not after it."""
         from selective_assembly.files.output import check_targets
 
         if self.out is not None:
             check_targets([self.out / name for name in names], inputs)
 
     def with_inputs(self, summary: "Summary", inputs: Mapping[str, object], notes: Iterable[str] = ()) -> "Summary":
-        """A page ends with what it would take to make it again."""
+        """Add the inputs to a summary, since a page ends with what it would take to make it again."""
         from selective_assembly.reporting.summary import Section
 
         given = {**inputs, "Seed": self.seed, "Version": f"selective-assembly {__version__}"}
@@ -76,7 +76,7 @@ class Job:
 
 @contextmanager
 def progress_bar(description: str) -> Iterator[Progress | None]:
-    """Shown only on a terminal."""
+    """A progress bar, which is shown only on a terminal."""
     if not sys.stderr.isatty():
         yield None
         return

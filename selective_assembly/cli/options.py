@@ -67,5 +67,5 @@ def parse_numbers(option: str, text: str | None) -> list[float]:
 
 
 def rule_in_words(min_share: float | None, guaranteed: bool) -> str:
-    """What a page's list of settings gains by these two options."""
+    """What a page's list of settings gains by --min-share and --guaranteed."""
     return (f", least share {min_share:g}" if min_share else "") + (", guaranteed" if guaranteed else "")

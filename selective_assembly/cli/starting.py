@@ -145,7 +145,7 @@ def simulate(given: StudyOptions, job: Job, size: Size = DEFAULT_SIZE) -> None:
 
 
 def _print_utf8(text: str) -> None:
-    """Whatever the code page, since the text is meant to be sent to a file."""
+    """Print in UTF-8 whatever the code page, since the text is meant to be sent to a file."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     sys.stdout.write(text)

@@ -32,7 +32,10 @@ class Allowance(NamedTuple):
 
 
 class Timer:
-    """Starts when it is made, which a command does before its imports: they take a second of the user's limit."""
+    """Measures a command's time.
+
+    A command makes it before its imports, since those take a second of the user's limit.
+    """
 
     def __init__(self, time_limit: float) -> None:
         check_seconds(time_limit)

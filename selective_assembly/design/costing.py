@@ -50,7 +50,7 @@ _SETTINGS = _CostingSettings()
 
 @dataclass(frozen=True)
 class _Terms:
-    """What the caller set, for every option alike."""
+    """The settings of ``design_line`` that hold for every option alike."""
 
     size: int
     lots: int
@@ -182,7 +182,10 @@ def _rule_notes(study: Study, best: Option, terms: _Terms) -> list[str]:
 
 
 def _slow_bins(options: list[Option], terms: _Terms) -> list[str]:
-    """A bin's stock is a random walk, which takes about 0.4 carry² / (its parts a lot) lots to forget its start."""
+    """A note if the bins' stock settles too slowly.
+
+    That stock is a random walk, which takes about 0.4 carry² / (its parts a lot) lots to forget its start.
+    """
     settling = 0.4 * terms.carry**2 * max(option.bins for option in options) / terms.size
     if 2 * settling <= terms.lots / _SETTINGS.runs_of_lots:
         return []

@@ -26,7 +26,7 @@ def best_for_runs(sizes: Array, first: Array, last: Array, ideal: Array, most: i
     moments = [np.append(0, np.cumsum(weights * positions**power)) for power in range(3)]
 
     def misfit(start: Array | int, stop: Array | int, size: Array | int) -> Array:
-        """Of the assemblies whose ideal size is in start:stop, if they get ``size``."""
+        """The misfit of the assemblies whose ideal size is in start:stop, if they get ``size``."""
         total, first_moment, second_moment = (moment[stop] - moment[start] for moment in moments)
         return np.asarray(second_moment - 2 * positions[size] * first_moment + positions[size] ** 2 * total)
 

@@ -53,7 +53,7 @@ class Design:
     carry: int = 0
 
     def saving(self, option: Option) -> float | None:
-        """What an option saves.
+        """What an option saves against unsorted assembly.
 
         Args:
             option: One of ``options``.

@@ -41,7 +41,7 @@ class ProcessChoice:
 
 
 def choose_processes(study: Study) -> ProcessChoice:
-    """Univariate search: change one component's process at a time, each at its widest tolerance.
+    """Choose each component's cheapest process, with every process at its widest tolerance.
 
     The cost is a sum over the components, so one pass finds the cheapest combination.
 

@@ -108,7 +108,7 @@ def centring_shifts(study: Study, lot: Lot, characteristic: Characteristic) -> t
 
 
 def _scatter(readings: Array) -> float:
-    """Never 0, since it sets the scale of the search."""
+    """A dimension's scatter. It is never 0, since it sets the scale of the search."""
     return max(float(readings.std()), 1e-7 * abs(float(readings[0]))) or 1e-6
 
 

@@ -44,7 +44,10 @@ class _Output:
 
 
 class Line:
-    """``lots`` lots of the parts for ``size`` assemblies. Each bin keeps up to ``carry`` parts for the next lot."""
+    """A simulated line that makes ``lots`` lots for ``size`` assemblies each.
+
+    Each bin keeps up to ``carry`` parts for the next lot.
+    """
 
     def __init__(self, acceptance: Acceptance, size: int, lots: int, seed: int, carry: int = 0) -> None:
         self.acceptance, self.study, self.carry = acceptance, acceptance.study, carry

@@ -20,7 +20,7 @@ _LEAST_SKEW = 1e-6  # below this the gamma's draws lose their digits, and it is 
 
 
 def simulate_lot(study: Study, size: int = DEFAULT_SIZE, seed: int = DEFAULT_SEED) -> Lot:
-    """Make up a lot.
+    """Simulate a lot of parts.
 
     Sizes are normal about the middle of each tolerance, which spans six sigma, unless the dimension's ``simulate``
     says otherwise. Readings add the gauge's error and rounding. A component with a catalogue gets no parts, and a

@@ -14,7 +14,7 @@ from selective_assembly.scoring.acceptance import Acceptance, ranges_of
 
 @dataclass(frozen=True)
 class Distribution:
-    """One characteristic over some assemblies, by their readings.
+    """The distribution of one characteristic over some assemblies, by their readings.
 
     Attributes:
         mean: None if the formula is undefined for all of them.
@@ -31,7 +31,7 @@ class Distribution:
 
 @dataclass(frozen=True)
 class Capability:
-    """All the readings of one dimension, rejects included.
+    """The capability of one dimension, from all its readings, rejects included.
 
     Attributes:
         mean: Their mean.

@@ -65,7 +65,7 @@ class Stock:
 def choose_sizes(
     study: Study, lot: Lot, choose: str, kinds: int | Iterable[int] = range(1, 13), *, time_limit: float = 30.0
 ) -> Stock:
-    """For each number of sizes, the ones that serve the most assemblies.
+    """For each number of sizes to stock, find the sizes that serve the most assemblies.
 
     It is exact where an assembly takes one piece and the sizes that fit it are neighbours, as they are for monotone
     characteristics. Otherwise it is a search, and each option says whether it is proven.

@@ -35,7 +35,10 @@ class Ways:
 
 
 def compare_ways(study: Study, lot: Lot, result: Plan | Picks, seed: int, deadline: Deadline) -> Ways | None:
-    """``result`` beside the other ways, each by a quick search. None where the ways cannot be compared."""
+    """Set ``result`` beside the other ways of assembling, each by a quick search.
+
+    None where they cannot be compared.
+    """
     if study.catalogues or not all(characteristic.limits for characteristic in study.characteristics):
         return None
     if isinstance(result, Picks):

@@ -18,7 +18,7 @@ def to_json(document: dict[str, Any]) -> str:
 
 
 def read_document(path: PathLike, kind: type[Record], current: int, remedy: str) -> Record:
-    """The dataclass ``kind``, from a file of a format up to ``current``."""
+    """Read the dataclass ``kind`` from a JSON file of a format up to ``current``."""
     text, _ = decode(read_bytes(path, MAX_DOCUMENT_BYTES))
     try:
         document = json.loads(text)

@@ -42,7 +42,7 @@ class Draft:
 
 
 def draft_study(sources: Sequence[tuple[str | None, str, Inspection]]) -> Draft:
-    """From each path, with the component that it was given for and what it holds."""
+    """Draft a study from each path, with the component that it was given for and what it holds."""
     components: dict[str, list[Reading]] = {}
     parts, notes = [], []
     for given, path, inspection in sources:
@@ -93,7 +93,7 @@ def _kinds(inspection: Inspection, path: str) -> dict[str, list[Reading]]:
 
 
 def _component(name: str, readings: Sequence[Reading], labels: list[str]) -> Iterator[str]:
-    """Its tables. The first dimension's name in formulas is added to ``labels``."""
+    """A drafted component's TOML tables. The first dimension's name in formulas is added to ``labels``."""
     if len(readings) == 1:
         labels.append(name)
         yield _table(f"components.{_key(name)}", readings[0], _column(readings[0], name, ""))
@@ -126,7 +126,7 @@ def _faults(dimensions: dict[str, Reading]) -> dict[str, str]:
 
 
 def _column(reading: Reading, component: str, key: str) -> list[str]:
-    """Its line, which is not needed where a long file has the study's own names."""
+    """A drafted dimension's `column` line, which is not needed where a long file has the study's own names."""
     is_ours = reading.part_type == component and reading.column[-1:] == (key or component,)
     return [] if is_ours else [f"column = {as_toml(reading.column)}"]
 

@@ -25,7 +25,10 @@ _FINEST = 1000  # the most steps that are looked for between the two nearest rea
 
 
 def least_loss(instance: Instance, aim: Aim, rows: Rows, deadline: Deadline) -> float:
-    """No ``instance.wanted`` good rows, of which ``rows`` are an example, have a lower loss. -inf if unknown."""
+    """A loss that no ``instance.wanted`` good rows are below, or -inf if none is known.
+
+    ``rows`` are an example of such rows.
+    """
     with np.errstate(all="ignore"):
         terms = as_sum(aim.formula, instance.candidates)
     if terms is not None and not are_finite(terms):
@@ -56,7 +59,7 @@ def up_to(instance: Instance, aim: Aim, side: int, level: float) -> Instance:
 
 
 def _least_anywhere(instance: Instance, aim: Aim, side: int) -> float:
-    """By interval arithmetic."""
+    """The least loss that any assembly could have, by interval arithmetic."""
     reach = enclose(aim.formula, *instance.extremes)
     return float(np.fmax(reach.low if side > 0 else -reach.high, -math.inf))
 
@@ -87,7 +90,7 @@ def _least_level(instance: Instance, aim: Aim, side: int, rows: Rows, step: floa
 
 
 def _least_mean(instance: Instance, terms: Terms) -> float:
-    """Of a sum, if each place could have the parts of its least terms."""
+    """The least mean of a sum, if each place could have the parts of its least terms."""
     pools = (pool for places in instance.places_of for pool in pooled_terms(terms, places))
     least = sum(size * np.sort(term)[: instance.wanted * size].mean() for term, size in pools)
     return float(terms.get(CONSTANT, 0.0) + least)
@@ -111,7 +114,7 @@ def _are_whole(numbers: Array) -> bool:
 
 
 def _gaps(term: Array) -> Array:
-    """Between neighbouring values, but for those that differ only by their own binary noise."""
+    """The gaps between neighbouring values, but for those that differ only by their own binary noise."""
     distinct = np.unique(term)
     gaps = np.diff(distinct)
     return np.asarray(gaps[gaps > 1e-14 * np.abs(distinct[1:])])

@@ -41,7 +41,7 @@ _TOTAL_PATIENCE = 50  # steps of large-neighbourhood search in vain, where a tot
 
 
 def follow_aims(instance: Instance, rows: Rows, budget: Budget) -> tuple[Rows, list[float]]:
-    """``instance.wanted`` good rows, as ``rows`` are, and for each aim alone a bound on its loss."""
+    """Improve ``rows`` towards the aims. Returns as many good rows, and for each aim alone a bound on its loss."""
     goal = Aims(instance.acceptance)
     lower_bounds = [least_loss(instance, aim, rows, budget.deadline.portion(1 / 3)) for aim in goal.aims]
     goal.lower_bound = sum(lower_bound / aim.scatter for aim, lower_bound in zip(goal.aims, lower_bounds, strict=True))
@@ -65,14 +65,14 @@ def follow_aims(instance: Instance, rows: Rows, budget: Budget) -> tuple[Rows, l
 
 
 def _sharpened(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, budget: Budget) -> float:
-    """A bound is only sought so far from the first rows, so that of wild rows is worth seeking again."""
+    """Seek a bound again. It is only sought so far from the first rows, so that of wild rows may be sharpened."""
     if aim.loss_of(instance, rows) - lower_bound < _FAR_GAP * aim.scatter:
         return lower_bound
     return max(lower_bound, least_loss(instance, aim, rows, budget.deadline.portion(1 / 3)))
 
 
 def approach_targets(instance: Instance, rows: Rows, budget: Budget) -> Rows:
-    """``instance.wanted`` good rows, as ``rows`` are, nearer their targets."""
+    """Bring ``rows`` nearer their targets, and return as many good rows."""
     goal = Nearness(instance)
     if not goal.formulas or budget.deadline.passed:
         return rows
@@ -91,7 +91,7 @@ def approach_targets(instance: Instance, rows: Rows, budget: Budget) -> Rows:
 
 
 def _score(instance: Instance, goal: Goal, rows: Rows) -> float:
-    """By the formulas themselves, where a search may have used running sums."""
+    """Score rows by the formulas themselves, where a search may have used running sums."""
     if len(rows) < instance.wanted or not instance.good(rows).all():
         return math.inf
     return goal.score(np.zeros(len(rows)), instance.evaluate(goal.formulas, rows))
@@ -168,7 +168,10 @@ def _starts(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, budget
 
 
 def _fitted_to_target(instance: Instance, budget: Budget) -> Rows | None:
-    """For a single characteristic. A large lot's first rows already aim at the middle of its limits."""
+    """Rows that are fitted to a single characteristic's target.
+
+    A large lot's first rows already aim at the middle of its limits.
+    """
     only, *others = instance.study.characteristics
     if others or only.target is None:
         return None
@@ -194,7 +197,10 @@ def _settle_aims(instance: Instance, goal: Aims, rows: Rows, lower_bound: float,
 
 
 def _least_total(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, budget: Budget) -> tuple[Rows, float]:
-    """A total is a sum of the rows' costs, which suits an integer programme. So that gets all the time that is left."""
+    """Settle an aim that is a total.
+
+    A sum of the rows' costs suits an integer programme, so that gets all the time that is left.
+    """
 
     def row_costs(parts: Instance, chosen: Rows) -> Array:
         return parts.evaluate([aim.formula], chosen)[0]
@@ -211,7 +217,7 @@ def _least_total(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, b
 
 
 def _cheapest(instance: Instance, goal: Goal, rows: Rows, budget: Budget) -> Rows:
-    """By an integer programme, if there are few enough good assemblies."""
+    """The cheapest rows, by an integer programme, if there are few enough good assemblies."""
     if _score(instance, goal, rows) <= goal.lower_bound:
         return rows
     packing = SetPacking.of(instance, 10 * _DISTANCE_COLUMNS, budget)

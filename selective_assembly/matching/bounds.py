@@ -17,7 +17,7 @@ from selective_assembly.scoring.convolution.terms import CONSTANT, Terms, are_fi
 
 
 def upper_bound(instance: Instance) -> int:
-    """No matching has more good rows, or more are not wanted."""
+    """The most good rows that any matching can have, or the number wanted if that is less."""
     if not instance.acceptance.may_pass(*instance.extremes):
         return 0
     conditions = [criterion.outer for criterion in instance.acceptance.criteria]
@@ -45,7 +45,7 @@ def pooled_terms(terms: Terms, places: list[int]) -> list[tuple[Array, int]]:
 
 
 def _usable(instance: Instance, sums: list[Terms]) -> list[Array]:
-    """A part that fails beside the best of all others is in no good assembly."""
+    """Which parts may be in a good assembly. One that fails beside the best of all others is in none."""
     usable = [np.ones(count, dtype=bool) for count in instance.counts]
     for terms in sums:
         room = sum(term.max() for term in terms.values()) + _rounding(terms)
@@ -56,7 +56,7 @@ def _usable(instance: Instance, sums: list[Terms]) -> list[Array]:
 
 
 def _rounding(terms: Terms) -> float:
-    """Above the error of the running sums, for each assembly. It can only loosen the bound."""
+    """An allowance for each assembly that is above the error of the running sums. It can only loosen the bound."""
     parts = max(term.size for term in terms.values())
     return EPSILON * (16 + 2 * math.sqrt(parts)) * float(sum(np.abs(term).max() for term in terms.values()))
 

@@ -13,7 +13,9 @@ _USUAL = 32.0  # seconds, for which the searches are tuned; they also plan for s
 
 @dataclass(frozen=True)
 class Budget:
-    """A search that has stopped gaining gives up after work that is worth some share of ``seconds``.
+    """The time, patience and random numbers of one matching.
+
+    A search that has stopped gaining gives up after work that is worth some share of ``seconds``.
 
     It counts that work and does not read the clock, so one seed gives one result unless ``deadline`` comes first.
     """
@@ -24,7 +26,9 @@ class Budget:
 
     @classmethod
     def of(cls, time_limit: float, seed: int) -> Self:
-        """``seconds`` is the limit rounded up to a power of 2, since a limit is often what another clock has left.
+        """Make a budget.
+
+        ``seconds`` is the limit rounded up to a power of 2, since a limit is often what another clock has left.
 
         Under a short limit it is more, or the searches would give up with most of their little time unused.
         """
@@ -32,11 +36,11 @@ class Budget:
         return cls(Deadline.after(time_limit), max(seconds, math.sqrt(seconds * _USUAL)), np.random.default_rng(seed))
 
     def portion(self, fraction: float) -> Self:
-        """For a step that must leave time for those after it."""
+        """A part of this budget, for a step that must leave time for those after it."""
         return replace(self, deadline=self.deadline.portion(fraction), seconds=fraction * self.seconds)
 
     def share(self, fraction: float) -> Self:
-        """For a solver whose work cannot be counted, and which is worth this share of the whole time limit."""
+        """The time for a solver whose work cannot be counted, and which is worth this share of the whole time limit."""
         seconds = fraction * self.seconds
         return replace(self, deadline=self.deadline.within(seconds), seconds=seconds)
 

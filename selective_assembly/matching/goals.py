@@ -28,7 +28,9 @@ _RESOLUTION = 256.0  # rounding errors, which is about the twelfth digit of an a
 
 
 class Goal(Protocol):
-    """A search lowers the sum of the rows' ``costs``, and keeps the rows of the least ``score``.
+    """What a search of a matching works for.
+
+    It lowers the sum of the rows' ``costs``, and keeps the rows of the least ``score``.
 
     Both take each row's violation of the limits and the values of ``formulas``. No score is below ``lower_bound``.
     """
@@ -45,7 +47,10 @@ class Goal(Protocol):
 
 
 class Goodness:
-    """Every row within the limits. A concave cost gathers the excess in few rows, where one swap can mend it."""
+    """The goal of every row within the limits.
+
+    A concave cost gathers the excess in few rows, where one swap can mend it.
+    """
 
     formulas: Sequence[Formula] = ()
     lower_bound = 0.0
@@ -57,11 +62,11 @@ class Goodness:
         return np.sqrt(violation)
 
     def refocus(self, values: Values, generator: np.random.Generator) -> None:
-        """The limits stay as they are."""
+        """Do nothing, since the limits stay as they are."""
 
 
 class Nearness:
-    """Good rows, at the least sum of squared distances from the targets."""
+    """The goal of good rows at the least sum of squared distances from the targets."""
 
     def __init__(self, instance: Instance) -> None:
         self.targets = target_scales(instance.study)
@@ -82,7 +87,7 @@ class Nearness:
         return np.where(violation > 0, np.inf, sum(squares))
 
     def refocus(self, values: Values, generator: np.random.Generator) -> None:
-        """The targets stay as they are."""
+        """Do nothing, since the targets stay as they are."""
 
 
 @dataclass(frozen=True)
@@ -112,14 +117,17 @@ class Aim:
         return self.loss(instance.evaluate([self.formula], rows)[0])
 
     def resolution(self, assemblies: Assemblies) -> float:
-        """Losses this near that of these assemblies are the same in decimals. Only the rows that set it count."""
+        """How near two losses must be to count as the same in decimals.
+
+        Only the rows that set the loss of these assemblies count.
+        """
         values, errors = evaluate(self.formula, assemblies), own_errors(self.formula, assemblies)
         worst = [np.argmax(side * values) for side in self.sides]
         error = errors[worst].sum() if worst else errors.mean()
         return _RESOLUTION * float(error) + _LEAST_RESOLUTION
 
     def is_met(self, assemblies: Assemblies, lower_bound: float) -> bool:
-        """Whether their loss is at this lower bound."""
+        """Whether the loss of these assemblies is at this lower bound."""
         return bool(self.loss(evaluate(self.formula, assemblies)) - lower_bound <= self.resolution(assemblies))
 
     def leaning(self, values: Array, least: float, greatest: float) -> Array:
@@ -135,7 +143,7 @@ class Aim:
 
 
 class Ties:
-    """Good rows, as near their targets as they are, and within that as far towards the aims as they can go."""
+    """The goal of good rows that stay as near their targets as they are, and otherwise go towards the aims."""
 
     lower_bound = -math.inf
 
@@ -157,11 +165,11 @@ class Ties:
         )
 
     def refocus(self, values: Values, generator: np.random.Generator) -> None:
-        """The costs stay as they are."""
+        """Do nothing, since the costs stay as they are."""
 
 
 class Aims:
-    """Good rows, at the least sum of the aims' losses, each over its scatter in unsorted assembly.
+    """The goal of good rows at the least sum of the aims' losses, each over its scatter in unsorted assembly.
 
     Only the worst row sets a loss, which would leave a search blind to the rest. So a row's cost rises in
     proportion beyond the worst value, and dies away over ``width`` standard deviations short of it.

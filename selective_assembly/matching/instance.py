@@ -22,7 +22,9 @@ _WIDEST = 75.0  # times the lowest decile of those differences; a normal distrib
 
 
 class Instance:
-    """``values`` holds each component's readings, dimension by part, in ascending order.
+    """The parts to match, with their limits.
+
+    ``values`` holds each component's readings, dimension by part, in ascending order.
 
     ``wanted`` is how many assemblies to make: ``count``, if so many are ``possible``.
     """
@@ -71,7 +73,7 @@ class Instance:
         return np.broadcast_to(self.acceptance.passes(self.assemblies(rows)), rows.shape[:-1])
 
     def good_rows(self, rows: Rows) -> Rows:
-        """Those that are good, and no more than are wanted."""
+        """The rows that are good, and no more than are wanted."""
         kept: Rows = rows[self.good(rows)][: self.wanted]
         return kept
 

@@ -88,7 +88,7 @@ def with_best_margin(
 
 
 def _error_sigma(read: Array, true: Array) -> float:
-    """From the median, since a formula's error has no bound near a pole."""
+    """The sigma of a formula's gauge error. It comes from the median, since that error has no bound near a pole."""
     with np.errstate(invalid="ignore"):
         errors = np.abs(read - true)
     errors = errors[np.isfinite(errors)]

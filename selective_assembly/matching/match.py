@@ -27,7 +27,7 @@ from selective_assembly.scoring.gauge import Gauge
 
 @dataclass(frozen=True)
 class Matching:
-    """No matching has more than ``bound`` good rows, or more are not wanted.
+    """The rows of a matching, and a ``bound`` on how many good rows any matching has, up to those wanted.
 
     ``lower_bounds`` has, for each aim, a loss that no matching of as many rows gets below.
     """
@@ -136,7 +136,7 @@ def search(instance: Instance, budget: Budget) -> Matching:
 
 
 def _best_run(instance: Instance, aim: Aim) -> Rows:
-    """Where an assembly is one part, the best parts for any aim are neighbours in the order of their values."""
+    """The best parts where an assembly is one part. For any aim, they are neighbours in the order of their values."""
     rows = np.flatnonzero(instance.acceptance.passes(instance.values))[:, None]
     (values,) = instance.evaluate([aim.formula], rows)
     order = np.argsort(values, kind="stable")
@@ -147,7 +147,7 @@ def _best_run(instance: Instance, aim: Aim) -> Rows:
 
 
 def _in_file_order(instance: Instance, rows: Rows, orders: list[Array]) -> Rows:
-    """As the parts lie on the bench: within each set whose order is free, and then by each row's first part."""
+    """Order rows as the parts lie on the bench: within each set whose order is free, then by their first parts."""
     rows = rows.copy()
     for component, places in enumerate(instance.places_of):
         if len(places) > 1 and not order_matters(instance.study, component):

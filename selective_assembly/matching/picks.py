@@ -43,7 +43,7 @@ class AimResult:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Picks:
-    """Assemblies whose readings meet the limits, and the parts that are in none.
+    """The result of ``match_parts``: assemblies whose readings meet the limits, and the parts that are in none.
 
     Attributes:
         parts: For each place in an assembly ("hub", or "roller[1]" and "roller[2]"), its part in each assembly.
@@ -127,7 +127,7 @@ def search_notes(study: Study, guarded: Study, count: int | None, made: int) -> 
 
 
 def aim_results(acceptance: Acceptance, assemblies: Assemblies, lower_bounds: list[float]) -> tuple[AimResult, ...]:
-    """``lower_bounds`` has, for each aim, a loss that no matching gets below."""
+    """How far the picks follow each aim. ``lower_bounds`` has, for each aim, a loss that no matching gets below."""
     if not assemblies[0].shape[1]:
         return ()
     results = []

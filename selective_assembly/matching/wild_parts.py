@@ -41,6 +41,6 @@ def ordinary_parts(instance: Instance) -> list[Array]:
 
 
 def instance_of(acceptance: Acceptance, values: list[Array], count: int | None) -> Instance:
-    """With rounding errors bounded for these parts alone."""
+    """Make the instance of these parts, with rounding errors bounded for them alone."""
     ranges = ranges_of([values[component] for component in acceptance.study.places])
     return Instance(Acceptance(acceptance.study, acceptance.typical, ranges), values, count)

@@ -65,7 +65,10 @@ class Bins:
         return [self.values[component][:, start : start + size] for start, size in spans]
 
     def extremes(self, component: int) -> Array:
-        """End by dimension by bin: the least and greatest value in each of a component's bins; any, if empty."""
+        """The least and greatest value in each of a component's bins, as end by dimension by bin.
+
+        An empty bin has any.
+        """
         box = np.zeros((2, len(self.values[component]), self.shape[component])) + self.values[component][:, :1]
         for number, values in enumerate(self.contents(component)):
             if values.size:

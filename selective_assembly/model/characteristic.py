@@ -53,12 +53,12 @@ class Characteristic:
 
     @property
     def as_stated(self) -> "Characteristic":
-        """The one that this restates, or else itself."""
+        """The characteristic that this one restates, or else itself."""
         return self.stated or self
 
     @property
     def limits(self) -> list[float]:
-        """Those that it has, ascending."""
+        """The limits that the characteristic has, ascending."""
         return [limit for limit in (self.lower, self.upper) if limit is not None]
 
     @property
@@ -70,14 +70,14 @@ class Characteristic:
 
 
 def limits_in_words(lower: object, upper: object) -> str:
-    """As "from 1 to 2" or "at most 2". Empty if both are None."""
+    """The limits as "from 1 to 2" or "at most 2". Empty if both are None."""
     if lower is None:
         return "" if upper is None else f"at most {upper}"
     return f"at least {lower}" if upper is None else f"from {lower} to {upper}"
 
 
 def build_characteristics(name: str, keys: CharacteristicKeys, parser: Parser) -> list[Characteristic]:
-    """The one that the keys state, or its restatements if a limit varies."""
+    """Build the characteristic that the keys state, or its restatements if a limit varies."""
     with located("formula"):
         if isinstance(keys.formula, str):
             text, formula = parser.with_definitions(keys.formula), parser.formula(keys.formula)
@@ -95,7 +95,7 @@ def build_characteristics(name: str, keys: CharacteristicKeys, parser: Parser) -
 
 
 def _read_limits(keys: CharacteristicKeys, parser: Parser) -> tuple[dict[str, float], list[VaryingLimit]]:
-    """Those that are numbers, by key, and those that vary."""
+    """The limits that are numbers, by key, and the limits that vary."""
     written = {"lower": keys.lower, "upper": keys.upper, "target": keys.target}
     given = {key: value for key, value in written.items() if value is not None}
     if keys.tolerance is not None and list(given) != ["target"]:
@@ -124,7 +124,10 @@ def _read_limits(keys: CharacteristicKeys, parser: Parser) -> tuple[dict[str, fl
 
 
 def _with_limits(characteristic: Characteristic, numbers: dict[str, float], *, has_target: bool) -> Characteristic:
-    """Their middle is the target, unless the study gives one, here or in another restatement."""
+    """The characteristic with these limits.
+
+    Their middle is the target, unless the study gives one, here or in another restatement.
+    """
     lower, upper, target = map(numbers.get, ("lower", "upper", "target"))
     if not has_target and lower is not None and upper is not None:
         target = add(lower, upper) / 2
@@ -134,7 +137,7 @@ def _with_limits(characteristic: Characteristic, numbers: dict[str, float], *, h
 
 
 def _parallel(limits: list[VaryingLimit]) -> list[list[VaryingLimit]]:
-    """In groups that differ only by a number. Such limits make one window, which solvers do best with."""
+    """Group the limits that differ only by a number. Such limits make one window, which solvers do best with."""
     bases = [_base_and_offset(limit.formula)[0] for limit in limits]
     firsts = [bases.index(base) for base in bases]
     return [[limit for limit, own in zip(limits, firsts, strict=True) if own == first] for first in sorted(set(firsts))]

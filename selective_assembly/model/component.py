@@ -94,7 +94,7 @@ class Component:
         return dict(zip(self.catalogue.sizes, self.grades, strict=True)) if self.catalogue and self.grades else {}
 
     def band(self, index: int) -> tuple[float, float] | None:
-        """The readings of one dimension that are not rejects: inside its tolerance and any fixed edges."""
+        """The least and greatest reading of a dimension that its tolerance and any fixed edges allow."""
         band = self.dimensions[index].band
         if index != self.sort_index or self.edges is None:
             return band

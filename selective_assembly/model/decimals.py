@@ -30,5 +30,5 @@ def decimals_for(size: float, figures: int) -> int:
 
 
 def exactly(number: float) -> str:
-    """Every digit that the number has, and no exponent."""
+    """A number as text, with every digit that it has and no exponent."""
     return format(written(number).normalize(), "f")

@@ -16,7 +16,10 @@ def as_written(number: float) -> Fraction | float:
 
 
 def exact_value(formula: Formula, readings: Mapping[Variable, float]) -> Fraction | float:
-    """Roots, angles and callables are worked out in binary, from exact arguments."""
+    """A formula's value in exact arithmetic.
+
+    Roots, angles and callables are worked out in binary, from exact arguments.
+    """
     if isinstance(formula, float):
         return as_written(formula)
     if isinstance(formula, Variable):

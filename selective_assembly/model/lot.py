@@ -30,7 +30,7 @@ _SLIPS = {
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    """Parts of one component."""
+    """Some parts of one component, with their ids and readings."""
 
     keys: Array  # ids, or row numbers that stand for them: a million strings are made only on demand
     values: Array  # dimension by part
@@ -70,13 +70,13 @@ class Parts:
 
     @property
     def ordinary_positions(self) -> Array:
-        """Of the parts with no wild reading, or of all if there are none such."""
+        """The positions of the parts with no wild reading, or of all if there are none such."""
         ordinary = np.flatnonzero(~self.wild.any(axis=0))
         return ordinary if len(ordinary) else np.arange(len(self))
 
     @property
     def ordinary(self) -> Array:
-        """Their ``values``."""
+        """The ``values`` of the parts with no wild reading."""
         return self.values[:, self.ordinary_positions] if self.wild.any() else self.values
 
     @cached_property

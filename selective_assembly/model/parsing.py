@@ -60,7 +60,7 @@ def _names_in(text: str) -> set[str]:
 
 
 def _folded(name: str) -> str:
-    """As Python's parser has it."""
+    """A name in the normal form that Python's parser gives it."""
     return unicodedata.normalize("NFKC", name)
 
 
@@ -123,7 +123,10 @@ class Parser:
         return self.single(_syntax_tree(text), 0)
 
     def define(self, definitions: Mapping[str, float | str]) -> None:
-        """Each is read once, after those that it uses, so a long chain costs no more than its text."""
+        """Read the definitions.
+
+        Each is read once, after those that it uses, so a long chain costs no more than its text.
+        """
         texts = {_folded(name): str(value) for name, value in definitions.items()}
         uses = {}
         for name, text in texts.items():
@@ -251,7 +254,7 @@ class Parser:
         return Disc(self.single(given["disc"], depth), self.single(given["angle"], depth)) if given else None
 
     def disc_in(self, formula: Formula) -> Disc | None:
-        """That of the first ``unbalance`` in the formula that has one."""
+        """The disc of the first ``unbalance`` in the formula that has one."""
         return (
             next((self.discs[id(node)] for node in nodes(formula) if id(node) in self.discs), None)
             if self.discs
@@ -259,7 +262,7 @@ class Parser:
         )
 
     def part_by_part(self, name: str, arguments: list[tuple[Formula, ...]], node: ast.expr) -> tuple[Formula, ...]:
-        """Sets go together place by place, and a single value goes with every part."""
+        """Line sets up place by place, with any single value repeated for every part."""
         counts = sorted({len(argument) for argument in arguments} - {1}) or [1]
         if len(counts) > 1:
             raise InputError(

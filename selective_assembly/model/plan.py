@@ -68,7 +68,7 @@ class HeldOut:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Plan:
-    """Edges and rows, with what to expect of them on one lot.
+    """The result of ``plan_bins``: edges and rows, with what to expect of them on one lot.
 
     Attributes:
         study: What ``apply_plan`` recognises the study by.
@@ -161,7 +161,7 @@ def edges_of(study: Study, plan: Plan) -> list[Array]:
 
 
 def combinations_of(study: Study, rows: Sequence[Row]) -> Array:
-    """0-based bins, row by component."""
+    """A plan's rows as an array of 0-based bins, row by component."""
     numbers = np.array([[row.bins[name] - 1 for name in study.names] for row in rows], dtype=int)
     return numbers.reshape(-1, len(study.names))
 

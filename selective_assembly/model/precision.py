@@ -34,7 +34,9 @@ def simulated_decimals(dimension: Dimension, readings: Array, figures: int = 5) 
 
 
 def characteristic_decimals(characteristic: Characteristic, values: Array) -> int:
-    """Those that write the values exactly, as for sums of a gauge's readings. Else enough for 1 % of the limits' width.
+    """The decimals to show a characteristic with.
+
+    They write its values exactly, as for sums of a gauge's readings, or else show 1 % of the limits' width.
 
     Without two limits, the values' own range stands for the width. The limits' own decimals are always kept, so
     rounding never carries a good value past one.
@@ -54,7 +56,7 @@ def characteristic_decimals(characteristic: Characteristic, values: Array) -> in
 
 
 def without_noise(differences: Array, *, beside: Array) -> Array:
-    """0 where a difference is only the binary noise of the values that it was taken from."""
+    """A difference, or 0 where it is only the binary noise of the values that it was taken from."""
     return np.where(np.abs(differences) <= _NOISE * np.abs(beside), 0.0, differences)
 
 

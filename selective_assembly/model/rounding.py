@@ -41,7 +41,7 @@ def error_within(formula: Formula, lows: Assemblies, highs: Assemblies) -> Array
 
 
 def least_error_within(formula: Formula, lows: Assemblies, highs: Assemblies) -> float:
-    """No assembly of readings between these has a lower bound on its error. It is 0 for what is not a sum."""
+    """A floor under the error bound of any assembly with readings between these. It is 0 for what is not a sum."""
 
     def of_leaf(leaf: float | Variable) -> float:
         return READING_ERROR * float(abs(leaf_interval(lows, highs, leaf)).low)
@@ -98,7 +98,7 @@ def own_errors(formula: Formula, assemblies: Assemblies) -> Array:
 
 
 def _probed(call: PythonCall, values: list[Any], errors: list[Any]) -> tuple[Any, Any]:
-    """A callable cannot be looked into, so its slopes are measured."""
+    """Estimate a callable's rounding error from its measured slopes, since it cannot be looked into."""
     value = call.apply(values)
     error = READING_ERROR * np.abs(value)
     for index, inherited in enumerate(errors):

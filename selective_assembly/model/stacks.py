@@ -31,7 +31,7 @@ class Stacks:
     def __init__(
         self, sizes: Iterable[float], most: int, limit: int = MAX_STACKS, only: Iterable[Sequence[int]] | None = None
     ) -> None:
-        """More stacks than ``limit`` are refused.
+        """List the stacks, and refuse more than ``limit``.
 
         With ``only``, just those stacks, their parts and single pieces are listed.
         """
@@ -108,7 +108,7 @@ class Stacks:
         return pieces[positions]
 
     def _keys_of(self, sizes: Array) -> Array:
-        """A size beyond all that are held gets a key that none of them has."""
+        """The keys of these sizes. A size beyond all that are held gets a key that none of them has."""
         units = np.clip(sizes * self.scale, -(10.0 ** (_DIGITS + 1)), 10.0 ** (_DIGITS + 1))
         noise = 10.0 ** np.maximum(np.ceil(np.log10(np.abs(units) + 1)) - _OWN_DIGITS, 0)
         return np.asarray(np.round(units / noise).astype(np.int64) * noise.astype(np.int64) + _PIECE)

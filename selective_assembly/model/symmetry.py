@@ -31,7 +31,10 @@ def _unchanged(study: Study, moved: Mapping[int, int]) -> bool:
 
 
 def _form(node: Formula, moved: Mapping[int, int]) -> Hashable:
-    """Equal for formulas that differ only in the order of their terms, once the places are ``moved``."""
+    """A formula's form.
+
+    It is equal for formulas that differ only in the order of their terms, once the places are ``moved``.
+    """
     if isinstance(node, float):
         return node
     if isinstance(node, Variable):

@@ -51,7 +51,7 @@ def _side_section(inspection: Inspection) -> Section:
 
 
 def _figures(reading: Reading) -> dict[str, str]:
-    """A row's sizes all have the decimals of the one that needs most."""
+    """A row's sizes as text, all with the decimals of the one that needs most."""
     sizes = {name: size for name, size in _sizes(reading).items() if size is not None}
     decimals = max(len(f"{size:.{_MOST_DECIMALS}f}".rstrip("0").partition(".")[2]) for size in sizes.values())
     texts = {"part type": reading.part_type, "count": f"{len(reading.values):,}", "unit": reading.specification.unit}
@@ -61,7 +61,7 @@ def _figures(reading: Reading) -> dict[str, str]:
 
 
 def _size_text(size: float, decimals: int) -> str:
-    """With an exponent, where the decimals would leave a size too few of its figures."""
+    """A size as text. It has an exponent where the decimals would leave it too few of its figures."""
     is_cut = abs(size) < 10.0 ** (_FIGURES - 1 - _MOST_DECIMALS) and round(size, decimals) != size
     return f"{size:.{_FIGURES}g}" if is_cut else f"{size:z.{decimals}f}"
 

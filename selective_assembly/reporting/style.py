@@ -25,7 +25,7 @@ def series(index: int) -> dict[str, Any]:
 
 
 def label(text: str) -> str:
-    """Users' text. matplotlib reads $ as the start of mathematics, and hides a label that starts with _."""
+    """Escape users' text for a plot, where $ starts mathematics and a leading _ hides a label."""
     text = visible(text if len(text) <= 60 else text[:57] + "...").replace("$", r"\$")
     return " " + text if text.startswith("_") else text
 

@@ -29,7 +29,7 @@ class Column:
 
     @property
     def numeric(self) -> bool:
-        """Whether it is set flush right."""
+        """Whether the column is set flush right."""
         return bool(self.form)
 
     @property
@@ -72,7 +72,7 @@ class SummaryTable:
 
 @dataclass(frozen=True)
 class Picture:
-    """Drawn only when a page is made."""
+    """A picture in a summary. It is drawn only when a page is made."""
 
     caption: str
     draw: Callable[["Axes"], object]
@@ -99,7 +99,9 @@ class Background(str):
 
 @dataclass(frozen=True)
 class Summary:
-    """The ``answer`` is the one sentence that a reader in a hurry needs, and ``lines`` qualify it.
+    """What a command says of its result.
+
+    The ``answer`` is the one sentence that a reader in a hurry needs, and ``lines`` qualify it.
 
     Those of the lines that are ``Background`` only say what the answer was worked out from.
     """
@@ -121,5 +123,5 @@ def span(lower: float, upper: float, decimals: int) -> str:
 
 
 def percent(part: float, whole: float = 1.0, digits: int = 1) -> str:
-    """As in "87.0 %"."""
+    """A fraction of a whole as text, as in "87.0 %"."""
     return f"{100 * part / whole:.{digits}f} %"

@@ -42,13 +42,13 @@ class Acceptance:
 
     @classmethod
     def for_lot(cls, study: Study, lot: Lot) -> Self:
-        """With typical assemblies drawn from this lot."""
+        """The study's limits, with typical assemblies drawn from this lot."""
         values = [parts.ascending if parts.graded_as else parts.values for parts in usable_parts(study, lot)]
         typical = random_assemblies(study, lot, TYPICAL_ASSEMBLIES)
         return cls(study, typical, ranges_of([values[index] for index in study.places]))
 
     def for_study(self, study: Study) -> Self:
-        """For other characteristics of the same parts."""
+        """The limits of another study, whose characteristics are of the same parts."""
         return type(self)(study, self.typical, self.ranges)
 
     @property
@@ -74,7 +74,7 @@ class Acceptance:
         return _all_hold(self.criteria, readings)
 
     def may_pass(self, lows: Assemblies, highs: Assemblies) -> Array:
-        """False only where no assembly with readings between these passes."""
+        """Whether an assembly with readings between these may pass. It is False only where none does."""
         hopeful: Array = reduce(np.logical_and, (criterion.may_hold(lows, highs) for criterion in self.criteria))
         return hopeful
 
@@ -108,7 +108,7 @@ def random_assemblies(study: Study, lot: Lot, count: int) -> Assemblies:
 
 
 def ranges_of(assemblies: Assemblies) -> list[Array]:
-    """For each place, dimension by least and greatest reading."""
+    """The least and greatest reading of each dimension, for each place."""
     flat = (readings.reshape(len(readings), -1) for readings in assemblies)
     return [np.stack([readings.min(axis=1), readings.max(axis=1)], axis=1) for readings in flat]
 

@@ -18,7 +18,7 @@ _SHAPE = SearchSettings(children=32, work_an_index=3e5, max_work=1.5e8)
 
 
 class _Approximation(Costs):
-    """A characteristic is taken as normal about its value at the bins' means, with the bins' variances added.
+    """Approximate shares: a characteristic is normal about its value at the bins' means, with their variances added.
 
     A row's value is minus its share or, with ``flatten``, its squared deviation: the rearrangement algorithm's aim.
     """
@@ -53,7 +53,10 @@ class _Approximation(Costs):
         return self._values([sides[int(moves)][..., axis] for axis, moves in enumerate(moved)])
 
     def _values(self, numbers: list[Array]) -> Array:
-        """``numbers`` holds each component's bins, in arrays that broadcast together."""
+        """The approximate values of combinations.
+
+        ``numbers`` holds each component's bins, in arrays that broadcast together.
+        """
         study = self._acceptance.study
         centres = self._acceptance.values([self._means[index].take(numbers[index], axis=1) for index in study.places])
         variances = sum(variance.take(bins, axis=1) for variance, bins in zip(self._variances, numbers, strict=True))

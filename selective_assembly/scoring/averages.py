@@ -29,7 +29,9 @@ _MAX_AXES = 30  # of an array, so of places that can be counted
 
 
 class Averages:
-    """Counts every assembly where that takes at most ``points``; else samples that many Sobol points.
+    """Averages over a combination's assemblies.
+
+    It counts them all where that takes at most ``points``, and otherwise samples that many Sobol points.
 
     All combinations use the same points, so a result depends on nothing but its combination, ``points``
     and ``stream``.
@@ -127,7 +129,7 @@ class Averages:
         return draw
 
     def _sample_bins(self, points: int, stream: int) -> tuple[Assemblies, Assemblies]:
-        """For each place, dimension by bin by point."""
+        """Sampled readings for each place, as dimension by bin by point."""
         uniform = _points(len(self._places) + len(self.gauge), points, stream)
         readings: list[Array] = []
         for index, component in enumerate(self.bins.study.components):

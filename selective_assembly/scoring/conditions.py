@@ -27,7 +27,7 @@ class Condition:
 
     @property
     def limits(self) -> list[float]:
-        """Those that it has. With none, it only asks that its formula be defined."""
+        """The limits that the condition has. With none, it only asks that its formula be defined."""
         return [limit for limit in (self.lower, self.upper) if math.isfinite(limit)]
 
     def contains(self, values: Array) -> Array:

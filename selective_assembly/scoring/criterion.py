@@ -25,7 +25,7 @@ _UNUSUAL = 1e3  # times the usual error; a lot's bound on it is then too wide to
 
 
 class ErrorRange(NamedTuple):
-    """Of one formula's rounding errors in one lot. They make a verdict quick, and never decide it."""
+    """The range of one formula's rounding errors in one lot. They make a verdict quick, and never decide it."""
 
     least: float
     usual: float
@@ -33,7 +33,10 @@ class ErrorRange(NamedTuple):
 
 
 class LotErrors:
-    """``ranges`` has, for each place, each dimension's least and greatest reading."""
+    """The rounding errors of formulas in one lot.
+
+    ``ranges`` has, for each place, each dimension's least and greatest reading.
+    """
 
     def __init__(self, typical: Assemblies, ranges: Assemblies) -> None:
         self.typical = typical
@@ -74,7 +77,10 @@ class Criterion:
         self._surely_good = self._simplified.widened(least_error if is_ordinary else -self._lot_error)
 
     def holds(self, assemblies: Assemblies, values: Array | None = None) -> Array:
-        """``values`` are those of the simplified formula, if they are at hand."""
+        """Whether each assembly meets the limits.
+
+        ``values`` are those of the simplified formula, if they are at hand.
+        """
         formula = self._simplified.formula
         if values is None:
             values = evaluate(formula, assemblies)
@@ -88,7 +94,7 @@ class Criterion:
         return held
 
     def may_hold(self, lows: Assemblies, highs: Assemblies) -> Array:
-        """False only where no assembly with readings between these is good."""
+        """Whether an assembly with readings between these may be good. It is False only where none is."""
         formula = self._simplified.formula
         error = self._lot_error if self._is_tight else _MARGIN * error_within(formula, lows, highs)
         reach = enclose(formula, lows, highs)

@@ -41,7 +41,10 @@ def target_scales(study: Study) -> list[tuple[Characteristic, float]]:
 
 
 def squared_deviation(study: Study, assemblies: Assemblies) -> Array:
-    """Summed over the characteristics; not finite where a formula is undefined."""
+    """The squared deviations from the targets, summed over the characteristics.
+
+    It is not finite where a formula is undefined.
+    """
     return _sum_of_squares(list(zip(study.characteristics, scales(study) or (), strict=True)), assemblies)
 
 

@@ -25,7 +25,10 @@ _SETTINGS = _GaugeSettings()
 
 
 class UncertainReading(NamedTuple):
-    """The part at ``place`` that reads r has a size that is normal about mean + reliability (r - mean)."""
+    """A reading whose gauge errs.
+
+    The part at ``place`` that reads r has a size that is normal about mean + reliability (r - mean).
+    """
 
     place: int
     dimension: int

@@ -36,7 +36,7 @@ FUTILE_SHARE = 0.01  # below it a row is not built, as its parts are worth more 
 
 
 class _Chances:
-    """Of one sum's lying within its limits: 0 or 1 where that is certain, else from its grid or by halves."""
+    """The chances that one sum lies within its limits: 0 or 1 where certain, else from its grid or by halves."""
 
     def __init__(self, binned: BinnedSum, grid: ConvolutionGrid | None) -> None:
         self.binned, self.halves = binned, Halves(binned)
@@ -65,7 +65,10 @@ class _Chances:
         return rows
 
     def of(self, numbers: Sequence[Array], convolve: Callable[[Spectra], Array]) -> Array:
-        """``numbers`` holds each component's bins, in arrays that broadcast to what ``convolve`` gives."""
+        """The chances of these combinations.
+
+        ``numbers`` holds each component's bins, in arrays that broadcast to what ``convolve`` gives.
+        """
         always, never = self.binned.certain(numbers)
         chances = np.where(always | never, always, 0.0 if self.spectra is None else convolve(self.spectra).clip(0, 1))
         if self._counted_up_to:
@@ -81,7 +84,7 @@ class _Chances:
 
 
 class ConvolvedShares:
-    """For limits on sums. The characteristics share no component, so their shares multiply.
+    """Shares by convolution, for limits on sums. The characteristics share no component, so their shares multiply.
 
     A share means nothing where a bin is too empty to make an assembly.
     """
@@ -101,7 +104,7 @@ class ConvolvedShares:
 
     @property
     def work_for_a_row(self) -> float:
-        """As ``Costs.work_for_a_row``."""
+        """The work of one row's share, where a look-up in a table is 1."""
         return 1 + sum(
             len(spectra.weights) * len(spectra.transforms) * SETTINGS.product_work / self.shape[0]
             if (spectra := chances.rough)
@@ -123,7 +126,7 @@ class ConvolvedShares:
 
     @property
     def spectra(self) -> list[Spectra] | None:
-        """Those of each sum, if there is only one characteristic and all its sums are convolved."""
+        """The spectra of each sum, if there is only one characteristic and all its sums are convolved."""
         found = [chances.spectra for chances in self._characteristics[0] if chances.spectra]
         return found if len(self._characteristics) == 1 and len(found) == len(self._characteristics[0]) else None
 
@@ -146,7 +149,7 @@ def can_list(averages: Averages, combinations: int, listed: int = SETTINGS.liste
 
 
 def convolved_shares(averages: Averages, acceptance: Acceptance) -> ConvolvedShares | None:
-    """None where a limit is not a sum, or where the result would not be true to a count."""
+    """Set up shares by convolution; None where a limit is not a sum, or the result would not be true to a count."""
     bins = averages.bins
     if averages.mating != "random" or not (groups := binned_sums(bins, acceptance, averages.gauge)):
         return None

@@ -33,7 +33,9 @@ _SETTINGS = _WorstCaseSettings()
 
 
 class WorstCase:
-    """Evaluates two opposite corners where a formula is monotone; else corners and inner points.
+    """Finds a characteristic's extremes over boxes of readings.
+
+    It evaluates two opposite corners where a formula is monotone, and otherwise corners and inner points.
 
     ``boxes`` holds, for each component, its bins' lowest and highest values: end by dimension by bin.
     """
@@ -45,7 +47,10 @@ class WorstCase:
 
     @classmethod
     def of_bins(cls, bins: Bins) -> Self:
-        """The sorted dimension spans its edges; any other spans the readings in the bin."""
+        """The worst case over a lot's bins.
+
+        The sorted dimension spans its edges, and any other spans the readings in the bin.
+        """
         boxes = []
         for index, component in enumerate(bins.study.components):
             box = bins.extremes(index)
@@ -55,7 +60,7 @@ class WorstCase:
         return cls(bins.study, boxes)
 
     def with_boxes(self, boxes: Sequence[Array]) -> Self:
-        """For other bins over the same whole range, with what was worked out for that range."""
+        """The worst case for other bins over the same whole range, with what was worked out for that range."""
         other = type(self)(self.study, boxes)
         other.directions, other._acceptance = self.directions, self._acceptance
         return other
@@ -144,7 +149,7 @@ class WorstCase:
         return assemblies
 
     def _directions(self, characteristic: Characteristic) -> Array | None:
-        """By a proof where there is one, and else as far as sampled lines show."""
+        """Which way a formula goes with each reading: by a proof where there is one, and else as sampled lines show."""
         formula = _without_monotone_functions(characteristic.formula)
         rising = np.ones(self._offsets[-1], dtype=bool)
         for variable in set(variables(formula)):
@@ -170,7 +175,10 @@ class WorstCase:
 
 
 def _without_monotone_functions(formula: Formula) -> Formula:
-    """What they are taken of has its extremes at the same two corners."""
+    """The formula without its outer monotone functions.
+
+    What they are taken of has its extremes at the same two corners.
+    """
     while isinstance(formula, Call) and formula.function.inverse:
         formula = formula.arguments[0]
     return formula

@@ -34,7 +34,10 @@ SETTINGS = BoundSettings()
 
 
 def quick_bound(costs: Costs, shares: ConvolvedShares | None) -> float:
-    """No more are good than are made; nor, for one sum, than if every row were centred between the limits."""
+    """A bound that needs no search.
+
+    No more are good than are made; nor, for one sum, than if every row were centred between the limits.
+    """
     made = costs.quantities(costs.fullest_plan)
     if shares is None or len(spectra := shares.spectra or []) != 1 or shares.lumpy(0) is None:
         return float(made.sum())
@@ -58,7 +61,10 @@ def obstacle(shares: ConvolvedShares, deadline: Deadline) -> str | None:
 
 
 def certified_bound(costs: Costs, shares: ConvolvedShares, plans: Plans, seed: int, deadline: Deadline) -> float:
-    """For one characteristic's sums with no ``obstacle``. ``plans`` are the best that are known."""
+    """A bound that is checked against every combination, for one characteristic's sums with no ``obstacle``.
+
+    ``plans`` are the best that are known.
+    """
     with one_blas_thread():
         return -priced_bound(costs, plans, _Certifier(costs, shares), seed, deadline)
 

@@ -128,7 +128,7 @@ class Collector(ABC):
         self.notes += [(source, note) for note in notes]
 
     def rename_namesakes(self) -> list[str]:
-        """Where the files without serials all call their part "1" or "4711", that is no id. Gives warnings."""
+        """Rename the parts of files without serials that all call their part "1" or "4711". Returns warnings."""
         notes = []
         for label, stand_ins in self._stand_ins.items():
             extracts = self.extracts[label]

@@ -42,7 +42,7 @@ class Extract:
         return f"{self.source}, {self.place_form.partition(' ')[0]} {self.places[position]}"
 
     def tally(self, places: Array) -> str:
-        """As "2 (row 3, 8)"."""
+        """A count with its first places, as in "2 (row 3, 8)"."""
         shown = ", ".join(map(str, places[:_MOST_PLACES])) + (", ..." if len(places) > _MOST_PLACES else "")
         return f"{len(places):,} ({self.place_form.partition(' ')[0]} {shown})"
 
@@ -165,7 +165,7 @@ def mean_of(repeats: Sequence[Extract]) -> Extract:
 
 
 def decimal_mean(sizes: Sequence[float] | Array) -> float:
-    """Rounded, since binary noise could put a mean that is on its limit just outside it."""
+    """The mean of readings, rounded, since binary noise could put a mean that is on its limit just outside it."""
     return sizes[0] if len(sizes) == 1 else float(f"{sum(sizes) / len(sizes):.14g}")
 
 

@@ -28,14 +28,14 @@ def id_fields(option: str) -> list[str]:
 
 
 def joined_ids(fields: Sequence[Sequence[str]]) -> list[str]:
-    """A row that lacks some fields, such as one of statistics, keeps what it has."""
+    """Join several fields into each row's id. A row that lacks some, such as one of statistics, keeps what it has."""
     return ["-".join(filter(None, texts)) for texts in zip(*fields, strict=True)]
 
 
 def id_of_whole_file(
     chosen: Sequence[Series], readings: Readings, options: ReadOptions, name: str, *, is_one_of_many: bool
 ) -> FileId | None:
-    """For a file of one part without a column of ids: the serial in its titles, or else its ``name``."""
+    """The id of a file of one part without a column of ids: the serial in its titles, or else its ``name``."""
     by_name = FileId(name, "the files' names" if is_one_of_many else "the file's name")
     if options.id_from_file and not readings.is_ours:
         return by_name
@@ -56,7 +56,7 @@ def stand_in_id(series: Series, readings: Readings, options: ReadOptions, name: 
 
 
 def with_ids_from(series: Series, names: Sequence[str]) -> Series | None:
-    """With these fields as its ids; None if it lacks one."""
+    """The series with these fields as its ids; None if it lacks one."""
     fields = [series.field(name) for name in names]
     if any(cells is None for cells in fields):
         return None
@@ -65,6 +65,6 @@ def with_ids_from(series: Series, names: Sequence[str]) -> Series | None:
 
 
 def is_log(series: Series) -> bool:
-    """Whether its rows are moments of one test: they have no ids, and a column of times starts at 0."""
+    """Whether a series' rows are moments of one test: they have no ids, and a column of times starts at 0."""
     times = filter(None, map(series.field, ELAPSED)) if series.ids is None and len(series.cells) > 1 else ()
     return any(as_number(cells[0]) == 0 != as_number(cells[-1]) for cells in times)

@@ -59,7 +59,7 @@ class Inspection:
 
 
 def inspect_files(paths: Sequence[str], options: ReadOptions) -> Inspection:
-    """Read as for a lot, but take every reading, and count a cell that is no number as missing."""
+    """Read files as for a lot, but take every reading, and count a cell that is no number as missing."""
     is_one_of_many = len(paths) > 1 or is_group(paths[0])
     job = ReadJob(replace(options, pooled=is_one_of_many), SourceSummary(paths[0]), is_one_of_many)
     inspector, walk = _Inspector(Filter(options.where)), Walk(job.options)
@@ -170,7 +170,10 @@ class _Inspector(Collector):
 
 
 def _is_one_kind(readings: Readings) -> bool:
-    """A plain table may hold one component a column, or one a name. A gauge's file holds one part type's sizes."""
+    """Whether the readings are all of one kind of part.
+
+    A plain table may hold one component a column, or one a name. A gauge's file holds one part type's sizes.
+    """
     if not readings.named_by_row:
         if len({series.panel for series in readings.series}) > 1:
             return False

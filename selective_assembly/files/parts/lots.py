@@ -29,7 +29,7 @@ from selective_assembly.text import PathLike
 
 
 class Frame(Protocol):
-    """Of pandas or polars."""
+    """A data frame of pandas or polars."""
 
     @property
     def dtypes(self) -> Any: ...
@@ -224,7 +224,7 @@ def _only_measured(study: Study) -> str:
 def _options_by_component(
     study: Study, options: ReadOptions, sheet: ByComponent, columns: Mapping[str, ByComponent]
 ) -> list[tuple[ReadOptions, list[Component]]]:
-    """Components with the same sheet and columns are read together."""
+    """Group the components by their options, since those with the same sheet and columns are read together."""
     for option in (sheet, *columns.values()):
         if isinstance(option, Mapping):
             for name in option:
@@ -257,7 +257,10 @@ def _collect(
 
 
 def _run(collector: StudyCollector, walk: Walk, jobs: list[tuple[_Source, ReadJob]]) -> list[str]:
-    """A file that lacks a column named for some components may be the others', if another file has it."""
+    """Do the reading jobs.
+
+    A file that lacks a column named for some components may be the others', if another file has it.
+    """
     passed, refusals = [], 0
     for source, job in jobs:
         try:

@@ -9,7 +9,10 @@ from selective_assembly.files.parts.vocabulary import SERIALS, is_among
 
 
 def metadata_of(rows: Sequence[Sequence[Any]]) -> dict[str, str]:
-    """Each is "Serial: S1" in one cell, in two side by side, or in one over the other."""
+    """The fields in a file's titles.
+
+    Each is "Serial: S1" in one cell, in two side by side, or in one over the other.
+    """
     metadata: dict[str, str] = {}
     texts = [list(map(text_of, row)) for row in rows]
     for row, following in zip(texts, [*texts[1:], []], strict=False):

@@ -24,19 +24,19 @@ _LONGEST = 300  # characters of a name that count
 
 
 def lower(text: str) -> str:
-    """In lower case, with single spaces and one spelling of each sign."""
+    """A name in lower case, with single spaces and one spelling of each sign."""
     return " ".join(unicodedata.normalize("NFKC", text[:_LONGEST]).replace("\u200b", "").casefold().split())
 
 
 @lru_cache(maxsize=2**16)
 def fold(text: str) -> str:
-    """ "Roller A" and "roller_a" fold alike; "D1.1" and "D11" do not."""
+    """A name in the form for comparing: "Roller A" and "roller_a" fold alike, but "D1.1" and "D11" do not."""
     return _SEPARATORS.sub("", lower(text).removeprefix("# "))
 
 
 @lru_cache(maxsize=2**16)
 def without_unit(text: str) -> str:
-    """Brackets may hold any unit, but "Bore (nominal)" is not the bore."""
+    """A name without its unit. Brackets may hold any unit, but "Bore (nominal)" is not the bore."""
     suffix = _UNIT_SUFFIX.search(lowered := lower(text))
     if not suffix or _NOT_READINGS.search(suffix[0]):
         return fold(lowered)
@@ -63,7 +63,7 @@ def length_unit(unit: str | None) -> str | None:
 
 
 def is_unit(text: str) -> bool:
-    """Dashes stand for no unit, or rule a header off."""
+    """Whether a cell is a unit. Dashes stand for no unit, or rule a header off."""
     return re.fullmatch(rf"[(\[]?(?:{_UNITS}|-+)[)\]]?", lower(text)) is not None
 
 
@@ -93,7 +93,7 @@ def has_digit(text: str) -> bool:
 
 
 def without_digits(text: str) -> str:
-    """What "Part 1" and "Part 2" have in common."""
+    """A name without its digits, which is what "Part 1" and "Part 2" have in common."""
     return re.sub(r"[0-9]+", "", text).strip()
 
 
@@ -103,11 +103,11 @@ def text_of(cell: object) -> str:
 
 
 def is_unique(texts: Iterable[str]) -> bool:
-    """Whether there are any, and none but the empty one repeats."""
+    """Whether there are any texts, and none but the empty one repeats."""
     filled = list(filter(None, texts))
     return 0 < len(set(filled)) == len(filled)
 
 
 def carried_down(cells: Iterable[Any]) -> list[Any]:
-    """With each empty cell filled from the one above it."""
+    """The cells, with each empty one filled from the one above it."""
     return list(accumulate(cells, lambda last, cell: last if cell == "" else cell))

@@ -78,7 +78,7 @@ class Numbers:
     notes: list[str]
 
     def read(self, cells: Sequence[Any] | Array, nominal: float | None, place: Callable[[int], str]) -> Array:
-        """NaN where a reading is missing. ``place`` words where a cell is."""
+        """Read a column as numbers, with NaN where a reading is missing. ``place`` words where a cell is."""
         values = self._read(cells, nominal, place)
         if not self.missing:
             return values
@@ -117,7 +117,7 @@ class Numbers:
         return values
 
     def _without_units(self, cells: Sequence[Any], place: Callable[[int], str]) -> Sequence[Any]:
-        """Some gauges write a unit after every reading."""
+        """The cells without their units, which some gauges write after every reading."""
         worded = {
             index: split_unit(cell)
             for index, cell in enumerate(cells)
@@ -141,7 +141,7 @@ class Numbers:
         return f"{cell:g}" in self.missing
 
     def plain(self, cells: Sequence[Any]) -> Array | None:
-        """The quick way, for a column of nothing but plain numbers and empty cells."""
+        """Read a column of nothing but plain numbers and empty cells, the quick way."""
         try:
             joined = "\n".join(cells)
         except TypeError:

@@ -43,7 +43,7 @@ class StudyNames:
         return components
 
     def components_with(self, cell: object) -> list[str]:
-        """Those that have a reading of this name."""
+        """The components that have a reading of this name."""
         if not isinstance(cell, str):
             return []
         return self._components.get(fold(cell)) or self._components.get(without_unit(cell), [])
@@ -81,7 +81,7 @@ class ReadOptions:
         rows: str | None = None,
         **plain: Any,
     ) -> Self:
-        """From the options as a user gives them, where one text stands for a list of it."""
+        """Validate the options as a user gives them, where one text stands for a list of it."""
         if decimal is not None and decimal not in DECIMALS.values():
             check_choice("decimal mark", decimal, DECIMALS)
             decimal = DECIMALS[decimal]
@@ -104,7 +104,7 @@ class ReadOptions:
             )
 
     def with_columns(self, component: str | None, sheet: ByComponent, columns: Mapping[str, ByComponent]) -> Self:
-        """With the sheet and the columns that hold for one component."""
+        """These options, with the sheet and the columns that hold for one component."""
         given = {role: _name_for(component, option) for role, option in columns.items()}
         if self.id_from_file and given.get("id"):
             raise InputError("--id-from-file and --id-column both say where the ids are. Leave one out.")
@@ -124,7 +124,7 @@ class ReadOptions:
 
     @property
     def table_flags(self) -> list[str]:
-        """Those given that only a table can follow."""
+        """The options given that only a table can follow."""
         given = {"--header-row": self.header_row, "--rows": self.rows, "--layout": self.layout}
         return [flag for flag, value in given.items() if value]
 

@@ -43,7 +43,10 @@ class Prefixes:
 def pool(
     component: Component, extracts: Sequence[Sequence[Extract]], duplicates: str | None, notes: list[str]
 ) -> Parts:
-    """``extracts`` holds, for each of the component's dimensions, what each file gave."""
+    """Join a component's readings into parts, by id.
+
+    ``extracts`` holds, for each of its dimensions, what each file gave.
+    """
     if not any(extracts):
         return Parts.none_of(component)
     joined = [

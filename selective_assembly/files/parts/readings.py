@@ -24,7 +24,7 @@ class Specification:
 
     @classmethod
     def of_deviations(cls, nominal: float | None, below: float | None, above: float | None, unit: str | None) -> Self:
-        """From signed deviations, which say nothing without a nominal."""
+        """Make a specification from signed deviations, which say nothing without a nominal."""
         if nominal is None:
             return cls(unit=unit)
         lower, upper = (None if deviation is None else add(nominal, deviation) for deviation in (below, above))

@@ -31,7 +31,7 @@ class NameIndex:
                 self._by_name[fold(name)][entry] = self._by_name[without_unit(name)][entry] = None
 
     def matching(self, names: Sequence[str], among: set[Series] | None = None) -> list[Series]:
-        """Those that answer best to all the names. A last name "#2" takes the second of them."""
+        """The series that answer best to all the names. A last name "#2" takes the second of them."""
         candidates = min((self._by_name.get(fold(name), {}) for name in names), key=len, default={})
         ranks = {
             entry: rank for entry in candidates if (among is None or entry in among) and (rank := _rank(names, entry))
@@ -57,7 +57,10 @@ class NameIndex:
 
 
 def _rank(names: Sequence[str], series: Series) -> tuple[int, ...] | None:
-    """Lower is better: names before aliases before part_types, then closer spellings, then all its names, in order."""
+    """How well a series answers to the names, where lower is better.
+
+    Names come before aliases and part types, then closer spellings, then all its names, in order.
+    """
     tiered = (series.names, series.aliases, series.part_types)
     labels = dict(enumerate((tier, label) for tier, group in enumerate(tiered) for label in group))
     used: list[tuple[int, int, int]] = []
@@ -123,7 +126,7 @@ class Chooser:
         return [choice for choice in choices if users[choice.claim] is choice]
 
     def _choices(self, index: NameIndex, component: Component, dimension: Dimension) -> list[Choice]:
-        """By the study's `column`, or else by its own name for the dimension, or else all that is the component's."""
+        """The series that could be a dimension's: by its `column`, or else by its name, or else all the component's."""
         others = set(self.study.names) - {component.name}  # "D" and "d" may both be components
         owned = [
             series
@@ -162,7 +165,10 @@ class Chooser:
     def _of_only_dimension(
         self, component: Component, by_name: list[Series], own: list[Series], *, has_column: bool, is_owned: bool
     ) -> list[Series]:
-        """Where ``own`` are all the component's, by the rows' part type or because the file was given for it."""
+        """The series of a component's only dimension, where ``own`` are all the component's.
+
+        They are so by the rows' part type, or because the file was given for it.
+        """
         nameless = [series for series in own if not series.names] or _values_among(own)
         if by_name and (has_column or any(series.names for series in by_name)):
             return list(dict.fromkeys([*by_name, *nameless])) if is_owned else by_name
@@ -174,7 +180,7 @@ class Chooser:
         return _values_among(own) or own
 
     def _repeats(self, index: NameIndex, dimension: Dimension, among: set[Series]) -> list[Series]:
-        """A column that no part has a reading in is no fault."""
+        """The series that a dimension's `repeats` name. A column that no part has a reading in is no fault."""
         found = {name: index.matching([name], among) for name in dimension.repeats}
         for rivals in found.values():
             if len(rivals) > 1:
@@ -185,7 +191,7 @@ class Chooser:
         return [series[0] for series in found.values() if series]
 
     def with_own_ids(self, series: Series, component: Component) -> Series:
-        """A column such as "sleeve id" holds the ids of all that component's readings."""
+        """Give series their own component's ids: a column such as "sleeve id" holds those of all its readings."""
         if not self.readings.is_wide or self.options.columns.get("id") == "":
             return series
         if "id" in self.options.columns and series.ids is not None and self.options.only:
@@ -197,7 +203,10 @@ class Chooser:
         return replace(with_ids_from(series, [name]) or series, notes=())
 
     def _unowned(self) -> list[Series]:
-        """Those of no other component. But a gauge's program may be named after one component and measure another."""
+        """The series of no other component.
+
+        But a gauge's program may be named after one component and measure another.
+        """
         is_open = self.options.only is not None and not self.readings.named_by_row
         return [
             series
@@ -219,7 +228,7 @@ class Chooser:
 
 
 def _texts_beside(component: Component, choices: Sequence[Choice]) -> Iterator[Choice]:
-    """In a long file, the text of a dimension with `values` has no rows of its own."""
+    """Find a dimension with `values` beside the readings, since in a long file its text has no rows of its own."""
     found = {choice.dimension.label: choice.series for choice in choices if choice.component is component}
     for dimension in component.dimensions:
         if dimension.values and dimension.label not in found:
@@ -229,7 +238,7 @@ def _texts_beside(component: Component, choices: Sequence[Choice]) -> Iterator[C
 
 
 def _values_among(found: Sequence[Series]) -> list[Series]:
-    """The one that is called "Value" or "Actual", which names nothing."""
+    """Among series, the one that is called "Value" or "Actual", which names nothing."""
     values = [series for series in found if len(series.names) == 1 and is_among(series.names[0], ROLES["value"])]
     return values if len(values) == 1 else []
 

@@ -18,7 +18,10 @@ SEPARATION = Separation()
 
 
 def far_apart(groups: Collection[Sequence[float]], share: float = SEPARATION.share, *, same_parts: bool) -> bool:
-    """If the groups are readings of the ``same_parts``, a gap between them is enough, whatever their size."""
+    """Whether groups of readings differ too much to be one reading.
+
+    If they are of the ``same_parts``, a gap between them is enough, whatever their size.
+    """
     middles = [median(sizes) for sizes in groups]
     span = max(middles) - min(middles)
     if span <= SEPARATION.ranges * median(max(sizes) - min(sizes) for sizes in groups):

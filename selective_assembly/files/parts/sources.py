@@ -38,7 +38,7 @@ class File:
 
     @cached_property
     def start(self) -> str:
-        """The first of its text, whatever the encoding, with only the ASCII kept."""
+        """The start of the file's text, whatever the encoding, with only the ASCII kept."""
         return self.data[:_START_BYTES].replace(b"\0", b"").decode("ascii", "ignore").lstrip()
 
     def text(self, encoding: str | None, notes: list[str]) -> str:
@@ -62,12 +62,12 @@ class File:
 
 
 def is_group(path: str) -> bool:
-    """Whether it is a folder or a pattern. A file whose own name holds * or [ is neither."""
+    """Whether a path is a folder or a pattern. A file whose own name holds * or [ is neither."""
     return os.path.isdir(path) or (not os.path.exists(path) and re.search(r"[*?[]", path) is not None)
 
 
 def files_in(path: str) -> list[str]:
-    """The files that it stands for, in the order of their names: 2 comes before 10."""
+    """The files that a path stands for, in the order of their names: 2 comes before 10."""
     if not is_group(path):
         return [path]
     pattern = os.path.join(glob.escape(path), "*") if os.path.isdir(path) else path

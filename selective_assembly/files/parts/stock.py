@@ -67,7 +67,10 @@ def with_copies(component: Component, parts: Parts, extracts: Sequence[Extract],
 
 
 def _quantities_by_id(component: Component, extracts: Sequence[Extract], duplicates: str | None) -> dict[str, float]:
-    """A part of several dimensions may have a row for each, and its quantity on any of them."""
+    """Each part's quantity, by its id.
+
+    A part of several dimensions may have a row for each, and its quantity on any of them.
+    """
     of_id: dict[str, float] = {}
     blank: dict[str, str] = {}
     for extract in extracts:

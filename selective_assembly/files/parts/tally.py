@@ -11,7 +11,7 @@ from selective_assembly.files.parts.readings import Readings
 
 
 class Count(NamedTuple):
-    """Of a table's rows, or of the values in a file that has no row for each part."""
+    """A count of a table's rows, or of the values in a file that has no row for each part."""
 
     noun: str
     read: int
@@ -29,7 +29,7 @@ class Count(NamedTuple):
 
 
 class RowTally:
-    """For one file, which may be read once for each component."""
+    """Counts the rows that were read from one file, which may be read once for each component."""
 
     def __init__(self, readings: Readings) -> None:
         self._rows = readings.row_count
@@ -42,7 +42,7 @@ class RowTally:
         self._missing.append(extract.missing)
 
     def count(self) -> Count:
-        """A row is read if any of its readings is."""
+        """Count the rows by what became of them. A row is read if any of its readings is."""
         if self._rows is None:
             read, missing = sum(map(len, self._read)), sum(map(len, self._missing))
         else:

@@ -15,7 +15,7 @@ from selective_assembly.model.component import Dimension
 
 
 def with_values(series: Series, dimension: Dimension, missing: Collection[str]) -> Series:
-    """With numbers for cells, if the dimension has `values`."""
+    """The series with numbers for its cells, if the dimension has `values`."""
     if not dimension.values:
         return series
     texts, numbers = list(map(_text, series.cells)), dict(dimension.values)
@@ -66,6 +66,6 @@ def _text(cell: Any) -> str:
 
 
 def is_spelling_of(known: str, text: str) -> bool:
-    """A spreadsheet drops the zero of 01, and puts an apostrophe before +A."""
+    """Whether a cell may spell this text: a spreadsheet drops the zero of 01, and puts an apostrophe before +A."""
     number = as_number(text)
     return known.casefold() == text.removeprefix("'").casefold() or (number is not None and number == as_number(known))

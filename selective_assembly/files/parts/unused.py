@@ -63,7 +63,7 @@ class ColumnTally:
             self._sources[path].counters[label] = extract.title
 
     def lines(self) -> Iterator[str]:
-        """For the summary."""
+        """The summary's lines that name the unused columns."""
         for path, source in self._sources.items():
             if source.unused:
                 place = f" in {path}" if len(self._sources) > 1 else ""
@@ -91,7 +91,10 @@ class ColumnTally:
 
 
 def _counts_rows(extract: Extract) -> bool:
-    """Whether its readings are whole numbers that follow each other, in any order, or else rise with their rows."""
+    """Whether a series only counts its rows.
+
+    Its readings are then whole numbers that follow each other, in any order, or else rise with their rows.
+    """
     values = extract.values
     if len(values) < _FEWEST_COUNTED or (values[:_FEWEST_COUNTED] % 1).any():
         return False

@@ -130,7 +130,7 @@ def kind_of(label: str) -> Kind | None:
 
 
 def kind_in_remark(text: str) -> Kind | None:
-    """As ``kind_of``, or by one word of it, as in "mean of all"."""
+    """What a row with this remark holds, by the whole remark or by one word of it, as in "mean of all"."""
     if is_among(text, BAD_STATUSES):
         return None
     words = [word for word in re.findall(r"[^\W\d]+", lower(text)) if len(word) > 2]

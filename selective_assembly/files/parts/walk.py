@@ -21,7 +21,9 @@ class Walk:
         self._lister = cache(files_ending)
 
     def through(self, path: str, use: Callable[[str, str, Readings], None]) -> list[str]:
-        """``use`` takes a file's path, a short name for it and its readings. The result is any warning.
+        """Read each file, and call ``use`` with its path, a short name for it and its readings.
+
+        The result is any warning.
 
         A folder's files that hold no readings are passed over, unless they all do.
         """
@@ -53,7 +55,7 @@ class Walk:
 
 
 def _short_names(paths: Sequence[str]) -> list[str]:
-    """Without their endings, and without their folders unless only those tell them apart."""
+    """The files' names without their endings, and without their folders unless only those tell them apart."""
     stems = [Path(path).stem for path in paths]
     if len({(stem, os.path.dirname(path)) for stem, path in zip(stems, paths, strict=True)}) == len(set(stems)):
         return stems

@@ -64,7 +64,7 @@ def _marked_bad(label: str, column: str, series: Series, extract: Extract, readi
 
 
 def unclaimed(readings: Readings, chosen: Collection[Series]) -> Iterator[str]:
-    """Where each row names its reading, one that no dimension took may be a part with a mistyped name."""
+    """Warn of readings that no dimension took, where each row names its own: one may be a part with a mistyped name."""
     counts = {
         series: count
         for series in readings.series
@@ -89,7 +89,7 @@ def _filled(series: Series) -> Sequence[int]:
 
 
 def disagreements(study: Study, extracts: Mapping[str, Sequence[Extract]]) -> Iterator[str]:
-    """Of a stated nominal with the study's or another file's, and of any two units."""
+    """Warn where a stated nominal differs from the study's or another file's, and where any two units differ."""
     lengths: dict[str, str] = {}
     for component in study.components:
         for dimension in component.dimensions:
@@ -133,7 +133,7 @@ def shared_sources(extracts: Mapping[str, Sequence[Extract]]) -> Iterator[str]:
 
 
 def summarised(notes: Iterable[tuple[str, str]]) -> list[str]:
-    """From pairs of a file and a note. Notes that differ only in their particulars become one, for all their files."""
+    """Merge pairs of a file and a note. Notes that differ only in their particulars become one, for all their files."""
     alike: dict[str, dict[tuple[str, str], None]] = defaultdict(dict)
     for source, note in notes:
         alike[re.sub(r"'[^']*'|\"[^\"]*\"|and [\d,]+ more|[\W\d]", "", note)][source, note] = None

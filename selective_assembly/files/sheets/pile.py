@@ -11,7 +11,7 @@ Destination = tuple[int | str, int | None]  # an assembly and a position, both f
 
 
 def destinations(study: Study, lot: Lot, picks: Picks, component: int) -> dict[str, Destination]:
-    """By id, in the order of the file. Rejects come last."""
+    """Where each part goes, by its id and in the order of the file. Rejects come last."""
     name = study.names[component]
     found: dict[str, Destination] = dict.fromkeys(lot.parts[name].ids, ("leftover", None))
     places = [parts for index, parts in zip(study.places, picks.parts.values(), strict=True) if index == component]
@@ -21,7 +21,7 @@ def destinations(study: Study, lot: Lot, picks: Picks, component: int) -> dict[s
 
 
 def pile_sheet(study: Study, lot: Lot, picks: Picks) -> Sheet:
-    """An assembly's number is that of its line in the picks."""
+    """The sheet that says where each part goes. An assembly's number is that of its line in the picks."""
     rows = [
         (name, part, *destination)
         for component, name in enumerate(study.names)

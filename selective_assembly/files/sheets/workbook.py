@@ -21,7 +21,10 @@ _ESCAPE_LIKE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel would show A_x0042_ 
 
 
 def to_workbook(sheets: Mapping[str, Sheet], seconds: float = math.inf) -> bytes:
-    """A sheet that is too long, or that would not be written within ``seconds``, points to its CSV file."""
+    """Write the sheets as one workbook.
+
+    One that is too long, or would not be written within ``seconds``, points to its CSV file.
+    """
     book, left_out = Workbook(write_only=True), {}
     for name, sheet in sorted(sheets.items(), key=lambda item: len(item[1].columns[0])):
         needed = len(sheet.columns) * len(sheet.columns[0]) * _CELL_SECONDS

@@ -54,7 +54,7 @@ class Allotment:
         )
 
     def in_lot_order(self) -> "Allotment":
-        """In the order of the first measured component's parts, which is how they lie on the bench."""
+        """The allotment in the order of the first measured component's parts, which is how they lie on the bench."""
         order = np.argsort(self.hosts[:, 0] if self.hosts.size else self.chosen.host)
         pieces = [sizes[order] for sizes in self.pieces]
         return replace(self, hosts=self.hosts[order], chosen=self.chosen[order], pieces=pieces)
@@ -198,7 +198,7 @@ class Allotter:
         return Allotment(self.hosts[chosen.host], chosen, pieces, 0, self.count)
 
     def _by_assignment(self, options: HostOptions, programme_size: int) -> Allotment | None:
-        """For one piece a host, unless a programme with so many options would do better."""
+        """Allot one piece to a host by linear assignment, unless a programme with so many options would do better."""
         served = len(np.unique(options.host))
         blocks = count_blocks(self.fillings, served, min(self.count, served), self.deadline)
         if programme_size <= (_MOST_QUICK if blocks == 1 else MAX_OPTIONS):
@@ -208,7 +208,10 @@ class Allotter:
         return Allotment(self.hosts[chosen.host], chosen, [chosen.filling[:, None]], proven, bound)
 
     def _by_programme(self, options: HostOptions, objectives: int | None = None) -> Allotment | None:
-        """For the count and the totals if ``objectives`` counts just those, else for all. None if it finds nothing."""
+        """Allot by the integer programme; None if that finds nothing.
+
+        It settles the count and the totals if ``objectives`` counts just those, and otherwise all.
+        """
         fillings, hosts, totals = self.fillings, self.hosts, self._totals(options)
         groups, listed, provable = None, np.arange(len(options)), len(OBJECTIVES)
         if self.rivals:

@@ -67,7 +67,7 @@ def dealt(
 
 
 def _shuffle_sets(hosts: Array, components: list[int], unserved: Array, generator: np.random.Generator) -> None:
-    """A part is only dealt within its place, so hosts with nothing to lose move their sets' parts between places."""
+    """Move parts between a set's places in hosts with nothing to lose, as a part is only dealt within its place."""
     for component in dict.fromkeys(components):
         cells = np.ix_(unserved, np.equal(components, component))
         hosts[cells] = generator.permuted(hosts[cells], axis=1)
@@ -123,5 +123,5 @@ def _costs(fillings: Fillings, hosts: Array, wanted: Array, *, aiming: bool, dea
 
 
 def _below_one(costs: Array) -> Array:
-    """Shifted and scaled to lie from 0 to a half."""
+    """The costs, shifted and scaled to lie from 0 to a half."""
     return np.asarray((costs - costs.min()) / (2 * np.ptp(costs) or 1.0)) if len(costs) else costs

@@ -71,7 +71,7 @@ class Fillings:
     def __init__(
         self, study: Study, lot: Lot, limit: int = MAX_STACKS, only: Iterable[Sequence[int]] | None = None
     ) -> None:
-        """``limit`` and ``only`` say which stacks are listed, as for ``Stacks``."""
+        """List the fillings. ``limit`` and ``only`` say which stacks are listed, as for ``Stacks``."""
         shelves = shelves_of(study, lot, partial(Stacks, limit=limit, only=only))
         self.study, self.shelves = study, shelves
         self.measured = [place for place, index in enumerate(study.places) if index not in shelves]
@@ -175,7 +175,7 @@ class Fillings:
         return np.vstack([hosts, more])
 
     def hosts_in_order(self, count: int) -> Array:
-        """With one measured place, every part is a host."""
+        """The hosts in the lot's order. With one measured place, every part is a host."""
         return self.completed(np.empty((0, len(self.measured)), dtype=int), count)
 
     def parts_used(self, hosts: Array) -> tuple[Array, Array]:

@@ -32,7 +32,10 @@ class _Drawer:
         self._cheapest = self._steps[:, self.costs[rest] + prices[size] == self.costs[stack]]
 
     def split(self, stacks: Array) -> Array:
-        """Their pieces' sizes: stack by piece, filled up with -1. Ties fall at random, so that hosts seldom clash."""
+        """The sizes of the pieces of these stacks: stack by piece, filled up with -1.
+
+        Ties fall at random, so that hosts seldom clash.
+        """
         stack, size, rest = self._cheapest
         pieces, rests = np.full((len(stacks), self.shelf.stacks.most), -1), stacks.copy()
         for column in pieces.T:

@@ -13,7 +13,7 @@ _LEVELS = (None, 256, 16, 1)  # steps in which fractional costs are compared, fi
 
 @dataclass(frozen=True)
 class Groups:
-    """Hosts with the same options and the same pieces fitted."""
+    """Groups of hosts that have the same options and the same pieces fitted."""
 
     of_host: Array
     listed: Array  # the options of each group's first host

@@ -25,7 +25,7 @@ _AIM_PATIENCE = 4  # of those that may gain nothing in a row
 
 
 def best_allotment(fillings: Fillings, possible: int, count: int, budget: Budget) -> Allotment:
-    """At most ``count`` of the ``possible`` assemblies. ``proven`` and ``bound`` hold for any hosts."""
+    """Allot at most ``count`` of the ``possible`` assemblies. ``proven`` and ``bound`` hold for any hosts."""
     hosts, deadline = fillings.hosts_in_order(possible), budget.deadline
     if len(fillings.parts) < 2:
         return Allotter(fillings, hosts, count, deadline).best()
@@ -87,7 +87,7 @@ def _by_dealing(
 
 
 def _every_host(fillings: Fillings) -> Array:
-    """With no part twice; and of orders that cannot matter, only the rising one."""
+    """Every host that has no part twice; and of orders that cannot matter, only the rising one."""
     hosts = np.indices(list(map(len, fillings.parts))).reshape(len(fillings.parts), -1).T
     kept = np.diff(np.sort(fillings.parts_used(hosts)[0], axis=1), axis=1).all(axis=1)
     follows = interchangeable(fillings.study)

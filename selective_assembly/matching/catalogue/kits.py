@@ -112,7 +112,11 @@ class Kit:
         return found
 
     def _best(self, host: Array, search: tuple[SubsetSum, Array]) -> _Best:
-        """With an aim, the stack that follows it best; otherwise the fewest pieces, and then the nearest the target."""
+        """A host's best stack.
+
+        With an aim it is the one that follows that best; otherwise it has the fewest pieces, and then is nearest the
+        target.
+        """
         (subsets, sizes), has_aim = search, bool(self.singles.goal.aims)
         best, least, is_exact = None, np.inf, True
         for count, window in enumerate(self._windows_of(host), 1):

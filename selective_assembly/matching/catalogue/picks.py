@@ -53,7 +53,7 @@ class CataloguePicks(Picks):
 
     @property
     def shortage(self) -> None:
-        """None: ``buy`` says what is lacking."""
+        """Always None, since ``buy`` says what is lacking."""
         return None
 
 
@@ -117,7 +117,7 @@ def _attempt(
         allotment = kit.judged(allotment, fillings)
 
     def readings(draws: int) -> Assemblies:
-        """With the pieces anywhere in their tolerance."""
+        """The assemblies' readings, with the pieces anywhere in their tolerance."""
         shifts = budget.generator.uniform(-1, 1, (len(fillings.filled), draws, len(allotment.hosts)))
         return fillings.assemblies(allotment.hosts[None], allotment.chosen.filling[None], shifts)
 

@@ -49,7 +49,7 @@ def count_pieces(fillings: Fillings, hosts: Array, sizes: list[Array]) -> tuple[
 
 
 def hand_out(fillings: Fillings, shelf: Shelf, hosts: Array, sizes: list[Array]) -> Handout:
-    """Spares go first, then pieces that come out of these assemblies, and last those in parts that are left over."""
+    """Hand pieces out: spares first, then those that come out of these assemblies, and last those in leftover parts."""
     kept, stayed = _kept(fillings, hosts, sizes)
     name, spares = shelf.component.name, shelf.spares
     loose = [((name, key), size) for key, size in zip(spares.ids, shelf.stacks.index_of(spares.readings), strict=True)]
@@ -100,7 +100,7 @@ def _kept(fillings: Fillings, hosts: Array, sizes: list[Array]) -> tuple[list[Ar
 
 
 def _as_parts(shelf: Shelf, pieces: list[tuple[tuple[str, str], int]]) -> Parts:
-    """With ids that differ, so that the pieces can be read back as spares."""
+    """Pieces as parts with ids that differ, so that they can be read back as spares."""
     wanted = [key if holder == shelf.component.name else f"from {holder} {key}" for (holder, key), _ in pieces]
     taken, ids, seen = set(wanted), [], Counter[str]()
     for text in wanted:

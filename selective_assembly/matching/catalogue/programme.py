@@ -46,12 +46,15 @@ class _Matrix:
         return np.arange(first, first + len(totals))
 
     def put(self, rows: Array, columns: Array, value: int) -> None:
-        """A row of -1 is no row."""
+        """Add entries to the matrix. A row of -1 is no row."""
         self.entries.append(np.stack(np.broadcast_arrays(rows, columns, value))[:, rows >= 0])
 
 
 class PieceProgramme:
-    """``uses`` gives the resources that each host takes, host by resource, within their ``capacities``."""
+    """The integer programme that shares pieces out.
+
+    ``uses`` gives the resources that each host takes, host by resource, within their ``capacities``.
+    """
 
     def __init__(
         self, fillings: Fillings, hosts: Array, options: HostOptions, uses: Array, capacities: Array, count: int

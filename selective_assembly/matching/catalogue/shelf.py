@@ -27,7 +27,10 @@ class Seat:
 
 
 class Shelf:
-    """Sizes are indices into ``stacks.sizes``, which has those on hand as well as the catalogue's."""
+    """One catalogue's pieces.
+
+    Sizes are indices into ``stacks.sizes``, which has those on hand as well as the catalogue's.
+    """
 
     def __init__(
         self, study: Study, component: Component, catalogue: Catalogue, lot: Lot, listed: Callable[..., Stacks]
@@ -91,7 +94,7 @@ def _lower_median(sizes: Array) -> float:
 
 
 def _without_repeats(spares: Parts, holders: list[Parts], dimension: int) -> Parts:
-    """One column of a file may be read both as the fitted sizes and as spare pieces. Those pieces exist once."""
+    """The spare pieces without the fitted ones, since one column of a file may be read as both."""
     count = sum(map(len, holders))
     # Row numbers are no ids: a longer list of spares may start with the same sizes by chance.
     if len(spares) < count or (len(spares) > count and spares.keys.dtype != object):

@@ -17,7 +17,10 @@ _MOST_EXTENDED = 3_000_000  # ways to extend the first pieces by one; of more, a
 
 
 class TotalWindow(NamedTuple):
-    """Totals from ``lower`` to ``upper`` will do, and ``ideal`` best. All are whole numbers of the pieces' unit."""
+    """The totals that will do, from ``lower`` to ``upper``, of which ``ideal`` is best.
+
+    All are whole numbers of the pieces' unit.
+    """
 
     lower: int
     ideal: int
@@ -37,14 +40,14 @@ class _Partial(NamedTuple):
 
 
 class SubsetSum:
-    """``sizes`` are whole numbers, descending, with one entry for each piece."""
+    """Finds pieces that add up to a total. ``sizes`` are whole numbers, descending, with one entry for each piece."""
 
     def __init__(self, sizes: Array) -> None:
         self.sizes, self._sums = sizes, np.array([0, *accumulate(sizes.tolist())], dtype=object)
         self._tails = [_Partial(np.zeros(1, dtype=np.int64), np.full((1, 1), len(sizes), dtype=np.int32))]
 
     def nearest(self, count: int, window: TotalWindow) -> Found:
-        """``count`` pieces with a total in the window, as near its ideal as can be."""
+        """Find ``count`` pieces with a total in the window, as near its ideal as can be."""
         if count > len(self.sizes) or not self._least(count) <= window.upper or self._sums[count] < window.lower:
             return Found(None, is_exact=True)
         tails = self._tail(min(count - count // 3, _TABLED))

@@ -15,12 +15,15 @@ _TIE = 1e-9  # weighed losses so near each other are equal
 
 
 def weighed(aim: Aim, values: Array) -> Array:
-    """In standard deviations, and rounded first, so that values which are equal as written are equal."""
+    """An aim's values in standard deviations, rounded first, so that values which are equal as written are equal."""
     return np.asarray(np.round(values, aim.decimals) / aim.scatter)
 
 
 class TiedThresholds:
-    """``values`` has the options' weighed values for each of ``aims``. A search starts from the best found before."""
+    """A threshold search that keeps its ties.
+
+    ``values`` has the options' weighed values for each of ``aims``. A search starts from the best found before.
+    """
 
     def __init__(self, aims: Sequence[Aim], values: Sequence[Array]) -> None:
         by_aim = list(zip(aims, values, strict=True))

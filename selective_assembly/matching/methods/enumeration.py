@@ -29,7 +29,7 @@ def enumerate_good(instance: Instance, most: int, budget: Budget) -> Array | Non
 
 
 class _Enumeration:
-    """A *prefix* is the kinds at an assembly's first few places."""
+    """Lists good assemblies one place at a time. A *prefix* is the kinds at an assembly's first few places."""
 
     def __init__(self, instance: Instance, budget: Budget) -> None:
         self.instance, self.budget = instance, budget
@@ -44,7 +44,10 @@ class _Enumeration:
         )
 
     def run(self, most: int, sample: int | None = None) -> Array | None:
-        """With ``sample``, only so many prefixes go on to each place, and they stand for those left out."""
+        """List the good assemblies.
+
+        With ``sample``, only so many prefixes go on to each place, and they stand for those left out.
+        """
         prefixes = np.empty((1, 0), dtype=np.int16)
         weight, trials = 1.0, 0.0
         for place, readings in enumerate(self.readings):
@@ -89,7 +92,10 @@ class _Enumeration:
         return [self.readings[place][:, kinds, None] for place, kinds in enumerate(prefixes.T)]
 
     def _may_be_good(self, prefixes: Array, kinds: Array, low: Array, high: Array) -> Array:
-        """With the next place's readings from ``low`` to ``high``, and its kind no lower than ``kinds``."""
+        """Whether a prefix may yet be good.
+
+        The next place's readings are from ``low`` to ``high``, and its kind is no lower than ``kinds``.
+        """
         known = self._known(prefixes)
         lows, highs = [*known, low], [*known, high]
         for place in range(len(lows), len(self.readings)):

@@ -49,7 +49,7 @@ def by_lookup(instance: Instance, bound: int, budget: Budget) -> Rows:
 
 
 class _LookupGrid:
-    """For one place, with an axis for each of the conditions that its part enters."""
+    """A grid in which to look up the parts of one place, with an axis for each condition that they enter."""
 
     def __init__(
         self, instance: Instance, place: int, conditions: list[Condition], generator: np.random.Generator

@@ -89,7 +89,10 @@ def _proven_monotone(instance: Instance, place: int) -> bool:
 
 
 def _by_intervals(instance: Instance, place: int) -> Rows:
-    """Each other part fits a run of this place's sorted parts. Serve first the run that ends first (Glover 1967)."""
+    """Match pairs in which each other part fits a run of this place's sorted parts.
+
+    The run that ends first is served first (Glover 1967).
+    """
     spans = [_run(instance, place, criterion) for criterion in instance.acceptance.criteria]
     starts, ends = np.max([start for start, _ in spans], axis=0), np.min([end for _, end in spans], axis=0)
     able = np.flatnonzero(starts < ends)

@@ -63,7 +63,10 @@ def neighbouring_sets(instance: Instance, *, screen: bool = True) -> list[Pool]:
 
 
 class Rearrangement:
-    """For the condition at ``index``. A unit's *effect* is its formula's value, with other parts at their medians."""
+    """Mates large parts with small ones, for the condition at ``index``.
+
+    A unit's *effect* is its formula's value, with other parts at their medians.
+    """
 
     def __init__(self, instance: Instance, pools: list[Pool], index: int, budget: Budget) -> None:
         self.instance, self.generator, self.deadline = instance, budget.generator, budget.deadline

@@ -23,7 +23,10 @@ _POLISHED = 4_000  # the costliest rows, to which those steps keep
 
 
 class Reassignment:
-    """A step takes a *cut*, some places' parts, out of a block of rows, adds spare ones, and deals them out anew."""
+    """Improves rows by linear assignment.
+
+    A step takes a *cut*, some places' parts, out of a block of rows, adds spare ones, and deals them out anew.
+    """
 
     def __init__(self, instance: Instance, rows: Rows, budget: Budget) -> None:
         self.instance, self.rows = instance, rows.copy()
@@ -36,7 +39,7 @@ class Reassignment:
             self.cuts += [first + second for first, second in combinations(instance.places_of, 2)]
 
     def most(self, bound: int) -> Rows:
-        """The good rows, once there are ``bound`` of them or the gains die away."""
+        """Reassign for more good rows, and return them once there are ``bound`` or the gains die away."""
         good, size = self.instance.good(self.rows).copy(), _BLOCK
         most_idle = max(min(_PATIENCE, _STEPS_A_ROW * len(good)), _ROUNDS * len(self.cuts))
         count, worthwhile = int(good.sum()), len(self.rows) // _WORTHWHILE + 1
@@ -57,7 +60,7 @@ class Reassignment:
         return rows
 
     def polish(self, goal: Goal) -> Rows:
-        """Rows that are all good already, at lower costs."""
+        """Lower the costs of rows that are all good already."""
 
         def costs(assemblies: Assemblies) -> Array:
             values = [evaluate(formula, assemblies) for formula in goal.formulas]
@@ -87,7 +90,7 @@ class Reassignment:
         return self.generator.choice(among, min(count, len(among)), replace=False)
 
     def _turn(self, block: Array) -> None:
-        """Steps keep a part at its place. So move a component's parts round within rows that lose nothing by it."""
+        """Move a component's parts round within rows that lose nothing by it, since steps keep a part at its place."""
         for places in self.instance.places_of:
             if len(places) > 1:
                 turned = self.rows[block]
@@ -96,7 +99,9 @@ class Reassignment:
                 self.rows[block[harmless]] = turned[harmless]
 
     def _failing_costs(self, assemblies: Assemblies) -> Array:
-        """The count comes first. A concave cost then gathers the excess in few rows and brings the rest near.
+        """The costs of rows that fail.
+
+        The count comes first. A concave cost then gathers the excess in few rows and brings the rest near.
 
         Noise lets good rows wander, so that the next step finds something new.
         """

@@ -24,7 +24,10 @@ class RunningTotal:
     lines: Array
 
     def terms(self, places: Array, parts: Array) -> Array:
-        """The places and the parts broadcast, but places that share a line add nothing to the shape."""
+        """The terms of these parts at these places.
+
+        The two broadcast, but places that share a line add nothing to the shape.
+        """
         lines = self.lines[places]
         alike = (lines == lines.flat[0]).all()
         terms: Array = self.table.take((lines.flat[0] if alike else lines) * self.table.shape[1] + parts)
@@ -47,7 +50,10 @@ class RunningTotals:
         self.found: list[RunningTotal] = []
 
     def restate(self, formula: Formula) -> Formula:
-        """A reading that is in no sum is a sum of its own, so this serves for any formula."""
+        """Restate a formula over running totals.
+
+        A reading that is in no sum is a sum of its own, so this serves for any formula.
+        """
         if isinstance(formula, float):
             return formula
         with np.errstate(all="ignore"):

@@ -17,7 +17,10 @@ from selective_assembly.model.rounding import own_errors
 
 
 def runs(instance: Instance) -> Iterator[tuple[int, Array]]:
-    """For each such limit: its component, and the most sets of it that meet that limit alone (set by part)."""
+    """For each limit on one set's range: its component, and the most sets of sorted neighbours that meet it.
+
+    The sets are an array of set by part.
+    """
     for condition in instance.acceptance.conditions:
         match condition.formula:
             case Call("-" | "/" as name, (Call("max", arguments), Call("min", others))) if arguments == others:

@@ -26,7 +26,10 @@ _QUICK = Effort(rounds=1, nodes=50)
 
 
 class SetPacking:
-    """A *column* is a good assembly: the kind at each place, with all components' kinds numbered in one series."""
+    """Chooses good assemblies that share no part.
+
+    A *column* is a good assembly: the kind at each place, with all components' kinds numbered in one series.
+    """
 
     def __init__(self, instance: Instance, columns: Array) -> None:
         self.instance, self.columns = instance, columns
@@ -36,7 +39,10 @@ class SetPacking:
 
     @classmethod
     def of(cls, instance: Instance, most: int, budget: Budget) -> Self | None:
-        """None where there are over about ``most``, or they cannot be listed in time."""
+        """List an instance's good assemblies.
+
+        The result is None where there are over about ``most``, or they cannot be listed in time.
+        """
         listed = enumerate_good(instance, most, budget)
         return None if listed is None else cls(instance, listed + _firsts(instance)[list(instance.places)])
 
@@ -147,7 +153,7 @@ class SetPacking:
         return self._rows(Packed(np.array(taken, dtype=int), np.ones(len(taken), dtype=int)))
 
     def _flow(self) -> Packed:
-        """The most pairs are a maximum flow from the first component's kinds to the second's."""
+        """Find the most pairs, as a maximum flow from the first component's kinds to the second's."""
         firsts, seconds = np.split(np.arange(len(self.capacities)), _firsts(self.instance)[1:])
         source, sink = len(self.capacities), len(self.capacities) + 1
         tails = np.concatenate([np.full(len(firsts), source), seconds, self.columns[:, 0]]).astype(np.int32)
@@ -157,7 +163,7 @@ class SetPacking:
         return Packed(np.arange(len(self)), np.asarray(flow[self.columns[:, 0], self.columns[:, 1]]).ravel())
 
     def _rows(self, packed: Packed) -> Rows:
-        """The n-th call for a kind gets its n-th part."""
+        """Turn columns into rows of parts. The n-th call for a kind gets its n-th part."""
         calls = np.repeat(self.columns[packed.columns], packed.amounts, axis=0).ravel()
         rows: Rows = (np.searchsorted(self.kinds, calls) + turns(calls)).reshape(-1, len(self._starts)) - self._starts
         return rows

@@ -27,7 +27,9 @@ _SWAP_SECONDS = 1.5e-8  # likewise
 
 
 class PartTabuSearch:
-    """A step tries every part of some rows against some other parts, and makes all swaps that gain and do not clash.
+    """Tabu search on a matching.
+
+    A step tries every part of some rows against some other parts, and makes all swaps that gain and do not clash.
 
     If none gains, it makes the one that loses least, and bars its parts from moving back.
     """
@@ -72,7 +74,7 @@ class PartTabuSearch:
         self._record(np.arange(len(rows)))
 
     def _record(self, changed: Array) -> None:
-        """Adding the changed rows up afresh keeps rounding errors from piling up."""
+        """Record changed rows. Adding them up afresh keeps rounding errors from piling up."""
         rows = self.rows[changed]
         self.row_of[self.instance.places, rows] = changed[:, None]
         self.place_of[self.instance.places, rows] = np.arange(rows.shape[1])
@@ -87,7 +89,7 @@ class PartTabuSearch:
         return self.instance.excess(values[:conditions]), values[conditions:]
 
     def _step(self, component: int) -> float:
-        """Returns the work done."""
+        """Make one step's swaps, and return the work done."""
         if self.clock % _REFOCUS == 0:
             self.goal.refocus(self.values, self.generator)
         self.clock += 1
@@ -142,7 +144,10 @@ class PartTabuSearch:
         return changes
 
     def _swap(self, component: int, swaps: Array, rest: int) -> None:
-        """Each swap is a row, a place and the part to put there. One that meets an earlier one's rows is left out."""
+        """Make swaps, each a row, a place and the part to put there.
+
+        One that meets an earlier one's rows is left out.
+        """
         changed: set[int] = set()
         for row, place, partner in swaps.tolist():
             their_row = int(self.row_of[component, partner])

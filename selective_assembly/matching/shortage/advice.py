@@ -59,7 +59,7 @@ class Shortage:
 
     @property
     def assemblies_within_tolerance(self) -> int:
-        """Those that need no part outside its own tolerance."""
+        """The assemblies that need no part outside its own tolerance."""
         within = sum(size.parts for size in self.sizes if size.within_tolerance)
         return self.assemblies * within // sum(size.parts for size in self.sizes)
 

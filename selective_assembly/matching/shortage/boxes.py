@@ -40,7 +40,10 @@ class Box(NamedTuple):
         return Box(lower, upper)
 
     def rounded(self, resolutions: Steps) -> "Box":
-        """Inwards, to the gauge's steps or else to a few figures of the usual width. No range is rounded away."""
+        """These boxes rounded inwards, to the gauge's steps or else to a few figures of the usual width.
+
+        No range is rounded away.
+        """
         # Binary noise is no width.
         widths = np.maximum(np.median(self.upper - self.lower, axis=1), 1e-9 * np.abs(self.upper).max(axis=1))
         steps = [

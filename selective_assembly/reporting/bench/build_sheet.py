@@ -42,7 +42,10 @@ class Group:
 
 @dataclass(frozen=True)
 class Blade:
-    """``weight`` is its reading's distance from the rotor's mean, as a share of the greatest, from -1 to 1."""
+    """A blade in a rotor's picture.
+
+    ``weight`` is its reading's distance from the rotor's mean, as a share of the greatest, from -1 to 1.
+    """
 
     id: str
     weight: float
@@ -97,7 +100,10 @@ def build_sections(study: Study, lot: Lot, picks: Picks, *, page: bool) -> list[
 
 
 def finder_section(study: Study, lot: Lot, picks: Picks, spares: Iterable[tuple[str, str, int]] = ()) -> Section:
-    """It is shown on a screen only. ``spares`` has the id, place and assembly (from 0) of each spare piece used."""
+    """The box that finds a part by its id, shown on a screen only.
+
+    ``spares`` has the id, place and assembly (from 0) of each spare piece used.
+    """
     if not picks.assemblies or sum(lot.counts.values()) > _FINDABLE:
         return Section("")
     parts = {

@@ -90,7 +90,7 @@ def _proof_lines(study: Study, picks: CataloguePicks) -> list[str]:
 
 
 def _spares_used(study: Study, picks: CataloguePicks) -> Iterator[tuple[str, str, int]]:
-    """The id, place and assembly of each."""
+    """The id, place and assembly of each spare piece that is used."""
     names = set(study.catalogues)
     for place, stacks in picks.pieces.items():
         for assembly, stack in enumerate(stacks):

@@ -77,7 +77,7 @@ def _cell_text(chart: Chart, cell: Cell, labels: dict[str, list[str]]) -> str:
 
 
 def _table(chart: Chart, labels: dict[str, list[str]], texts: list[str], chosen: str) -> SummaryTable:
-    """With two headings a grid, and otherwise a list."""
+    """The chart as a table: a grid if it has two headings, and otherwise a list."""
     headings = list(chart.cells[0].bins)
     if len(headings) != 2:
         columns = [Column(name, [labels[name][cell.bins[name] - 1] for cell in chart.cells]) for name in headings]

@@ -92,7 +92,7 @@ def plot_ways(good: Mapping[str, float], possible: int, ax: "Axes") -> None:
 
 
 def _aligned_bars(limits: Sequence[float], upper: float, low: float, high: float) -> Array:
-    """No bar straddles a limit, or good assemblies would seem to lie beyond it."""
+    """A histogram's bars, of which none straddles a limit, or good assemblies would seem to lie beyond it."""
     width = (high - low) / _BARS or abs(low) / 1000 or 1.0
     if len(limits) == 2 and limits[1] - limits[0] > width / 20:
         width = (limits[1] - limits[0]) / np.ceil((limits[1] - limits[0]) / width)
@@ -103,7 +103,7 @@ def _aligned_bars(limits: Sequence[float], upper: float, low: float, high: float
 
 
 def _bars(values: Array) -> Array:
-    """Bars span whole steps of a coarse gauge, or their heights would alternate."""
+    """A histogram's bars. They span whole steps of a coarse gauge, or their heights would alternate."""
     low, high = values.min(), values.max()
     if high <= low:
         margin = abs(low) / 1000 or 1.0

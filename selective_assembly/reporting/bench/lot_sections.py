@@ -113,7 +113,7 @@ def _bin_spans(component: Component, edges: Sequence[float], lot: Lot | None) ->
 
 
 def _limits(characteristic: Characteristic) -> str:
-    """Empty if it has none."""
+    """A characteristic's limits in words; empty if it has none."""
     form = fixed(max(map(decimals_in, characteristic.limits), default=0))
     numbers = {"lower": characteristic.lower, "upper": characteristic.upper}
     texts = {key: format(number, form) for key, number in numbers.items() if number is not None}

@@ -50,7 +50,7 @@ def shortage_section(study: Study, shortage: Shortage | None, lot: Lot | None = 
 
 
 def _ranges_in_words(study: Study, lot: Lot | None, label: str, ranges: list[tuple[float, float]]) -> list[str]:
-    """A dimension with `values` gets the texts that fall in each range, if any does."""
+    """Ranges of sizes in words. A dimension with `values` gets the texts that fall in each range, if any does."""
     index, row = study.locate(label)
     dimension = study.components[index].dimensions[row]
     decimals = max(decimals_in(end) for pair in ranges for end in pair)
@@ -64,7 +64,7 @@ def _ranges_in_words(study: Study, lot: Lot | None, label: str, ranges: list[tup
 
 
 def _moment_columns(figures: Iterable[Distribution | Capability], scales: Iterable[float | None]) -> list[Column]:
-    """The finest of ``scales`` sets the decimals."""
+    """The columns of means and standard deviations. The finest of ``scales`` sets the decimals."""
     figures = list(figures)
     form = fixed(max((decimals_for(scale, _FIGURES) for scale in scales if scale), default=_FIGURES))
     return [
@@ -114,7 +114,7 @@ def _before_and_after(study: Study, review: Review) -> Section:
 
 
 def _ppm(figure: Distribution) -> float | None:
-    """An estimate gets no more figures than it deserves."""
+    """Parts per million as text. An estimate gets no more figures than it deserves."""
     if figure.counted or figure.ppm_outside is None:
         return figure.ppm_outside
     return float(f"{figure.ppm_outside:.{_FIGURES}g}")

@@ -34,7 +34,7 @@ def plot_critical_difference(comparison: Comparison, blocks: str | None = None, 
 
 
 def draw_critical_difference(analysis: Analysis, blocks: str | None, ax: "Axes | None") -> "Axes":
-    """``plot_critical_difference``, from an analysis at hand."""
+    """Draw the diagram of ``plot_critical_difference`` from an analysis at hand."""
     blocks = blocks or ("cases" if analysis.by_case.blocks >= MIN_BLOCKS else "runs")
     check_choice("blocks", blocks, ("cases", "runs"))
     tests = analysis.by_case if blocks == "cases" else analysis
@@ -61,7 +61,7 @@ def draw_critical_difference(analysis: Analysis, blocks: str | None, ax: "Axes |
 
 
 def _draw_name(ax: "Axes", text: str, rank: float, index: int, count: int, below: float) -> None:
-    """The better half of the names stand on the left, so that no lines cross."""
+    """Draw one algorithm's name. The better half of the names stand on the left, so that no lines cross."""
     left = index < (count + 1) // 2
     depth, edge = below + (index + 1 if left else count - index), 1 if left else count
     ax.plot([rank, rank, edge], [0, depth, depth], color="black", linewidth=0.8, clip_on=False)
@@ -80,7 +80,7 @@ def indistinct_groups(ranks: Sequence[float], difference: float) -> list[tuple[i
 
 
 def diagram_height(algorithms: int) -> float:
-    """In inches."""
+    """The height that a critical difference diagram needs, in inches."""
     return 1.1 + 0.18 * algorithms
 
 

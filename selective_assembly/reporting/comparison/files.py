@@ -45,7 +45,7 @@ def write_comparison(comparison: Comparison, folder: PathLike) -> None:
 
 
 def comparison_files(comparison: Comparison, analysis: Analysis, summary: Summary) -> dict[str, str | bytes]:
-    """The contents of those of ``FILES`` that it has."""
+    """The contents of the comparison's files, by their names in ``FILES``."""
     rows = comparison.rows()
     files: dict[str, str | bytes] = {
         "runs.csv": to_csv(Sheet.of_rows(list(rows[0]), (list(row.values()) for row in rows))) if rows else "",

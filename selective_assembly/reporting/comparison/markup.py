@@ -10,7 +10,7 @@ from selective_assembly.text import visible
 
 
 def table_files(name: str, table: SummaryTable) -> dict[str, str]:
-    """The table in all three forms, by the names of their files."""
+    """The table as CSV, Markdown and LaTeX, by the names of their files."""
     return {f"{name}.csv": table_csv(table), f"{name}.md": to_markdown(table), f"{name}.tex": to_latex(table)}
 
 

@@ -258,7 +258,7 @@ def _spread_decades(ax: "Axes", name: Literal["x", "y"], errors: Sequence[float]
 
 
 def _marks(index: int) -> list[int]:
-    """Staggered, so that curves which coincide all show."""
+    """Where a curve has its markers. They are staggered, so that curves which coincide all show."""
     return [*range(3 * index % 15, _STEPS - 4, 15), _STEPS - 1]
 
 

@@ -28,7 +28,7 @@ _CITATION = (
 
 
 def summarise_comparison(comparison: Comparison, analysis: Analysis) -> Summary:
-    """What the terminal and the page say of it."""
+    """What the terminal and the page say of a comparison."""
     tables = comparison_tables(comparison, analysis)
     versions = sorted({", ".join(map(" ".join, run.versions.items())) for run in comparison.runs})
     tests = [f"A block is one case with one seed; there are {analysis.blocks:,}.", *_verdicts(analysis)]

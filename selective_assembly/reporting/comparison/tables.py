@@ -22,7 +22,7 @@ Quartiles: TypeAlias = list[list[float] | None]  # for each row of a table: the 
 
 
 def comparison_tables(comparison: Comparison, analysis: Analysis) -> dict[str, SummaryTable]:
-    """By the names of their files."""
+    """All the tables of a comparison, by the names of their files."""
     tables = (
         _ranks(comparison, analysis),
         _medians(comparison, analysis),
@@ -44,7 +44,10 @@ def _error(gap: float | None) -> float | None:
 
 
 def _quartile_columns(median: str, fractions: Quartiles | None, errors: Quartiles | None) -> Iterator[Column]:
-    """Errors and percentages never share a column. Each kind has its three, if the comparison has that kind."""
+    """The columns of median and quartiles.
+
+    Errors and percentages never share a column, so each kind that the comparison has gets its own three.
+    """
     for name, place in ((median, 1), ("Q1", 0), ("Q3", 2)) if fractions is not None else ():
         yield Column(f"{name} %", [row and _percent(row[place]) for row in fractions or ()], ".2f")
     for name, place in (("median", 1), ("Q1", 0), ("Q3", 2)) if errors is not None else ():

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def summarise_stock(study: Study, lot: Lot, stock: Stock) -> Summary:
-    """The headline is the fewest sizes that serve as many as any number tried."""
+    """Summarise the sizes to stock. The headline is the fewest sizes that serve as many as any number tried."""
     best = max(stock.options, key=lambda option: option.assemblies)
     lines = [_proof_line(stock), f"The whole catalogue would serve {stock.bound:,}."]
     if not stock.bound:

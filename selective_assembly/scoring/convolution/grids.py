@@ -33,7 +33,9 @@ SETTINGS = GridSettings()
 
 
 def choose_grid(binned: BinnedSum, combinations: int, counted: float = 0) -> ConvolutionGrid | None:
-    """None where no grid that can be afforded for a table of so many combinations passes every trial.
+    """Choose the grid to convolve on.
+
+    The result is None where no grid that can be afforded for a table of so many combinations passes every trial.
 
     A trial is one combination of bins against a far finer grid, for a limit anywhere. That of the narrowest bins
     catches too wide a step, too few parts and rounded readings. Those of the most peaked catch a lump in any bin.
@@ -65,7 +67,7 @@ def choose_grid(binned: BinnedSum, combinations: int, counted: float = 0) -> Con
 
 
 class _Trial:
-    """Of the combination with one of these bins for each term."""
+    """A trial of a grid, on the combination with one of these bins for each term."""
 
     def __init__(self, terms: list[Term], numbers: list[int], fine: ConvolutionGrid) -> None:
         chosen = [term.only(number) for term, number in zip(terms, numbers, strict=True)]

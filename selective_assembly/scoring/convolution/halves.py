@@ -10,7 +10,9 @@ from selective_assembly.scoring.convolution.sums import BinnedSum
 
 
 class Halves:
-    """It takes about the square root of the work of listing the assemblies, and equal values count as one.
+    """Counts a sum's good assemblies by meeting in the middle.
+
+    It takes about the square root of the work of listing them, and equal values count as one.
 
     It serves the combinations whose sums are too few for a grid. It knows nothing of sets or of a gauge's error.
     """

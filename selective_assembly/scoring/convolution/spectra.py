@@ -25,13 +25,13 @@ _NEGLIGIBLE = 2e-5  # of a share: what all the frequencies that are left out may
 
 @dataclass(frozen=True)
 class ConvolutionGrid:
-    """Points ``step`` apart. ``lattice`` is the step between the sums that can occur, if they have one."""
+    """A grid of points ``step`` apart. ``lattice`` is the step between the sums that can occur, if they have one."""
 
     step: float
     lattice: float | None = None
 
     def size(self, binned: BinnedSum) -> int:
-        """Enough points that no sum wraps round."""
+        """The number of points, which is enough that no sum wraps round."""
         least, greatest = binned.span
         margin = sum(term.copies for term in binned.terms) + 2
         return int(next_fast_len(math.ceil((greatest - least + 2 * binned.error_reach) / self.step) + margin, True))
@@ -65,7 +65,7 @@ def blur_of(terms: Sequence[Term]) -> float:
 
 
 class Spectra:
-    """The chance that one sum is within its limits. ``numbers`` are an array of bins for each component."""
+    """Works out the chance that one sum is within its limits. ``numbers`` are an array of bins for each component."""
 
     def __init__(self, binned: BinnedSum, grid: ConvolutionGrid) -> None:
         size = grid.size(binned)
@@ -102,7 +102,7 @@ class Spectra:
         return chances
 
     def pairings(self, plans: Array, moved: Array) -> Array:
-        """Plan by row by row: the chance of each row with the moved components' bins of each row."""
+        """The chance of each row with the moved components' bins of each row: plan by row by row."""
         numbers = list(plans.reshape(-1, plans.shape[2]).T)
         held = self._product(numbers, [index for index in self.transforms if not moved[index]], self.weights)
         taken = self._product(numbers, [index for index in self.transforms if moved[index]], 1)
@@ -204,7 +204,7 @@ def transforms_of(term: Term, step: float, size: int, tones: Array | None = None
 
 
 def _histogram(positions: Array, weights: Array | float, size: int) -> Array:
-    """Each part is shared between its two nearest points, which keeps the mean."""
+    """A histogram on the grid. Each part is shared between its two nearest points, which keeps the mean."""
     below = positions.astype(int)
     upper_part = (positions - below) * weights
     histogram = np.bincount(below, weights - upper_part, size) + np.bincount(below + 1, upper_part, size)

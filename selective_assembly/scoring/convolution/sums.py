@@ -45,13 +45,16 @@ class Term:
         return np.array([1.0 + np.count_nonzero(np.diff(np.sort(values, kind="stable"))) for values in self.values])
 
     def only(self, number: int) -> "Term":
-        """One bin of it, without slips."""
+        """The term with only one of its bins, and without slips."""
         return Term(self.component, self.copies, [self.values[number]], self.variances[[number]])
 
 
 @dataclass(frozen=True)
 class BinnedSum:
-    """The values must add up to within the limits. Where there are slips, so must the true terms to ``true_limits``."""
+    """A sum of terms whose values must add up to within the limits.
+
+    Where there are slips, the true terms must add up to within ``true_limits`` too.
+    """
 
     terms: list[Term]
     lower: float
@@ -71,7 +74,7 @@ class BinnedSum:
 
     @cached_property
     def rounding(self) -> float:
-        """Above the error of adding the terms in binary, and far below any gauge's step."""
+        """An allowance that is above the error of adding the terms in binary, and far below any gauge's step."""
         return 1e-13 * float(sum(term.copies * np.abs(term.ends).max() for term in self.terms))
 
     def certain(self, numbers: Sequence[Array]) -> tuple[Array, Array]:
@@ -179,7 +182,7 @@ def _usual_width(binned: BinnedSum) -> float:
 
 
 def _variances(values: Array, moved: list[Array]) -> Array | None:
-    """Of each part's true term. None where the term bends too much over the gauge's error."""
+    """The variance of each part's true term. None where the term bends too much over the gauge's error."""
     if not moved:
         return np.zeros(len(values))
     above, below = np.split(np.array(moved) - values, 2)
@@ -189,7 +192,7 @@ def _variances(values: Array, moved: list[Array]) -> Array | None:
 
 
 def _by_bin(bins: Bins, component: int, per_part: Array, copies: int) -> list[Array]:
-    """A bin that makes nothing gets typical parts, so that it needs no case of its own."""
+    """The values of each bin. One that makes nothing gets typical parts, so that it needs no case of its own."""
     spans = zip(bins.starts[component], bins.sizes[component], bins.capacities[component], strict=True)
     typical = np.full(2 * copies, per_part[len(per_part) // 2])
     return [per_part[start : start + size] if capacity else typical for start, size, capacity in spans]

@@ -18,7 +18,7 @@ Terms: TypeAlias = dict[int, Array]
 
 
 class Window(NamedTuple):
-    """The terms must add up to between ``lower`` and ``upper``."""
+    """A condition that some terms add up to between ``lower`` and ``upper``."""
 
     terms: Terms
     lower: float

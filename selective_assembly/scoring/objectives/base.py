@@ -79,7 +79,7 @@ class Objective(Costs):
         return 0 < self.drawn < self.averages.assemblies
 
     def error(self, values: Array) -> Array:
-        """More than sampling is likely to have moved these values by."""
+        """An amount that sampling is unlikely to have moved these values by."""
         return np.asarray(np.abs(values) / math.sqrt(self.points))
 
     @property

@@ -116,7 +116,7 @@ class RuledYield(Yield):
         return values
 
     def bound_without_table(self, plans: Plans, seed: int, deadline: Deadline, *, prove: bool) -> float:
-        """That of all rows, barred or not."""
+        """The bound of a plan that may use all rows, barred or not."""
         free = Yield(self.averages, self.acceptance, for_bench=True)
         bound = free.bound_without_table(plans, seed, deadline, prove=prove)
         self.bound_note = free.bound_note

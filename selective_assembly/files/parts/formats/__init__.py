@@ -30,7 +30,7 @@ def read_file(path: str, options: ReadOptions, lister: Lister = files_ending) ->
 
 
 def _read_gauges_format(reader: ModuleType, file: File, options: ReadOptions) -> Readings:
-    """The options that tables follow in a way of their own are followed here, or refused."""
+    """Read a gauge's own format. The options that tables follow in a way of their own are followed here, or refused."""
     fields = id_fields(options.columns.get("id", ""))
     without_ids = replace(options, columns={**options.columns, "id": ""})
     readings: Readings = reader.read(file, without_ids if len(fields) > 1 else options)

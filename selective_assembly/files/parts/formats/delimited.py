@@ -49,7 +49,7 @@ def _is_ours(data: bytes) -> bool:
 
 
 def _table(text: str, options: ReadOptions, notes: list[str]) -> Table:
-    """The delimiter and the header are found together: they are the pair that shows most known names."""
+    """Find a text's delimiter and header together: they are the pair that shows the most known names."""
     declared = re.match(r'\s*"?sep=(.)"?[^\w\r\n]*?(?=[\r\n])', text, re.IGNORECASE)
     start = text if head_length(options) > HEAD_ROWS else text[:_HEAD_CHARACTERS]
     lines = list(islice(io.StringIO(start, newline=""), head_length(options)))
@@ -80,7 +80,10 @@ def _table(text: str, options: ReadOptions, notes: list[str]) -> Table:
 
 
 def _merit(header: Header, delimiter: str) -> tuple[int, ...]:
-    """Spaces stand inside cells too, and cut more names from any header, so they count only if nothing else does."""
+    """Rank a delimiter.
+
+    Spaces stand inside cells too, and cut more names from any header, so they count only if nothing else does.
+    """
     return (
         header.score.holds_readings,
         delimiter != " " and header.score.width > 1,
@@ -90,7 +93,7 @@ def _merit(header: Header, delimiter: str) -> tuple[int, ...]:
 
 
 def _possible_delimiters(start: str, options: ReadOptions) -> list[str]:
-    """The tab is always among them, and stands for a single column."""
+    """The delimiters to try. The tab is always among them, and stands for a single column."""
     decimal = options.decimal if not options.header and '"' not in start else None
     return [
         delimiter for delimiter in _DELIMITERS if delimiter == "\t" or (delimiter in start and delimiter != decimal)
@@ -121,7 +124,7 @@ def _words(line: str) -> list[str]:
 
 
 def _read_regular(header: Sequence[str], body: str, skipped: int, delimiter: str) -> Table | None:
-    """The quick way, where nothing is quoted and every row is as wide as the header."""
+    """Read a table the quick way, where nothing is quoted and every row is as wide as the header."""
     if '"' in body or not delimiter.isascii():
         return None
     if "\r" in body:
@@ -149,7 +152,7 @@ def _rows(body: str, skipped: int, delimiter: str, options: ReadOptions) -> Iter
     number = skipped + 1  # of the line on which the next row starts
 
     def unquoted_outside_rows(lines: Iterable[str]) -> Iterator[str]:
-        """A stray quote in a line that --rows leaves out must not swallow the next."""
+        """Disarm the quotes in lines that --rows leaves out, since a stray one would swallow the next line."""
         for count, line in enumerate(lines, skipped + 1):
             yield line if count > number or options.may_hold_data(count) else line.replace('"', "")
 
@@ -185,7 +188,7 @@ def _spaced_rows(body: str, skipped: int, header_line: str, options: ReadOptions
 
 
 def _place_by_position(line: str, names: list[tuple[int, int]], *, aligned: bool) -> list[str] | None:
-    """A row with gaps: one space to a column, or each cell beneath its name."""
+    """Place the cells of a row with gaps: one space to a column, or each cell beneath its name."""
     if not aligned:
         cells = line.split(" ")
         return cells if len(cells) == len(names) else None

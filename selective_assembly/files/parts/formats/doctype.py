@@ -8,11 +8,11 @@ from selective_assembly.errors import InputError
 
 
 class _RootReachedError(Exception):
-    """No DOCTYPE can follow."""
+    """Stops the parser at the root element, after which no DOCTYPE can follow."""
 
 
 def refuse_doctype(chunks: Iterable[bytes] | Iterable[str]) -> None:
-    """Only a DOCTYPE can declare entities, which may fill the memory or point to other files. Other data pass."""
+    """Refuse XML with a DOCTYPE, whose entities could fill the memory or point to other files. Other data pass."""
 
     def refuse(*_: object) -> None:
         raise InputError("its XML has a DOCTYPE, which is not read, for safety. Remove it, or export the file again.")

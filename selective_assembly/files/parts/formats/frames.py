@@ -17,7 +17,7 @@ def is_frame(source: object) -> bool:
 
 
 def read_frame(frame: Any, options: ReadOptions) -> Readings:
-    """Its rows are numbered as in a file: the header is row 1."""
+    """Read a pandas or polars frame. Its rows are numbered as in a file: the header is row 1."""
     if options.header_row not in (None, 1) or not options.header:
         raise InputError("a frame's header is the names of its columns. Leave `header` and `header_row` out.")
     check_size(*frame.shape)
@@ -35,7 +35,7 @@ def read_frame(frame: Any, options: ReadOptions) -> Readings:
 
 
 def _cell(value: object) -> Any:
-    """Dates and booleans become text, so that they pass for no reading."""
+    """Convert a frame's value to a cell. Dates and booleans become text, so that they pass for no reading."""
     if value is None or value != value:
         return ""
     return value if isinstance(value, Real) and not isinstance(value, bool) else str(value)

@@ -100,7 +100,10 @@ def _named(title: str) -> tuple[str, tuple[str, ...]]:
 
 
 def _specification(cells: dict[str, str], axis: str, title: str) -> Specification:
-    """The minus tolerance is a size below the nominal, so a negative one lies above it."""
+    """An axis's nominal and limits.
+
+    The minus tolerance is a size below the nominal, so a negative one lies above it.
+    """
     nominal = as_number(next((cell for name, cell in cells.items() if name.startswith(("NOM", "NENN"))), ""))
     above, minus = (as_number(cells.get(name, "")) for name in ("+TOL", "-TOL"))
     unit = None if axis in _ANGLES or not (found := _UNIT.search(title)) else found[1] or found[2]

@@ -23,7 +23,10 @@ ZIP_MARK = b"PK\x03\x04"
 
 @contextmanager
 def refusing_damage() -> Iterator[None]:
-    """A damaged workbook fails in its zip, its XML or any class of a library, even by a panic of Rust code."""
+    """Turn a damaged workbook's failure into an InputError.
+
+    It may fail in its zip, its XML or any class of a library, even by a panic of Rust code.
+    """
     try:
         yield
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
@@ -35,7 +38,7 @@ def refusing_damage() -> Iterator[None]:
 
 
 def open_archive(data: bytes) -> zipfile.ZipFile:
-    """Refuse one that is too large unpacked, or whose XML has a DOCTYPE."""
+    """Open a workbook's zip, and refuse one that is too large unpacked, or whose XML has a DOCTYPE."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
         raise InputError(

@@ -52,7 +52,7 @@ def read(file: File, options: ReadOptions) -> Readings:
 
 
 def _value(cell: Any) -> Any:
-    """Dates and booleans become text, so that they pass for no reading."""
+    """Convert a workbook's value to a cell. Dates and booleans become text, so that they pass for no reading."""
     return cell if type(cell) in (int, float) else str(cell)
 
 

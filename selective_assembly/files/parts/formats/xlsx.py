@@ -67,7 +67,10 @@ class _Book:
         return self._load(data_only=False)
 
     def rows(self, sheet: str) -> Iterator[NumberedRow]:
-        """A formula that was never calculated is given as its text, so that it passes for no reading."""
+        """The sheet's rows.
+
+        A formula that was never calculated is given as its text, so that it passes for no reading.
+        """
         written: Iterator[Any] | None = None
         seen = position = 0
         for number, row in enumerate(_cells(self.values[sheet]), 1):

@@ -29,7 +29,7 @@ from selective_assembly.files.parts.vocabulary import kind_of
 
 
 def table_readings(container: str, table: Table, options: ReadOptions, notes: list[str]) -> Readings:
-    """``container`` is the kind of file, and ``notes`` holds what was assumed in opening it."""
+    """Read a table. ``container`` is the kind of file, and ``notes`` holds what was assumed in opening it."""
     if NO_HEADER in notes and _is_one_line_list(table, options):
         return _read_list(container, table, options, notes)
     metadata = metadata_of(table.above)
@@ -62,7 +62,7 @@ def _read_layout(whole: Table, options: ReadOptions, notes: list[str]) -> Readin
 
 
 def _within_rows(table: Table, options: ReadOptions) -> Table:
-    """With only the rows that --rows names, so that no other shows what a column holds."""
+    """The table with only the rows that --rows names, so that no other shows what a column holds."""
     if not options.rows:
         return table
     is_data = options.among_rows(table.rows)
@@ -72,7 +72,10 @@ def _within_rows(table: Table, options: ReadOptions) -> Table:
 
 
 def _read_any(table: Table, whole: Table, options: ReadOptions, notes: list[str]) -> Readings:
-    """``whole`` has the rows outside --rows too, where a report keeps its headings and its serials."""
+    """Read a table in whichever layout it has.
+
+    ``whole`` has the rows outside --rows too, where a report keeps its headings and its serials.
+    """
     hints = hints_for(table, options)
     options = replace(options, layout=options.layout or ("wide" if hints.is_wide else None))
     table = with_nominals_named(table, options, notes)
@@ -84,7 +87,10 @@ def _read_any(table: Table, whole: Table, options: ReadOptions, notes: list[str]
 
 
 def _is_one_line_list(table: Table, options: ReadOptions) -> bool:
-    """Among many files, such a line is more likely the readings of one part."""
+    """Whether a table is one line that lists parts.
+
+    Among many files, such a line is more likely the readings of one part.
+    """
     is_plain = not (options.pooled or options.columns or options.layout or options.id_from_file)
     return is_plain and len(table.rows) == 1 and len(table.numeric_columns) == sum(map(bool, table.row(0))) > 1
 

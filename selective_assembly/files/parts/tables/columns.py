@@ -54,7 +54,7 @@ def role_columns(table: Table, options: ReadOptions, role: str) -> list[int]:
 
 
 def is_ours(table: Table) -> bool:
-    """Whether it is laid out as this package writes parts."""
+    """Whether a table is laid out as this package writes parts."""
     return {"component", "value"} <= set(table.header) <= {*ROLES, ESCAPED_COLUMN}
 
 
@@ -64,7 +64,10 @@ def value_columns(table: Table, options: ReadOptions) -> list[int]:
 
 
 def _may_hold_values(table: Table, options: ReadOptions, column: int) -> bool:
-    """A "Result" may be OK or 1, and a "Reading" may count the rows of another column's sizes."""
+    """Whether a column may be a long table's values.
+
+    A "Result" may be OK or 1, and a "Reading" may count the rows of another column's sizes.
+    """
     if "value" in options.columns or fold(table.header[column]) == "value" or not len(table.rows):
         return True
     numbers = table.first_numbers(column)
@@ -106,7 +109,7 @@ def _holds_dotted_ids(table: Table, column: int) -> bool:
 
 
 def _counts_rows(table: Table, column: int) -> bool:
-    """A first column of 1, 2, 3 beside the readings numbers the parts, whatever its heading."""
+    """Whether a column numbers the parts, as a first column of 1, 2, 3 beside the readings does under any heading."""
     numbers = table.first_numbers(column)
     is_first_of_several = column == 0 and len(table.numeric_columns) > 1
     return is_first_of_several and len(numbers) > 2 and counts_up(numbers)
@@ -138,7 +141,7 @@ def choose_column(table: Table, role: str, found: Sequence[int], notes: list[str
 
 
 def with_joined_ids(table: Table, options: ReadOptions) -> Table:
-    """For --id-column Tray,Slot: with one more column, of that very name."""
+    """The table with a column that joins the fields of --id-column Tray,Slot, under that very name."""
     given = options.columns.get("id", "")
     if len(fields := id_fields(given)) < 2 or table.named([given]):
         return table
@@ -225,19 +228,19 @@ def _chosen_id(table: Table, column: int, found: list[int], sure: list[int], *, 
 
 
 def _is_id_of(table: Table, ids: int, column: int) -> bool:
-    """As "piston id" is of "piston" and of "piston.groove"."""
+    """Whether a heading names a reading's ids, as "piston id" does for "piston" and for "piston.groove"."""
     found, name = _ID_OF.fullmatch(table.header[ids]), table.header[column]
     return found is not None and fold(found[1]) in (without_unit(name), fold(name.partition(".")[0]))
 
 
 def _tells_parts_apart(table: Table, column: int) -> bool:
-    """A label may stand several times among the ids."""
+    """Whether a column's cells tell the parts apart. A label may stand several times among the ids."""
     texts = table.texts(column)
     return is_unique(texts) or is_unique([text for text in texts if text[-1:].isdigit()])
 
 
 def _holds_codes(table: Table, column: int) -> bool:
-    """A different code in each row, but for some labels."""
+    """Whether a column has a different code in each row, but for some labels."""
     head = [text for text in map(text_of, table.columns[column][:HEAD_ROWS]) if text and not kind_of(text)]
     codes = [text for text in head if _CODE.fullmatch(text) and as_number(text) is None]
     if len(codes) < 2 or any(map(_CODE.fullmatch, head[len(codes) :])) or 3 * len(codes) <= len(head):

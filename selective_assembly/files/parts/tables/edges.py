@@ -44,7 +44,7 @@ class Label:
 
     @property
     def is_whole(self) -> bool:
-        """Whether it is a known label and no more: "Max", but not "near max"."""
+        """Whether the text is a known label and no more: "Max", but not "near max"."""
         return kind_of(self.text) is not None or self.text in SYMBOLS
 
     def is_proven_by(self, pairs: Sequence[tuple[float, Array]], follows_gap: bool) -> bool:
@@ -64,7 +64,7 @@ class Label:
         return Evidence.ROUNDED if self.is_in_place else Evidence.SURE
 
     def is_borne_out_by(self, pairs: Sequence[tuple[float, Array]]) -> bool:
-        """Unless it is plain, a known label's figures must be unlike a part's."""
+        """Whether a row's figures bear its label out. Unless the label is plain, they must be unlike a part's."""
         if self.kind is None or self.is_plain:
             return self.kind is not None
         is_stating = kind_of(self.text) not in (None, "statistic")
@@ -80,7 +80,7 @@ class Verdict:
 
 @dataclass
 class Edges:
-    """For the columns of ``readings`` that share a column of ``ids``, or have none."""
+    """Judges the rows above and below the parts, in columns of ``readings`` that share their ``ids`` or have none."""
 
     table: Table
     readings: Sequence[int]
@@ -89,7 +89,10 @@ class Edges:
     labelled: Collection[int]  # the rows that are known by their labels to be no parts
 
     def judge(self, rows: list[int], unsettled: Collection[int]) -> Iterator[Verdict]:
-        """``rows`` are those of one name under one header, of which the ``unsettled`` lack an id."""
+        """Decide which rows are no parts.
+
+        ``rows`` are those of one name under one header, of which the ``unsettled`` lack an id.
+        """
         labels = self._labels(rows, unsettled)
 
         def is_marked(position: int) -> bool:
@@ -121,7 +124,10 @@ class Edges:
         return bool(self.table.rows[position] - self.table.rows[above] > position - above)
 
     def _judge_subtotals(self, rows: list[int], labels: dict[int, Label], closing: set[Label]) -> Iterator[Verdict]:
-        """A block of statistics among the parts sums up those since the one before. ``closing`` labels end them all."""
+        """Find the blocks of statistics among the parts.
+
+        Each sums up the parts since the one before, and ``closing`` labels end them all.
+        """
         marked = {position for position, label in labels.items() if label.kind}
         if marked.isdisjoint(rows):
             return
@@ -161,7 +167,7 @@ class Edges:
         return (label.is_whole and is_set_apart) or any(is_no_reading)
 
     def _holds_remarks(self, column: int) -> bool:
-        """Whether a column is headed so, or some of the parts have nothing in it."""
+        """Whether a column holds remarks: it is headed so, or some of the parts have nothing in it."""
         blank = (position for position in self.table.ends if not text_of(self.table.columns[column][position]))
         return is_among(self.table.header[column], STATUSES) or any(map(self.figures, blank))
 
@@ -199,13 +205,16 @@ class Edges:
         return Label(is_in_place=self.ids is not None)
 
     def _is_person(self, position: int, column: int) -> bool:
-        """Max is a name too, unless it stands under "Average"."""
+        """Whether a label is a person's name, as Max is unless it stands under "Average"."""
         above, text = (text_of(self.table.columns[column][row]) for row in (max(position - 1, 0), position))
         is_under_label = kind_of(above) is not None and not may_be_grade(above)
         return is_among(self.table.header[column], PEOPLE) and len(text) <= len("Max") and not is_under_label
 
     def _known_label(self, text: str, kind: Kind, column: int) -> Label:
-        """A blank id gives way to any label. Without ids, a label must lead its row, or be alone in its column."""
+        """A row's known label, if it has one.
+
+        A blank id gives way to any label. Without ids, a label must lead its row, or be alone in its column.
+        """
         is_whole, usual = Label(text).is_whole, self._usual_text(column)
         if self.ids is None and column > self.readings[0]:
             is_plain = is_whole and usual == "" and not may_be_grade(text)
@@ -239,7 +248,10 @@ class Edges:
     def _judge_edge(
         self, edge: list[int], labels: dict[int, Label], runs: list[list[int]], *, follows_gap: bool, is_last: bool
     ) -> Iterator[Verdict]:
-        """``runs`` are the parts that it may sum up. A row that is proven no part speaks for those beside it."""
+        """Judge a row at an end of the parts.
+
+        ``runs`` are the parts that it may sum up. A row that is proven no part speaks for those beside it.
+        """
         sizes = [{column: self._sizes(column, run) for column in self.readings} for run in runs if edge]
         proven, likely, evidence = set(), set(), {}
         for position in edge:

@@ -15,7 +15,10 @@ from selective_assembly.files.parts.vocabulary import ID_NAMES, is_among, kind_o
 
 
 def read_grid(table: Table, options: ReadOptions) -> Readings:
-    """One series, row by row. A part's id joins the labels of its row and its column, or else their numbers."""
+    """Read a grid as one series, row by row.
+
+    A part's id joins the labels of its row and its column, or else their numbers.
+    """
     if unusable := [role for role, name in options.columns.items() if name and role != "id"]:
         raise InputError(f"--layout grid takes every number for a part, and no --{unusable[0]}-column. Leave one out.")
     labels = _label_column(table, options)

@@ -71,7 +71,7 @@ class Grouping:
         return [([texts[by_row[positions[0]]] for texts, by_row in coded], positions) for positions in groups]
 
     def _is_written_once(self, table: Table, column: int) -> bool:
-        """As a feature is beside its first axis, or a component in merged cells."""
+        """Whether a column's text is written once for several rows, as a feature is beside its first axis."""
         if self.is_verbatim or "" not in table.distinct(column) or table.columns[column][0] == "":
             return False
         if table.columns[column][1] == "" and is_unique(table.texts(column)):
@@ -134,7 +134,7 @@ class GroupingTrial:
     is_long: bool
 
     def run(self) -> None:
-        """Adds to the grouping."""
+        """Try the columns, and add those that split the rows to the grouping."""
         table, grouping = self.table, self.grouping
         if self.options.columns.get("dimension") == "" or not len(table.rows):
             return
@@ -161,7 +161,11 @@ class GroupingTrial:
             )
 
     def _names_in_one_parts_report(self) -> list[int]:
-        """A feature and its kind of size, under any headings, where each pair stands once with a nominal of its own."""
+        """Find the columns that name the readings in a report of one part.
+
+        They are a feature and its kind of size, under any headings, where each pair stands once with a nominal of its
+        own.
+        """
         table, rows = self.table, sorted(self._measured_rows)
         if not self.is_long or any(self._ids) or self.grouping.columns or not self._nominals_differ(rows):
             return []
@@ -244,7 +248,7 @@ class GroupingTrial:
         return any(len({as_number(cells[row]) for row in rows} - {None}) > 1 for cells in nominals)
 
     def _ids_repeat(self, split: _RowsByText) -> bool:
-        """Beyond a few parts that were measured again."""
+        """Whether the ids repeat, beyond a few parts that were measured again."""
         ids = [self._ids[row] for rows in split.values() for row in rows if self._ids[row]]
         return bool(ids) and 4 * len(set(ids)) <= 3 * len(ids)
 
@@ -266,7 +270,10 @@ class GroupingTrial:
 
     @cached_property
     def _measured_rows(self) -> set[int]:
-        """Notes, units and other rows without an id say nothing of how the rows are grouped."""
+        """The rows that hold a part's readings.
+
+        Notes, units and other rows without an id say nothing of how the rows are grouped.
+        """
         sample = zip(*(self.table.columns[column][:SAMPLE_ROWS] for column in self.values), strict=True)
         rows = {row for row, cells in enumerate(sample) if any(as_number(cell) is not None for cell in cells)}
         return {row for row in rows if self._ids[row]} or rows
@@ -277,12 +284,12 @@ class GroupingTrial:
 
 
 def _are_names(texts: Collection[str]) -> bool:
-    """Not numbers, dates or times."""
+    """Whether the texts are names, and not numbers, dates or times."""
     return any(any(map(str.isalpha, text)) and as_number(text) is None for text in texts)
 
 
 def _are_words(texts: Collection[str]) -> bool:
-    """Not A, B or C1, C2."""
+    """Whether the texts are words, and not codes such as A, B or C1, C2."""
     return len(set(map(without_digits, texts))) > 1 and max(map(len, texts)) > 1
 
 

@@ -101,7 +101,7 @@ def find_header(head: Sequence[NumberedRow], options: ReadOptions, is_asked: _Te
 
 
 def _numbers_columns(rows: Sequence[Row], options: ReadOptions) -> bool:
-    """As "Cell, 1, 2, 3" does. A grid needs no name before the numbers."""
+    """Whether a row numbers the columns, as "Cell, 1, 2, 3" does. A grid needs no name before the numbers."""
     name, *numbers = map(as_number, rows[0])
     if options.layout == "grid":
         return len(rows) > 1 and bool(numbers) and counts_up(numbers if name is None else [name, *numbers])
@@ -140,7 +140,7 @@ def _may_be_header(row: Row, score: Score) -> bool:
 
 
 def _is_lower_half(rows: Sequence[Row], scores: Sequence[Score]) -> bool:
-    """Of a header in two rows, the lower one names more columns, or numbers the parts under their serials."""
+    """Whether a row is the lower half of a header: it names more columns, or numbers the parts under their serials."""
     if is_among(rows[0][0], SERIALS) and is_among(rows[1][0], NAMING) and scores[1].evidence:
         return True
     return scores[1].evidence > scores[0].evidence and not any(map(_is_number, rows[1]))
@@ -169,7 +169,10 @@ def _numbered(head: Sequence[NumberedRow], *, holds_readings: bool, is_assumed: 
 
 
 def _starts_with_data(first: Row, options: ReadOptions) -> bool:
-    """--value-column 4 is a position if the first row's fourth cell is a number, and that row has no 4 to name."""
+    """Whether the first row is data.
+
+    The 4 of --value-column 4 is a position if that row's fourth cell is a number, and the row has no 4 to name.
+    """
     position = options.columns.get("value", "")
     if not (position.isdecimal() and len(position) < 6 and 0 < int(position) <= len(first)):
         return False
@@ -214,7 +217,7 @@ def _score(row: Row, below: Sequence[Row], options: ReadOptions, is_asked: _Test
 
 
 def _cells_under(below: Sequence[Row], column: int) -> list[Any]:
-    """The first three that are neither empty nor a unit."""
+    """The first three cells under a heading that are neither empty nor a unit."""
     cells: list[Any] = []
     for row in below:
         if len(cells) < 3 and column < len(row) and not is_empty([row[column]]):

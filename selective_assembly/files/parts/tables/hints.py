@@ -41,7 +41,10 @@ def header_for(head: Sequence[NumberedRow], options: ReadOptions) -> Header:
 
 
 def sheet_merit(name: str, head: Sequence[NumberedRow], header: Header, options: ReadOptions) -> tuple[bool, ...]:
-    """The sheet named after the file's component comes first, and then those that hold the study's names."""
+    """Rank a workbook's sheet.
+
+    The one named after the file's component comes first, and then those that hold the study's names.
+    """
     is_likely = header.score.holds_readings and bool(options.study_names.by_component)
     is_mentioned = any(options.study_names.has(cell) for _, row in head for cell in row)
     return bool(find([options.only], [name])), is_likely, is_mentioned and not is_likely
@@ -89,7 +92,7 @@ def _texts_of(table: Table, column: int) -> list[str]:
 
 
 def _find_components(table: Table, options: ReadOptions, texts: dict[int, list[str]], hints: Hints) -> None:
-    """A column is one of components if it holds two of the study's; or one, under such a heading in a long table."""
+    """Find a column of components: one that holds two of the study's, or one under such a heading in a long table."""
     components = list(options.study_names.by_component)
     held = {column: [name for name in components if find([name], cells)] for column, cells in texts.items()}
     usual = [column for column in table.named(ROLES["component"]) if held.get(column)]

@@ -31,7 +31,7 @@ from selective_assembly.limits import MAX_NAMES
 
 
 def read_long(table: Table, options: ReadOptions, hints: Hints) -> Readings | None:
-    """None where the column of values is only one of a wide table's."""
+    """Read a long table. The result is None where the column of values is only one of a wide table's."""
     values, is_given = value_columns(table, options), options.layout == "long" or "value" in options.columns
     if not values and len(values := reading_columns(table, options)) != 1:
         raise InputError(
@@ -88,7 +88,10 @@ def _naming(table: Table, grouping: Grouping) -> list[int]:
 
 
 def _is_no_id(table: Table, grouping: Grouping, column: int) -> bool:
-    """In the report of one part, "ID" may number the characteristics, and "Part No" is that of the drawing."""
+    """Whether a column headed like ids holds none.
+
+    In the report of one part, "ID" may number the characteristics, and "Part No" is that of the drawing.
+    """
     if grouping.component is not None or not _naming(table, grouping) or len(table.rows) > SAMPLE_ROWS:
         return False
     texts, name = table.texts(column), table.header[column]

@@ -28,7 +28,7 @@ _IN_TITLE = re.compile(
 
 
 def with_nominals_named(table: Table, options: ReadOptions, notes: list[str]) -> Table:
-    """A column "Value" beside the measured sizes may hold their nominals. If so, it is given that name."""
+    """Rename a column "Value" beside the measured sizes, if it holds their nominals."""
     found = table.named(["value", "wert"])
     is_settled = "value" in options.columns or "nominal" in map(kind_of, table.header)
     if len(found) != 1 or is_settled or options.layout == "wide":
@@ -79,7 +79,10 @@ def _pairs_by_name(table: Table, options: ReadOptions, column: int, rivals: Sequ
 
 
 def _are_of_one_size(pairs: Sequence[_Pair]) -> bool:
-    """Near each other, but not the same. A position's nominal is 0, and nothing is near that."""
+    """Whether nominals and readings are near each other, but not the same.
+
+    A position's nominal is 0, and nothing is near that.
+    """
     if all(value == size for value, size in pairs):
         return False
     largest = max(abs(size) for _, size in pairs)
@@ -87,7 +90,10 @@ def _are_of_one_size(pairs: Sequence[_Pair]) -> bool:
 
 
 def with_title_nominals(every: Sequence[Series], titles: Sequence[Row], options: ReadOptions) -> list[Series]:
-    """A title's nominal is that of the reading that it names, or else of the only one, or the only one of its size."""
+    """Give readings the nominals that the titles state.
+
+    A nominal is that of the reading that it names, or else of the only one, or the only one of its size.
+    """
     found: dict[Series, float] = {}
     for words, nominal, is_sure in _title_nominals(titles, options):
         near = [series for series in every if _is_about(series, nominal)]
@@ -104,7 +110,10 @@ def with_title_nominals(every: Sequence[Series], titles: Sequence[Row], options:
 
 
 def _title_nominals(titles: Sequence[Row], options: ReadOptions) -> Iterator[tuple[str, float, bool]]:
-    """The words that lead up to each, its size, and whether it is surely a size: a "nominal force" is none."""
+    """The nominals in the titles: the words before each, its size, and whether it surely is one.
+
+    A "nominal force" is no size.
+    """
     for row in titles:
         text, start = lower(" ".join(map(text_of, row))), 0
         for found in _IN_TITLE.finditer(text):

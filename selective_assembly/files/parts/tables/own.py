@@ -14,7 +14,10 @@ from selective_assembly.files.parts.vocabulary import ROLES
 
 
 def read_own(table: Table, options: ReadOptions) -> Readings | None:
-    """None unless every row names a component and a dimension exactly as the study does. Then nothing is guessed."""
+    """Read a file of this package's own, with no guess.
+
+    The result is None unless every row names a component and a dimension exactly as the study does.
+    """
     own = options.study_names.own
     if not (own and is_ours(table) and options.layout in (None, "long") and is_unique(table.header)):
         return None

@@ -76,7 +76,7 @@ def row_notes(table: Table, found: Collection[NonData]) -> Iterator[str]:
 
 
 class Sieve:
-    """For one panel: the columns of ``readings`` that share a column of ``ids``, or have none.
+    """Separates parts from other rows in one panel: the columns of ``readings`` that share their ``ids``, or have none.
 
     ``groups`` holds the positions of the rows of each name, by the ``naming`` columns. ``foreign`` columns are those
     of other panels.
@@ -126,7 +126,7 @@ class Sieve:
         return [text_of(cell) if column in self.own else "" for column, cell in enumerate(self.table.row(position))]
 
     def _positions_to_look_at(self) -> list[int]:
-        """The ends, and any other row with a word where a label may stand. The rest are parts."""
+        """The rows that may be no parts: those at the ends, and any with a word where a label may stand."""
         table, columns = self.table, {0, *self.readings[:1]} if self.ids is None else {self.ids}
         if self.ids is None:
             columns |= {column for column in self.own if column not in self.naming and not table.has_numbers(column)}
@@ -159,7 +159,7 @@ class Sieve:
         return kind_of(text) is None or len(text) <= 2
 
     def _is_like_the_ids(self, text: str) -> bool:
-        """As 3S is among 4S and 5S."""
+        """Whether a text is like the ids around it, as 3S is among 4S and 5S."""
         shapes = Counter(map(without_digits, self._ids_at_the_ends))
         return shapes[without_digits(text)] > max(1, shapes.total() / 3)
 
@@ -170,12 +170,12 @@ class Sieve:
 
     @cached_property
     def _ids_have_digits(self) -> bool:
-        """Or else they are words or letters. A table may have more statistics than parts."""
+        """Whether the ids have digits, or else are words or letters. A table may have more statistics than parts."""
         plain = [text for text in self._ids_at_the_ends if not kind_of(text) and text not in SYMBOLS]
         return 3 * sum(map(has_digit, plain)) >= len(plain) > 0
 
     def _takes_out(self, position: int, cells: list[str]) -> bool:
-        """Rule 2."""
+        """Whether a row is no part by its label, or is a repeated header, units or a note (rule 2 above)."""
         table, found = self.table, self.found
         filled = list(filter(None, cells))
         has_number = any(as_number(cells[column]) is not None for column in self.readings)
@@ -238,13 +238,16 @@ class Sieve:
         return kind_of(text) or AMONG_IDS.get(fold(text))
 
     def _are_units(self, cells: Sequence[str]) -> bool:
-        """Any short texts right under the header, in a row that has nothing that a part has."""
+        """Whether a row gives units: short texts right under the header, with nothing that a part has."""
         texts = [cell for column, cell in enumerate(cells) if cell and column not in self.naming]
         has_name = any(cells[column] and not is_unit(cells[column]) for column in self.naming)
         return not has_name and all(len(text) <= 12 and as_number(text) is None for text in texts)
 
     def _is_note(self, position: int, cells: Sequence[str]) -> bool:
-        """A row of words that has no id where the parts have one, or that follows them and is no failed reading."""
+        """Whether a row is a note.
+
+        A note has words and no id where the parts have one, or follows them and is no failed reading.
+        """
         filled = list(filter(None, cells))
         if self.ids is not None and cells[self.ids]:
             return True
@@ -266,7 +269,11 @@ class Sieve:
             self.found.stating.append((kind, self.table.row(position)))
 
     def _doubt_odd_ids(self) -> None:
-        """Words among ids with digits, as of a master that is measured every hour; or a lone other stem at an end."""
+        """Mark odd ids as doubtful.
+
+        Those are words among ids with digits, as of a master that is measured every hour; or a lone other stem at an
+        end.
+        """
         if self.ids is None or not self._ids_have_digits:
             return
         table, cells = self.table, self.table.columns[self.ids]
@@ -290,7 +297,7 @@ class Sieve:
 
 
 def without_totals(readings: Readings) -> Readings:
-    """Where rows name the readings, a "Total" or "Mean" without a nominal is read only if a study names it."""
+    """Drop a row "Total" or "Mean" from rows that name the readings, unless it has a nominal or a study names it."""
     totals = [series for series in readings.series if _is_total(series)]
     if readings.is_wide or len(totals) in (0, len(readings.series)):
         return readings

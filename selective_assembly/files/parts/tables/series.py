@@ -48,7 +48,7 @@ class ValueColumn:
 def series_of(
     table: Table, options: ReadOptions, grouping: Grouping, columns: Sequence[ValueColumn], notes: list[str]
 ) -> list[Series]:
-    """Adds the warnings about rows to ``notes``."""
+    """Make the series of a table's columns of readings, and add the warnings about rows to ``notes``."""
     groups = grouping.groups(table)
     together: dict[tuple[int | None, int], list[ValueColumn]] = defaultdict(list)
     block = 0  # columns without ids are of one table until an empty column
@@ -114,7 +114,7 @@ class _Panel:
 
     @cached_property
     def _ids(self) -> list[str]:
-        """An id may stand beside only the first of its part's readings."""
+        """Each row's id. An id may stand beside only the first of its part's readings."""
         ids = self._written_ids
         if self.grouping.component is not None or len(self.groups) < 2 or ids[1:2] != [""] or not ids[0]:
             return ids
@@ -163,7 +163,10 @@ class _Panel:
         return [names[-1], *names[:-1]] if self.table.header[-1] == HEADING and names else names
 
     def _cells(self, column: ValueColumn, is_part: Array) -> Sequence[Any] | Array:
-        """One pass down a long table's column is far quicker than a pass for each of its names."""
+        """A column's cells for one series.
+
+        One pass down a long table's column is far quicker than a pass for each of its names.
+        """
         cells = self.table.columns[column.index]
         numbers = Numbers((), self.table.delimiter, self.options.decimal, self.options.missing, [])
         values = numbers.plain(cells) if len(self.groups) > 1 and is_part.all() else None
@@ -194,7 +197,10 @@ class _Panel:
 
     @cached_property
     def _stating_rows(self) -> list[tuple[Kind, Sequence[Any]]]:
-        """None where rows are grouped, since they could be about any of the names."""
+        """The rows that state nominals or limits.
+
+        None where rows are grouped, since they could be about any of the names.
+        """
         titles = ((kind_of(first_text(row)), row) for row in self.table.above)
         return [] if self.grouping.columns else [*((kind, row) for kind, row in titles if kind), *self.non_data.stating]
 
@@ -226,7 +232,7 @@ class _Panel:
         return pick(self._field_cells(found[0]), positions) if found else None
 
     def _field_cells(self, column: int) -> list[Any]:
-        """Where a part's id is written once, so may its status be."""
+        """A side column's cell for each part. Where a part's id is written once, so may its status be."""
         cells, written = self.table.columns[column], self._written_ids
         if not self._is_written_once or any(cell != "" for cell, text in zip(cells, written, strict=True) if not text):
             return cells

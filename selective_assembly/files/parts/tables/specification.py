@@ -10,7 +10,7 @@ from selective_assembly.files.parts.vocabulary import Kind, kind_of
 
 
 def specification_in(cells: Iterable[tuple[Kind, Any]], decimal: str | None, unit: str | None = None) -> Specification:
-    """From cells, each with the kind of its label.
+    """Make a specification from cells, each with the kind of its label.
 
     Labels do not tell a limit from a deviation: "Upper tolerance" stands over 12.02 in one file and over 0.02 in the
     next. Figures that are nearer to the nominal than to zero are limits.

@@ -17,7 +17,7 @@ _LEAST, _GREATEST = re.compile(r"\bmin|smallest|kleinst|最小"), re.compile(r"\
 
 
 class Evidence(IntEnum):
-    """That a row's figures are one statistic of their columns."""
+    """The evidence that a row's figures are one statistic of their columns."""
 
     NONE = 0
     SLIGHT = 1  # the least, the greatest or the median, as many a part's reading is too
@@ -28,7 +28,10 @@ class Evidence(IntEnum):
 
 
 def evidence_of(figures: Sequence[float], columns: Sequence[Array]) -> Evidence:
-    """``columns`` holds the parts' readings above each figure. The weakest column counts."""
+    """Weigh whether a row's figures are a statistic.
+
+    ``columns`` holds the parts' readings above each figure. The weakest column counts.
+    """
     found = [_evidence(figure, sizes) for figure, sizes in zip(figures, columns, strict=True) if len(sizes) > 1]
     return min(found, default=Evidence.NONE)
 
@@ -68,18 +71,18 @@ def is_named_in(label: str, figures: Sequence[float], columns: Sequence[Array], 
 
 
 def is_finer(figure: float, sizes: Array) -> bool:
-    """Whether it has more decimals than any of the readings, as a mean may."""
+    """Whether a figure has more decimals than any of the readings, as a mean may."""
     return decimals_of(figure) > max(map(decimals_of, sizes[:100]))
 
 
 def is_unlike(figure: float, sizes: Array) -> bool:
-    """Whether it is of another size than these readings: well outside their range, and by a good share of them."""
+    """Whether a figure is of another size than these readings: outside their range by a good share of them."""
     middle = float(np.median(sizes))
     return abs(figure - middle) > max(2 * float(np.ptp(sizes)), abs(middle) / 5)
 
 
 def is_rounder(figure: float, sizes: Array) -> bool:
-    """As a nominal is beside readings."""
+    """Whether a figure is rounder than the readings, as a nominal is."""
     return decimals_of(figure) < float(np.median(list(map(decimals_of, sizes[:100]))))
 
 

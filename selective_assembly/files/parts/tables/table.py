@@ -52,7 +52,7 @@ class Table:
 
     @cached_property
     def serial(self) -> str:
-        """Of the one part that its titles name, if they do."""
+        """The serial number of the one part that the table's titles name, if they do."""
         found = serial_in(metadata_of(self.above), None)
         return found[1] if found else ""
 
@@ -110,7 +110,10 @@ class Table:
         return any(number % 1 for number in self.first_numbers(column))
 
     def is_mostly_numbers(self, column: int) -> bool:
-        """A column of readings may have many a word for a missing one, but those repeat."""
+        """Whether a column is mostly numbers.
+
+        A column of readings may have many a word for a missing one, but those repeat.
+        """
         words = {cell for cell in self._first_filled(column) if as_number(cell) is None and not kind_of(str(cell))}
         return len(self.first_numbers(column)) >= len(words)
 
@@ -154,7 +157,7 @@ def first_text(row: Row) -> str:
 
 
 def counts_up(numbers: Sequence[float | None]) -> bool:
-    """Whether they are 1, 2, 3 and so on."""
+    """Whether the cells are 1, 2, 3 and so on."""
     return list(numbers) == list(range(1, len(numbers) + 1))
 
 
@@ -194,7 +197,10 @@ def gather(header: Row, rows: Iterable[NumberedRow], delimiter: str | None) -> T
 
 
 def _refuse_shifted(number: int, row: Sequence[str], width: int, delimiter: str) -> None:
-    """A remark beside a row is harmless; a delimiter inside a cell moves the readings to other columns."""
+    """Refuse a row whose readings a delimiter inside a cell has moved to other columns.
+
+    A remark beside a row is harmless.
+    """
     halves = delimiter == "," and re.search(r"(?:^|,)\s*-?\d+,\d+\s*(?:,|$)", ",".join(row))
     if halves or any(interpretations(cell) for cell in row[width:]):
         raise InputError(

@@ -59,7 +59,9 @@ class _Row:
 def read_transposed(
     table: Table, whole: Table, options: ReadOptions, notes: list[str], *, is_hinted: bool
 ) -> Readings | None:
-    """None if the table is not laid out in this way. ``is_hinted`` says that a study's names label its rows.
+    """Read a table that has a column for each part; None if it is not laid out so.
+
+    ``is_hinted`` says that a study's names label its rows.
 
     ``whole`` has the rows outside --rows too, for the headings and serials among them.
     """
@@ -151,7 +153,7 @@ def _with_labels(table: Table, options: ReadOptions, parts: dict[int, str]) -> _
 
 
 def _parts_over_values(table: Table) -> dict[int, str]:
-    """Where each part has its id over columns such as "Actual" and "Deviation"."""
+    """The parts' columns, where each part has its id over columns such as "Actual" and "Deviation"."""
     values = [index for index in table.named(ROLES["value"]) if table.has_numbers(index)]
     if len(values) < 2 or not table.above:
         return {}
@@ -161,7 +163,9 @@ def _parts_over_values(table: Table) -> dict[int, str]:
 
 
 def _parts_in_header(table: Table, options: ReadOptions) -> dict[int, str]:
-    """Parts are named with digits or as A, B, C. Columns of limits or statistics cut them into runs.
+    """The columns whose headings name parts, with digits or as A, B, C.
+
+    Columns of limits or statistics cut them into runs.
 
     Outside the longest run, a part must be named like one in it.
     """
@@ -218,7 +222,10 @@ def _is_transposed(table: Table, layout: _Layout, notes: list[str], *, is_hinted
 
 
 def _rows_differ_in_kind(labels: Sequence[tuple[str, ...]], sizes: Sequence[Sequence[float]]) -> bool:
-    """Parts are numbered alike and are of about one size. Characteristics are neither."""
+    """Whether the rows are characteristics.
+
+    Parts are numbered alike and are of about one size, and characteristics are neither.
+    """
     if (
         len(sizes) < 2
         or len({without_digits(" ".join(row)) for row in labels}) == 1

@@ -72,7 +72,10 @@ def _rivals(table: Table, column: int) -> list[str]:
 
 
 def features_above(table: Table) -> dict[int, str]:
-    """A header of two rows has each feature once, over the names of its readings, which repeat."""
+    """The features in the upper row of a header of two rows.
+
+    Each stands once, over the names of its readings, which repeat.
+    """
     upper = table.row_above
     repeats = not is_unique(
         [table.header[column] for column in table.numeric_columns if not is_among(table.header[column], ROLES["id"])]

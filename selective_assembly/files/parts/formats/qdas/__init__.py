@@ -100,7 +100,7 @@ class _PartType:
         return {index: np.arange(1, len(values) + 1) for index, values in self.values.items()}
 
     def field(self, key: int, index: int) -> Array | None:
-        """As the document's, but a characteristic without the key takes it from another of the same part."""
+        """A key's text for each value. A characteristic without the key takes it from another of the same part."""
         if (texts := self.document.field(key, index)) is not None or key >= aqdef.OF_FILES:
             return texts
         return self._borrowed(key, index)
@@ -120,7 +120,7 @@ class _PartType:
         return None if texts is None else texts.tolist()
 
     def _id_key(self, given: str | None) -> int | None:
-        """K0014, or else the batch if every part has one of its own."""
+        """The key that holds the parts' ids: K0014, or else the batch if every part has one of its own."""
         if given is not None:
             return int(given[1:]) if given else None
         if aqdef.PART_ID in self.document.keys_in_use:
@@ -168,7 +168,10 @@ class _PartType:
             )
 
     def _cells(self, index: int) -> list[str]:
-        """A value whose attribute is not 0 is a placeholder, deleted or barred, whatever number it holds."""
+        """A characteristic's cells.
+
+        A value whose attribute is not 0 is a placeholder, deleted or barred, whatever number it holds.
+        """
         cells = self.document.entries.texts(self.values[index], 0)
         if "," in "".join(cells):
             cells = [cell.replace(",", ".") for cell in cells]

@@ -24,7 +24,7 @@ _PADDING = "\n" * 32  # so that a look ahead never leaves the text
 
 @dataclasses.dataclass(frozen=True)
 class Entries:
-    """The arrays have one element for each entry, in the order of the text."""
+    """The entries of a Q-DAS text. The arrays have one element for each entry, in the order of the text."""
 
     text: str
     codes: Array  # of the text's characters, one byte each

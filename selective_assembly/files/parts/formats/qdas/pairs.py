@@ -37,7 +37,10 @@ def others_described_by(file: File) -> list[str]:
 
 
 def _serving(values: str, descriptions: Sequence[str]) -> str | None:
-    """The only one; or the longest whose name starts that of the values; or, of counted names, the last before it."""
+    """The .dfd that describes a file of values.
+
+    It is the only one; or the longest whose name starts that of the values; or, of counted names, the last before it.
+    """
     if len(descriptions) == 1:
         return descriptions[0]
     stem = _stem(values)

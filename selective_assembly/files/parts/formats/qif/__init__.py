@@ -46,7 +46,10 @@ def recognises(file: File) -> bool:
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """The garbage collector would walk the growing tree again and again, and find nothing: a third of the time."""
+    """Pause the garbage collector.
+
+    It would walk the growing tree again and again and find nothing, for a third of the time.
+    """
     running = gc.isenabled()
     gc.disable()
     try:
