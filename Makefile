@@ -1,13 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+PYTEST := $(BIN)/python -m pytest -q -rfEs --numprocesses auto --maxprocesses 4
+
+.PHONY: demo test quick lint docs
 
 demo: .venv/has-package
 	$(BIN)/selective-assembly plan clutch --tolerance 0.5
 
 test: .venv/has-test
-	$(BIN)/python -m pytest -q -rfEs --numprocesses auto --maxprocesses 4
+	$(PYTEST)
+
+quick: .venv/has-test
+	$(PYTEST) -m "not slow"
+
+docs: .venv/has-docs
+	rm -rf docs/_build docs/api docs/gallery
+	$(BIN)/sphinx-build --quiet --fail-on-warning docs docs/_build
+	@echo "Open docs/_build/index.html"
 
 lint: .venv/has-test .venv/has-lint
 	$(BIN)/ruff check .

@@ -49,6 +49,13 @@ class AssignmentProblem(CostsProblem):
 
     Args:
         costs: An array of finite numbers with two or more axes of equal length. It is copied.
+
+    Example:
+        >>> import numpy as np
+        >>> import selective_assembly as sa
+        >>> problem = sa.AssignmentProblem([[4, 1], [2, 5]])
+        >>> problem.evaluate(np.array([0, 1, 1, 0])).tolist()  # the rows (0, 1) and (1, 0)
+        [3.0]
     """
 
     def __init__(self, costs: Any) -> None:
@@ -82,6 +89,12 @@ def solve_assignment(
 
     Raises:
         InputError: Every assignment holds a forbidden row, or none without one was found.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> best = sa.solve_assignment([[[4, 9], [9, 1]], [[2, 9], [9, 5]]])
+        >>> best.rows.tolist(), best.cost, best.optimal
+        ([[0, 1, 1], [1, 0, 0]], 3.0, True)
     """
     check_solver(algorithm)
     check_seconds(time_limit)

@@ -65,6 +65,16 @@ class BinCombinationProblem(ObjectiveProblem):
         objective: "yield", "spread" or "loss". Several, such as ``("yield", "spread")``, make a problem for NSGA2.
         edges: Rising edges of your own, by component. Parts outside them are in no bin. Any other component is cut
             by ``bins`` and ``binning``.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> from pymoo.optimize import minimize
+        >>> study = sa.load_study("hole-shaft")
+        >>> lot = sa.simulate_lot(study, 200, seed=1)
+        >>> problem = sa.BinCombinationProblem(study, lot, bins=3)
+        >>> result = minimize(problem, sa.HarmonySearch(), ("n_eval", 200), seed=1)
+        >>> [list(row.bins.values()) for row in problem.decode(result.X).rows]
+        [[1, 1], [2, 2], [3, 3]]
     """
 
     def __init__(

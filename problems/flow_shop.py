@@ -23,6 +23,8 @@ class FlowShopProblem(Problem):  # type: ignore[misc]
         times: Machine by job: how long the job takes there.
 
     Example:
+        >>> import numpy as np
+        >>> from selective_assembly.problems import FlowShopProblem
         >>> FlowShopProblem([[1, 5], [5, 1]]).evaluate(np.array([[0, 1], [1, 0]])).ravel().tolist()
         [7.0, 11.0]
     """

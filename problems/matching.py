@@ -35,6 +35,18 @@ class MatchingProblem(Problem):  # type: ignore[misc]
         objective: "good", for minus the good assemblies; or a characteristic's name, for the loss of its aim over all
             the assemblies: minus the least value, the greatest, their range or their total. A tuple gives several.
             Without "good", any limits are a constraint: ``G`` is the number of assemblies outside them.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> from pymoo.optimize import minimize
+        >>> play = {"formula": "bore - pin", "lower": 0.01, "upper": 0.03}
+        >>> study = sa.Study.from_mapping({"components": {"bore": {}, "pin": {}}, "characteristics": {"play": play}})
+        >>> readings = {"bore": [10.02, 10.08, 10.03, 10.07], "pin": [10.05, 10.00, 10.01, 10.06]}
+        >>> lot = sa.Lot.from_arrays(study, readings)
+        >>> problem = sa.MatchingProblem(study, lot)
+        >>> result = minimize(problem, sa.HarmonySearch(), ("n_eval", 200), seed=1)
+        >>> problem.decode(result.X).assemblies
+        4
     """
 
     def __init__(

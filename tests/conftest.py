@@ -1,5 +1,7 @@
 import gc
+import itertools
 import json
+from types import SimpleNamespace
 
 import matplotlib
 import pytest
@@ -8,6 +10,14 @@ from typer.testing import CliRunner
 from selective_assembly.cli.app import app
 
 matplotlib.use("agg")
+
+
+@pytest.fixture(autouse=True)
+def clock(monkeypatch):
+    """Deadlines go by a clock that moves only when it is read, so that a busy machine changes no verdict."""
+    ticking = SimpleNamespace(monotonic=itertools.count(1.0, 1e-4).__next__)
+    monkeypatch.setattr("selective_assembly.assignment.deadline.time", ticking)
+    return ticking
 
 
 @pytest.fixture

@@ -49,6 +49,14 @@ class AdaptiveHarmonySearch(HarmonySearch):
             adjacency of another member.
         memory_size, fresh, encoding, sampling: As for ``HarmonySearch``.
         options: ``move``, ``n_offsprings`` and the other keywords of ``HarmonySearch``.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> from pymoo.optimize import minimize
+        >>> from pymoo.problems import get_problem
+        >>> result = minimize(get_problem("sphere", n_var=5), sa.AdaptiveHarmonySearch(), ("n_eval", 2000), seed=1)
+        >>> bool(result.F[0] < 1e-6)
+        True
     """
 
     distinct = True

@@ -29,6 +29,14 @@ class PermutationGA(PermutationAlgorithm):
         move: The mutation: "swap", "insert", "invert", "adaptive" or a pymoo Mutation.
         sampling: Starting candidates: an array, a Population or a pymoo Sampling.
         options: ``repair``, and the keywords of pymoo's ``Algorithm``.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> from pymoo.optimize import minimize
+        >>> from selective_assembly.problems import FlowShopProblem
+        >>> problem = FlowShopProblem([[5, 1, 9, 3], [2, 6, 7, 8]])  # by Johnson's rule, the optimum is 24
+        >>> minimize(problem, sa.PermutationGA(pop_size=10), ("n_eval", 200), seed=1).F.tolist()
+        [24.0]
     """
 
     encoder: PermutationEncoding

@@ -51,6 +51,14 @@ class HarmonySearch(PermutationAlgorithm):
             that leaves a doubt.
         sampling: Starting candidates: an array, a Population or a pymoo Sampling.
         options: ``repair``, and the keywords of pymoo's ``Algorithm``.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> from pymoo.optimize import minimize
+        >>> from selective_assembly.problems import FlowShopProblem
+        >>> problem = FlowShopProblem([[5, 1, 9, 3], [2, 6, 7, 8]])  # by Johnson's rule, the optimum is 24
+        >>> minimize(problem, sa.HarmonySearch(move="insert"), ("n_eval", 200), seed=1).F.tolist()
+        [24.0]
     """
 
     several_objectives = _takes_move = True

@@ -102,6 +102,14 @@ class IteratedLocalSearch(_LocalSearch):
         shuffled_rows: How many rows, or items of each block, are shuffled.
         move: "swap", "insert", "invert", "adaptive" or a pymoo Mutation. Without rows, the default is "adaptive".
         sampling, options: As for ``SimulatedAnnealing``.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> from pymoo.optimize import minimize
+        >>> from selective_assembly.problems import FlowShopProblem
+        >>> problem = FlowShopProblem([[5, 1, 9, 3], [2, 6, 7, 8]])  # by Johnson's rule, the optimum is 24
+        >>> minimize(problem, sa.IteratedLocalSearch(), ("n_eval", 200), seed=1).F.tolist()
+        [24.0]
     """
 
     shuffled_rows = Tunable[int](Integer(bounds=(2, 10)))
@@ -139,6 +147,14 @@ class TabuSearch(_LocalSearch):
         tenure: For how many moves, or readings of their block, items stay tabu.
         move: "swap", "insert", "invert", "adaptive" or a pymoo Mutation. Without rows, the default is "adaptive".
         sampling, options: As for ``SimulatedAnnealing``.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> from pymoo.optimize import minimize
+        >>> from selective_assembly.problems import FlowShopProblem
+        >>> problem = FlowShopProblem([[5, 1, 9, 3], [2, 6, 7, 8]])  # by Johnson's rule, the optimum is 24
+        >>> minimize(problem, sa.TabuSearch(), ("n_eval", 200), seed=1).F.tolist()
+        [24.0]
     """
 
     tenure = Tunable[int](Integer(bounds=(1, 20)))

@@ -36,6 +36,15 @@ class RowHarmonySearch(PermutationAlgorithm):
         beam_width: The partial plans that an improvisation keeps after each row.
         n_offsprings: Harmonies an iteration. There are fewer where the budget would not last twelve iterations.
         sampling, options: As for ``HarmonySearch``.
+
+    Example:
+        >>> import numpy as np
+        >>> import selective_assembly as sa
+        >>> from pymoo.optimize import minimize
+        >>> costs = np.random.default_rng(1).integers(100, size=(6, 6, 6))
+        >>> result = minimize(sa.AssignmentProblem(costs), sa.RowHarmonySearch(), ("n_eval", 500), seed=1)
+        >>> float(result.F[0]) == sa.solve_assignment(costs, algorithm="exact").cost
+        True
     """
 
     distinct = True

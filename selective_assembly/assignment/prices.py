@@ -4,7 +4,6 @@ If no row gains more than the prices of its indices, no plan gains more than the
 finds prices that hold for the rows it meets. A certificate then says by how much any other row can break them.
 """
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -62,9 +61,9 @@ def priced_bound(
     most = np.inf
     for _ in range(SETTINGS.certificates):
         prices = generation.run(schedule, deadline.portion(0.4))
-        start = time.monotonic()
+        left_before = deadline.left
         excess, rows = certify(prices, deadline)
-        is_late = deadline.left < 2 * (time.monotonic() - start)
+        is_late = deadline.left < 2 * (left_before - deadline.left)
         most = min(most, prices.sum() + size * excess)
         generation.add(rows, -costs.row_costs(rows[None])[0])
         # The certificate's own allowances are no reason to go on.

@@ -19,7 +19,7 @@ _ON_SMOOTH = Effort(rounds=0)  # the relaxation's bound, and a proof only where 
 _ON_ROUGH = Effort(rounds=6, nodes=2000, width=300)
 _BEFORE_PROGRAMME = replace(BRIEF, generations_a_row=0.1)  # on a rough table, the search only gives it a start
 _LARGE = 150_000  # entries, from which on the search of subtables gains faster than the programme on the whole
-_BRIEF_PATIENCE = 6  # its steps in vain, before that programme
+_BRIEF_PATIENCE = 6  # its steps in vain before that programme, at that size; more where the programme is dearer
 _PATIENCE = 20  # and after it
 # Rows that must all be nearly perfect differ so little that a split plan's proof can take minutes, to gain nothing.
 SPLIT_OF_LIKE_ROWS = replace(SPLIT_PROOF, rounds=3, nodes=500)
@@ -78,7 +78,7 @@ def solve_from(
 
     if sums is not None and sums.size > _LARGE:
         least = lower_bound(sums)
-        best = searched(best, least, _BRIEF_PATIENCE, deadline.portion(0.7))
+        best = searched(best, least, round(_BRIEF_PATIENCE * (sums.size / _LARGE) ** 0.5), deadline.portion(0.7))
         if best.cost <= least:
             return replace(best, bound=best.cost)
     due = deadline if prove or not searchable else deadline.portion(0.6)

@@ -43,6 +43,13 @@ class Case:
             it is a little beyond the worst values on the runs' fronts.
         reference: In a suite, the best F that is known, with its bound and the candidate that attains it.
         suite: The suite's name and version, to cite.
+
+    Example:
+        >>> from pymoo.problems import get_problem
+        >>> from selective_assembly.benchmarking import Case, compare
+        >>> case = Case("sphere", get_problem("sphere", n_var=3), optimum=0, encoding="real", budget=200)
+        >>> compare(case, ["ahs"], seeds=1).runs[0].evaluations
+        200
     """
 
     name: str

@@ -64,6 +64,12 @@ def compare(
 
     Returns:
         The runs, those that failed, and each case's reference.
+
+    Example:
+        >>> from selective_assembly.benchmarking import compare, suite
+        >>> comparison = compare(suite("taillard")[:2], ["hs", "ahs"], seeds=3, budget=100)
+        >>> len(comparison.runs), len(comparison.failures)
+        (12, 0)
     """
     check_jobs(1 if n_jobs is None else n_jobs)
     check_seconds(time_limit)

@@ -79,6 +79,13 @@ def analyse(comparison: Comparison) -> Analysis:
     Returns:
         Medians and quartiles, Friedman's test, Wilcoxon's signed-rank tests with Holm's correction, and
         Nemenyi's critical difference. The tests come twice: over all runs, and over the cases' medians.
+
+    Example:
+        >>> from selective_assembly.benchmarking import analyse, compare, suite
+        >>> comparison = compare(suite("taillard")[:6], ["hs", "ahs"], seeds=3, budget=500)
+        >>> ranks = analyse(comparison).by_case.ranks
+        >>> min(ranks, key=ranks.get)
+        'ahs'
     """
     gaps: Gaps = {}
     for run in comparison.runs:

@@ -32,6 +32,12 @@ def suite(name: str) -> list[Case]:
     Returns:
         The cases. But for the paper's, each has a ``reference``: the proven optimum or the best known F, a bound on
         it, and, except for the flow shops, the candidate that attains it.
+
+    Example:
+        >>> from selective_assembly.benchmarking import suite
+        >>> case = suite("taillard")[0]
+        >>> case.name, case.reference.value
+        ('ta001', 1278.0)
     """
     check_choice("suite", name, [*LATEST, *LATEST.values(), "paper", "taillard", _TAILLARD])
     if name.startswith("taillard"):

@@ -67,6 +67,12 @@ def select_fit_chart(study: Study, choose: str | Sequence[str], *, mix: int | No
 
     Returns:
         The chart. A guard band narrows the limits; the gauge's error and aims play no part.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> cell = sa.select_fit_chart(sa.load_study("main-bearing"), "shell").cells[0]
+        >>> cell.bins, cell.fits
+        ({'bore': 1, 'journal': 1}, [3])
     """
     require_limits(study)
     chosen = _chosen_components(study, [choose] if isinstance(choose, str) else choose)

@@ -73,6 +73,18 @@ def plan_bins(
 
     Returns:
         The best plan; on a tie, the one with the fewest bins.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> play = {"formula": "bore - pin", "lower": 0.01, "upper": 0.03}
+        >>> study = sa.Study.from_mapping({"components": {"bore": {}, "pin": {}}, "characteristics": {"play": play}})
+        >>> readings = {"bore": [10.02, 10.08, 10.03, 10.07], "pin": [10.05, 10.00, 10.01, 10.06]}
+        >>> lot = sa.Lot.from_arrays(study, readings)
+        >>> plan = sa.plan_bins(study, lot, bins=2)
+        >>> plan.unsorted, plan.assemblies, plan.optimal
+        (2.0, 4.0, True)
+        >>> [row.bins for row in plan.rows]  # small with small, and large with large
+        [{'bore': 1, 'pin': 1}, {'bore': 2, 'pin': 2}]
     """
     check_choice("binning", binning, (*BINNINGS, "optimal"))
     check_solver(algorithm)
@@ -158,6 +170,14 @@ def apply_plan(study: Study, lot: Lot, plan: Plan) -> Plan:
 
     Returns:
         The plan with this lot's quantities and figures. ``afresh_assemblies`` is what as many new bins would make.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> study = sa.load_study("hole-shaft")
+        >>> plan = sa.plan_bins(study, sa.simulate_lot(study, seed=1), bins=4)
+        >>> applied = sa.apply_plan(study, sa.simulate_lot(study, seed=2), plan)
+        >>> applied.edges == plan.edges, applied.assemblies < plan.assemblies
+        (True, True)
     """
     reused = reuse_plan(study, lot, plan)
     counts = {name: len(edges) - 1 for name, edges in plan.edges.items()}

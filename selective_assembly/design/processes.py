@@ -50,6 +50,11 @@ def choose_processes(study: Study) -> ProcessChoice:
 
     Returns:
         The processes whose parts cost least. Surplus and bad assemblies are not counted; ``design_line`` does that.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> round(sa.choose_processes(sa.load_study("clutch")).cost, 2)  # as in Mahalingam et al.
+        18.37
     """
     components = costed_components(study)
     chosen = {component.name: component.processes[0] for component in components}

@@ -33,6 +33,12 @@ def simulate_lot(study: Study, size: int = DEFAULT_SIZE, seed: int = DEFAULT_SEE
 
     Returns:
         The lot, marked as simulated, with ids from 1 and its rejects set aside.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> lot = sa.simulate_lot(sa.load_study("hole-shaft"), 200, seed=1)
+        >>> lot.counts["hole"] + lot.reject_counts["hole"]
+        200
     """
     size = check_count("size", size, 1, MAX_PARTS // max(component.per_assembly for component in study.components))
     generator = np.random.default_rng(check_count("seed", seed, 0))

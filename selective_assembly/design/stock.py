@@ -80,6 +80,13 @@ def choose_sizes(
 
     Returns:
         The options, with each size's share of the demand.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> study = sa.load_study("valve-shims")
+        >>> stock = sa.choose_sizes(study, sa.simulate_lot(study), "shim", kinds=[3, 6])
+        >>> [option.assemblies for option in stock.options]
+        [765, 984]
     """
     require_readings(lot, "Choosing sizes to stock", "Give the parts' readings, or see which sizes fit with `chart`.")
     require_limits(study)

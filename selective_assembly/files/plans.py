@@ -35,6 +35,14 @@ def save_plan(plan: Plan, path: PathLike) -> None:
     Args:
         plan: From ``plan_bins``, ``apply_plan`` or a problem's ``decode``.
         path: The file, which is replaced if it exists.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> study = sa.load_study("hole-shaft")
+        >>> lot = sa.simulate_lot(study, 200, seed=1)
+        >>> sa.save_plan(sa.plan_bins(study, lot, bins=3), "plan.json")
+        >>> sa.load_plan("plan.json").bins
+        3
     """
     write_files({Path(path): to_json(plan_document(plan))})
 

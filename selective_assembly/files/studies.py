@@ -13,7 +13,13 @@ from selective_assembly.text import PathLike, decode, read_bytes
 
 
 def load_study(source: PathLike) -> Study:
-    """Load a TOML file, or a built-in study by its name. A file of that name comes first."""
+    """Load a TOML file, or a built-in study by its name. A file of that name comes first.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> sa.load_study("clutch").names
+        ['hub', 'roller_a', 'roller_b', 'cage']
+    """
     name = os.fspath(source)
     with located(name):
         return parse_study(study_text(name))

@@ -55,6 +55,18 @@ def match_parts(
     Returns:
         The assemblies and the leftovers, with a bound on the count and on each aim. With catalogues it also has
         ``pieces``, ``buy`` and ``moves`` (docs/shims.md).
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> play = {"formula": "bore - pin", "lower": 0.01, "upper": 0.03}
+        >>> study = sa.Study.from_mapping({"components": {"bore": {}, "pin": {}}, "characteristics": {"play": play}})
+        >>> readings = {"bore": [10.02, 10.08, 10.03, 10.07], "pin": [10.05, 10.00, 10.01, 10.06]}
+        >>> lot = sa.Lot.from_arrays(study, readings)
+        >>> picks = sa.match_parts(study, lot)
+        >>> picks.assemblies, picks.optimal
+        (4, True)
+        >>> picks.rows[0]  # ids count from 1
+        {'bore': '1', 'pin': '2'}
     """
     require_readings(lot, "Matching part by part", "Use `plan`, which mates whole grades.")
     study = with_nearest_aims(study)

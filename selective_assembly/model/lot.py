@@ -121,6 +121,14 @@ class Lot:
 
         Returns:
             The lot, with its rejects set aside.
+
+        Example:
+            >>> import selective_assembly as sa
+            >>> play = {"formula": "bore - pin", "lower": 0.01, "upper": 0.03}
+            >>> components = {"bore": {}, "pin": {}}
+            >>> study = sa.Study.from_mapping({"components": components, "characteristics": {"play": play}})
+            >>> sa.Lot.from_arrays(study, {"bore": [10.02, 10.08], "pin": [10.05, 10.00, 10.01]}).counts
+            {'bore': 2, 'pin': 3}
         """
         labels = [dimension.label for component in study.components for dimension in component.dimensions]
         for label in readings:

@@ -42,6 +42,14 @@ class Study:
 
         Returns:
             The study. A fault in the keys raises ``InputError``.
+
+        Example:
+            >>> import selective_assembly as sa
+            >>> play = {"formula": "bore - pin", "lower": 0.01, "upper": 0.03}
+            >>> components = {"bore": {}, "pin": {}}
+            >>> study = sa.Study.from_mapping({"components": components, "characteristics": {"play": play}})
+            >>> study.names
+            ['bore', 'pin']
         """
         keys = check_keys(mapping)
         components = []

@@ -9,8 +9,10 @@ from pymoo.optimize import minimize
 from scipy.optimize import LinearConstraint, linear_sum_assignment, milp
 
 import selective_assembly as sa
+from selective_assembly.assignment import solver
 from selective_assembly.assignment.costs import TableCosts
 from selective_assembly.assignment.deadline import Deadline
+from selective_assembly.assignment.packing import Effort
 from selective_assembly.assignment.rules import Sum
 from selective_assembly.assignment.solver import roughness
 from selective_assembly.assignment.subtables import improved_by_subtables
@@ -225,3 +227,18 @@ def test_the_search_of_subtables_finds_a_planted_optimum(shape):
     rows = improved_by_subtables(costs, diagonal, 20, 12, 1, Deadline())
     assert costs[tuple(rows.T)].sum() == 12
     assert [len(set(indices)) for indices in rows.T] == [12] * len(shape)
+
+
+@pytest.mark.parametrize("stage", ["before the programme", "after it"])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_solver_turns_to_subtables_where_the_programme_is_too_weak(monkeypatch, stage, seed):
+    """The programme gives only its relaxation here, so the optimum can come from nothing but the subtables."""
+    costs = np.random.default_rng(seed).integers(1, 1000, (11, 11, 11))
+    monkeypatch.setattr(solver, "_ON_ROUGH", Effort(rounds=0, easy=0, width=0))
+    monkeypatch.setattr(solver, *(("_PATIENCE", 0) if stage == "before the programme" else ("_BRIEF_PATIENCE", 0)))
+    monkeypatch.setattr(solver, "_LARGE", 1000)
+    found, least = sa.solve_assignment(costs), whole_programme(costs, 1)
+    assert_consistent(found, costs)
+    assert found.bound <= found.cost == pytest.approx(least)
+    monkeypatch.setattr(solver, "improved_by_subtables", lambda table, rows, *_: rows)
+    assert sa.solve_assignment(costs).cost > least

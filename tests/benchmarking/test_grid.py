@@ -1,3 +1,4 @@
+import itertools
 import os
 from dataclasses import replace
 from itertools import permutations
@@ -60,9 +61,13 @@ def test_the_hybrids_look_ups_are_charged():
     assert evaluated == 2 * charged
 
 
-def test_a_budget_in_seconds():
+def test_a_budget_in_seconds(monkeypatch):
+    ticks = itertools.count(1.0, 1e-3)
+    for clock in ("time.time", "time.perf_counter"):
+        monkeypatch.setattr(clock, ticks.__next__)
     comparison = compare(cases()[:1], ["sa"], 1, seconds=0.2)
     assert comparison.grid.budget is None
+    assert comparison.runs[0].curve
     assert all(seconds <= 0.2 for _, seconds, _ in comparison.runs[0].curve)
 
 

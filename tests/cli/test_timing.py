@@ -1,7 +1,6 @@
 """How a time limit is shared out, on a clock that stands still."""
 
 import math
-import time
 
 import pytest
 
@@ -21,9 +20,9 @@ from selective_assembly.cli.timing import Timer
         (math.inf, 2, {"writing": True}, math.inf, math.inf),
     ],
 )
-def test_the_search_leaves_time_for_what_follows(monkeypatch, limit, used, keywords, search, review):
-    monkeypatch.setattr(time, "monotonic", lambda: 0.0)
+def test_the_search_leaves_time_for_what_follows(clock, limit, used, keywords, search, review):
+    clock.monotonic = lambda: 0.0
     timer = Timer(limit)
-    monkeypatch.setattr(time, "monotonic", lambda: used)
+    clock.monotonic = lambda: used
     allowed = timer.allowance(25_000, **{"writing": False} | keywords)
     assert (allowed.search_seconds, allowed.review.left) == pytest.approx((search, review))

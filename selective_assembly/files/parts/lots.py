@@ -99,6 +99,15 @@ def read_lot(
 
     Raises:
         InputError: A file cannot be read, lacks a dimension, or could mean two things.
+
+    Example:
+        >>> import selective_assembly as sa
+        >>> from pathlib import Path
+        >>> play = {"formula": "bore - pin", "lower": 0.01, "upper": 0.03}
+        >>> study = sa.Study.from_mapping({"components": {"bore": {}, "pin": {}}, "characteristics": {"play": play}})
+        >>> _ = Path("parts.csv").write_text("id,bore,pin\\nA,10.02,10.00\\nB,10.08,10.06\\n")
+        >>> sa.read_lot(study, "parts.csv").parts["pin"].readings.tolist()
+        [10.0, 10.06]
     """
     if duplicates is not None:
         check_choice("rule for duplicates", duplicates, DUPLICATES)
