@@ -25,6 +25,7 @@ class Costs(ABC):
     """
 
     rule: Rule
+    ideal_value = 0.0  # if it is below 0, no unit has a lower value
     least_made = 0.0  # a one-to-one plan must make this part of the most that any can; a split plan then makes all
 
     def __init__(self, capacities: list[Array]) -> None:

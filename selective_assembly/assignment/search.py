@@ -17,6 +17,7 @@ from selective_assembly.assignment.descent import (
     step_on,
 )
 from selective_assembly.assignment.row_search import RowSearch, RowSettings
+from selective_assembly.threads import one_blas_thread
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class SearchSettings:
     most_survivors: int = 20
     generations_a_row: float = 2.0
     patience_a_row: float = 0.55  # generations without a better plan, after which it ends sooner
+    least_gain: float = 0.0  # relative; a plan that is better by less does not renew that patience
+    wide_gap: float = 0.0  # relative; a plan that is nearer to the ideal has less to gain, and gets less patience
     least_generations: int = 12  # there are fewer children until the work allows about so many
     trial_steps: int = 4  # after these, the worse half of the children are given up
     levelled: float = 0.3  # of the children first take steps that shun a very bad row
@@ -38,8 +41,10 @@ class SearchSettings:
     rows: RowSettings = field(default_factory=RowSettings)
     small: int = 0  # a table of fewer indices in all has few good plans, and gets less patience in proportion
 
-    def patience(self, size: int, axes: int) -> float:
-        return self.patience_a_row * size * min(size * axes / max(self.small, 1), 1.0) ** 2
+    def patience(self, size: int, axes: int, gap: float) -> float:
+        """The generations without a gain after which the search ends, if its best plan has this ``gap``."""
+        by_size, by_gap = size * axes / max(self.small, 1), gap / self.wide_gap if self.wide_gap else 1.0
+        return self.patience_a_row * size * (min(by_size, 1.0) * min(by_gap, 1.0)) ** 2
 
 
 THOROUGH = SearchSettings(
@@ -52,9 +57,13 @@ WITHOUT_TABLE = SearchSettings(
     most_survivors=24,
     generations_a_row=12,
     patience_a_row=1.6,
+    least_gain=1e-4,
+    wide_gap=0.25,
+    least_generations=60,
     trial_steps=8,
     levelled=0.0,
     work_an_index=2.4e6,
+    max_work=6e8,
     rows=RowSettings(at_random=0.0, shuffled_rows=2, shuffled_axes=4),
 )
 BRIEF = SearchSettings(children=40, generations_a_row=0.4, work_an_index=1e5, max_work=4e7)
@@ -75,7 +84,9 @@ def search(
     plans = np.array([*([] if starts is None else starts), costs.fullest_plan])
     if one_step_settles(costs):
         return descend(plans[-1:], step_on(costs), generator, lambda wanted: wanted)
-    return _Search(costs, generator, deadline, settings).run(best_distinct(costs, plans), promising=starts is not None)
+    with one_blas_thread():  # once, since setting it for each step would take as long as the step's product
+        searcher = _Search(costs, generator, deadline, settings)
+        return searcher.run(best_distinct(costs, plans), promising=starts is not None)
 
 
 class _Search:
@@ -101,18 +112,27 @@ class _Search:
         if promising:
             children[-min(len(plans), self.count) :] = plans[: self.count]
         row_search, generations = RowSearch(size, axes, settings.rows), math.ceil(settings.generations_a_row * size)
-        idle = 0.0  # in generations of full size
+        idle, mark = 0.0, self._standing(plans)  # in generations of full size, since the best plan stood there
+        ideal = self.costs.ideal_value * self.costs.quantities(self.costs.fullest_plan).sum()
         for generation in range(1 + generations):
-            best, grown = plans[0], self._grown(children, first=not generation)
+            grown = self._grown(children, first=not generation)
             plans = best_distinct(self.costs, np.vstack([plans, grown]))[:survivors]
-            idle = idle + self.count / settings.children if (plans[0] == best).all() else 0.0
+            idle += self.count / settings.children
+            if (standing := self._standing(plans)) < (mark[0], mark[1] - settings.least_gain * abs(mark[1])):
+                idle, mark = 0.0, standing
             is_spent = not self.steps_left or self.deadline.passed or generation == generations
-            if is_spent or idle >= settings.patience(size, axes):
+            gap = 1 - mark[1] / ideal if ideal < 0 else math.inf
+            if is_spent or idle >= settings.patience(size, axes, gap):
                 break
             if settings.remembers:
                 row_search.memory.remember(grown, self.costs.row_costs(grown))
             children = row_search.new_plans(plans, self.count, generation / generations, generator, self.deadline)
         return plans
+
+    def _standing(self, plans: Plans) -> tuple[float, float]:
+        """By how much the first plan makes too few, and its cost."""
+        shortfalls, totals = self.costs.ranks(plans[:1])
+        return float(shortfalls[0]), float(totals[0])
 
     def _grown(self, children: Plans, *, first: bool) -> Plans:
         """Descend from the children.

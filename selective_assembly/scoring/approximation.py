@@ -13,7 +13,7 @@ from selective_assembly.model.characteristic import Characteristic
 from selective_assembly.scoring.acceptance import Acceptance
 from selective_assembly.scoring.deviation import scales
 
-_FLATTEN = SearchSettings(children=48, work_an_index=1e5, max_work=3e7)
+_FLATTEN = SearchSettings(children=16, generations_a_row=1, work_an_index=5e4, max_work=3e7)
 _SHAPE = SearchSettings(children=32, work_an_index=3e5, max_work=1.5e8)
 
 

@@ -1,5 +1,6 @@
 """The parts of the row search, against enumeration and the linear relaxation."""
 
+import math
 from itertools import permutations, product
 
 import numpy as np
@@ -127,3 +128,9 @@ def test_the_memory_is_what_solves_a_table_that_defeats_the_descent():
     found = {remembers: [costs.ranks(best(seed, remembers))[1][0] for seed in range(5)] for remembers in (True, False)}
     assert np.median(found[True]) == least < np.median(found[False])
     assert (best(1, True) == best(1, True)).all()
+
+
+def test_a_search_whose_plan_is_nearly_ideal_has_less_patience():
+    settings = SearchSettings(patience_a_row=2, wide_gap=0.2)
+    assert [settings.patience(10, 8, gap) for gap in (0, 0.1, 0.2, math.inf)] == [0, 5, 20, 20]
+    assert SearchSettings(patience_a_row=2).patience(10, 8, 0) == 20

@@ -28,6 +28,7 @@ class Yield(Objective):
     label = "good assemblies, expected"
     rule = Sum()
     sign = -1
+    ideal_value = -1.0
     least_made = 0.0
     counts_good = True
 
