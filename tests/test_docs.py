@@ -1,5 +1,6 @@
 """Each page's examples run in order, in an empty folder. ``console`` blocks are only shown."""
 
+import importlib
 import re
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from matplotlib import pyplot
 import selective_assembly as sa
 from tests.support import ROOT
 
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PAGES = {path.name: path for path in [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]}
 BLOCK = re.compile(r"(?:`([\w.]+)`:\n\n)?^```(sh|python|text|toml|csv)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -31,6 +32,7 @@ def test_examples(page, run):
         else:
             Path(name).write_text(code, encoding="utf-8")
             assert language != "toml" or sa.load_study(name).components
+    assert not getattr(namespace.get("comparison"), "failures", None)
     pyplot.close("all")
 
 
@@ -41,3 +43,18 @@ def test_links_lead_somewhere():
             if anchor:
                 headings = re.findall(r"^#+ (.*)", text_of(Path(target).name), re.MULTILINE)
                 assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_api_reference_has_every_public_name():
+    def named(path):
+        module, name = path.rsplit(".", 1)
+        return getattr(importlib.import_module(module), name)
+
+    listed = [named(path) for path in re.findall(r"~(\S+)", (ROOT / "docs/api.rst").read_text(encoding="utf-8"))]
+    for package in ("", ".algorithms", ".operators", ".problems", ".benchmarking", ".reporting"):
+        module = importlib.import_module(f"selective_assembly{package}")
+        assert [name for name in module.__all__ if getattr(module, name) not in listed] == []
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {sa.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")

@@ -13,7 +13,7 @@ from selective_assembly.arrays import Array
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.matching.bounds import pooled_terms, upper_bound
 from selective_assembly.matching.goals import Aim
-from selective_assembly.matching.instance import Instance, Rows
+from selective_assembly.matching.instance import Instance, PartRows
 from selective_assembly.matching.methods.pairs import monotone_pairs
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.intervals import enclose
@@ -24,7 +24,7 @@ _MOST_STRIDES = 2.0**62
 _FINEST = 1000  # the most steps that are looked for between the two nearest readings
 
 
-def least_loss(instance: Instance, aim: Aim, rows: Rows, deadline: Deadline) -> float:
+def least_loss(instance: Instance, aim: Aim, rows: PartRows, deadline: Deadline) -> float:
     """A loss that no ``instance.wanted`` good rows are below, or -inf if none is known.
 
     ``rows`` are an example of such rows.
@@ -41,13 +41,13 @@ def least_loss(instance: Instance, aim: Aim, rows: Rows, deadline: Deadline) -> 
     return loss if len(aim.sides) == 1 else max(loss, 0.0)
 
 
-def level_of(instance: Instance, aim: Aim, side: int, rows: Rows) -> tuple[float, float]:
+def level_of(instance: Instance, aim: Aim, side: int, rows: PartRows) -> tuple[float, float]:
     """The greatest of the rows' values times ``side``, and the resolution of that figure."""
     one_side, assemblies = replace(aim, sides=(side,)), instance.assemblies(rows)
     return one_side.loss(evaluate(aim.formula, assemblies)), one_side.resolution(assemblies)
 
 
-def held_at(instance: Instance, aim: Aim, side: int, rows: Rows) -> Instance:
+def held_at(instance: Instance, aim: Aim, side: int, rows: PartRows) -> Instance:
     """The instance in which a row is good only if it is no worse on this side than the worst of ``rows``."""
     level, resolution = level_of(instance, aim, side, rows)
     return up_to(instance, aim, side, level + resolution / 8)
@@ -64,7 +64,9 @@ def _least_anywhere(instance: Instance, aim: Aim, side: int) -> float:
     return float(np.fmax(reach.low if side > 0 else -reach.high, -math.inf))
 
 
-def _least_level(instance: Instance, aim: Aim, side: int, rows: Rows, step: float | None, deadline: Deadline) -> float:
+def _least_level(
+    instance: Instance, aim: Aim, side: int, rows: PartRows, step: float | None, deadline: Deadline
+) -> float:
     """Bisect on the levels below that of ``rows``. ``step`` is what any two values differ by a multiple of."""
     known, resolution = level_of(instance, aim, side, rows)
 

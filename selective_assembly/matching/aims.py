@@ -8,7 +8,7 @@ from selective_assembly.arrays import Array
 from selective_assembly.matching.aim_bounds import held_at, least_loss, level_of, up_to
 from selective_assembly.matching.budget import Budget
 from selective_assembly.matching.goals import NEGLIGIBLE, Aim, Aims, Goal, Goodness, Nearness, Ties
-from selective_assembly.matching.instance import Instance, Rows
+from selective_assembly.matching.instance import Instance, PartRows
 from selective_assembly.matching.methods.construction import SLICE
 from selective_assembly.matching.methods.large_neighbourhood import large_neighbourhood_search
 from selective_assembly.matching.methods.meet_in_the_middle import rows_from_spares
@@ -40,7 +40,7 @@ _DISTANCE_COLUMNS = 1_500  # the least distance is far harder to prove
 _TOTAL_PATIENCE = 50  # steps of large-neighbourhood search in vain, where a total has more assemblies
 
 
-def follow_aims(instance: Instance, rows: Rows, budget: Budget) -> tuple[Rows, list[float]]:
+def follow_aims(instance: Instance, rows: PartRows, budget: Budget) -> tuple[PartRows, list[float]]:
     """Improve ``rows`` towards the aims. Returns as many good rows, and for each aim alone a bound on its loss."""
     goal = Aims(instance.acceptance)
     lower_bounds = [least_loss(instance, aim, rows, budget.deadline.portion(1 / 3)) for aim in goal.aims]
@@ -64,14 +64,14 @@ def follow_aims(instance: Instance, rows: Rows, budget: Budget) -> tuple[Rows, l
     return rows, lower_bounds
 
 
-def _sharpened(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, budget: Budget) -> float:
+def _sharpened(instance: Instance, aim: Aim, rows: PartRows, lower_bound: float, budget: Budget) -> float:
     """Seek a bound again. It is only sought so far from the first rows, so that of wild rows may be sharpened."""
     if aim.loss_of(instance, rows) - lower_bound < _FAR_GAP * aim.scatter:
         return lower_bound
     return max(lower_bound, least_loss(instance, aim, rows, budget.deadline.portion(1 / 3)))
 
 
-def approach_targets(instance: Instance, rows: Rows, budget: Budget) -> Rows:
+def approach_targets(instance: Instance, rows: PartRows, budget: Budget) -> PartRows:
     """Bring ``rows`` nearer their targets, and return as many good rows."""
     goal = Nearness(instance)
     if not goal.formulas or budget.deadline.passed:
@@ -90,31 +90,31 @@ def approach_targets(instance: Instance, rows: Rows, budget: Budget) -> Rows:
     return rows
 
 
-def _score(instance: Instance, goal: Goal, rows: Rows) -> float:
+def _score(instance: Instance, goal: Goal, rows: PartRows) -> float:
     """Score rows by the formulas themselves, where a search may have used running sums."""
     if len(rows) < instance.wanted or not instance.good(rows).all():
         return math.inf
     return goal.score(np.zeros(len(rows)), instance.evaluate(goal.formulas, rows))
 
 
-def _best(instance: Instance, goal: Goal, *matchings: Rows) -> Rows:
+def _best(instance: Instance, goal: Goal, *matchings: PartRows) -> PartRows:
     return min(matchings, key=lambda rows: _score(instance, goal, rows))
 
 
-def _by_tabu_search(instance: Instance, goal: Goal, rows: Rows, budget: Budget, patience: float) -> Rows:
+def _by_tabu_search(instance: Instance, goal: Goal, rows: PartRows, budget: Budget, patience: float) -> PartRows:
     if budget.deadline.passed or _score(instance, goal, rows) <= goal.lower_bound + NEGLIGIBLE:
         return rows
     return _best(instance, goal, rows, PartTabuSearch(instance, goal, budget).improve(rows, patience * budget.seconds))
 
 
-def _mended(instance: Instance, rows: Rows, budget: Budget, patience: float) -> Rows:
+def _mended(instance: Instance, rows: PartRows, budget: Budget, patience: float) -> PartRows:
     """The rows with as many brought within the limits as tabu search can manage."""
     if len(rows) < instance.wanted or instance.good(rows).all() or budget.deadline.passed:
         return rows
     return PartTabuSearch(instance, Goodness(), budget).improve(rows, patience * budget.seconds)
 
 
-def _tightened(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, budget: Budget) -> Rows:
+def _tightened(instance: Instance, aim: Aim, rows: PartRows, lower_bound: float, budget: Budget) -> PartRows:
     """Set limits a little inside what the rows reach, and mend the rows that then fail, for as long as that works."""
     for _ in range(_TIGHTENINGS):
         (values,) = instance.evaluate([aim.formula], rows)
@@ -132,7 +132,9 @@ def _tightened(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, bud
     return rows
 
 
-def _by_meeting_in_the_middle(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, budget: Budget) -> Rows:
+def _by_meeting_in_the_middle(
+    instance: Instance, aim: Aim, rows: PartRows, lower_bound: float, budget: Budget
+) -> PartRows:
     """Replace the worst row by a better one of its parts and the spares, for as long as one is found."""
     (side,) = aim.sides
     while not aim.is_met(instance.assemblies(rows), lower_bound):
@@ -145,7 +147,7 @@ def _by_meeting_in_the_middle(instance: Instance, aim: Aim, rows: Rows, lower_bo
     return rows
 
 
-def _starts(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, budget: Budget) -> list[Rows]:
+def _starts(instance: Instance, aim: Aim, rows: PartRows, lower_bound: float, budget: Budget) -> list[PartRows]:
     """Matchings that are built for one aim alone. They may be too short, or break other limits."""
     loss, starts = aim.loss_of(instance, rows), []
     lower_bound = lower_bound if math.isfinite(lower_bound) else loss
@@ -167,7 +169,7 @@ def _starts(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, budget
     return starts
 
 
-def _fitted_to_target(instance: Instance, budget: Budget) -> Rows | None:
+def _fitted_to_target(instance: Instance, budget: Budget) -> PartRows | None:
     """Rows that are fitted to a single characteristic's target.
 
     A large lot's first rows already aim at the middle of its limits.
@@ -183,7 +185,9 @@ def _fitted_to_target(instance: Instance, budget: Budget) -> Rows | None:
     return rearrangement.fit(instance.wanted, target)
 
 
-def _settle_aims(instance: Instance, goal: Aims, rows: Rows, lower_bound: float, budget: Budget) -> tuple[Rows, float]:
+def _settle_aims(
+    instance: Instance, goal: Aims, rows: PartRows, lower_bound: float, budget: Budget
+) -> tuple[PartRows, float]:
     """The best rows that enumerated assemblies give. ``lower_bound`` is the first aim's, and rises if that is alone."""
     aim, *others = goal.aims
     if not others and not aim.sides:
@@ -196,16 +200,18 @@ def _settle_aims(instance: Instance, goal: Aims, rows: Rows, lower_bound: float,
     return settle_aim(packing, aim, rows, lower_bound, budget) if packing else (rows, lower_bound)
 
 
-def _least_total(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, budget: Budget) -> tuple[Rows, float]:
+def _least_total(
+    instance: Instance, aim: Aim, rows: PartRows, lower_bound: float, budget: Budget
+) -> tuple[PartRows, float]:
     """Settle an aim that is a total.
 
     A sum of the rows' costs suits an integer programme, so that gets all the time that is left.
     """
 
-    def row_costs(parts: Instance, chosen: Rows) -> Array:
+    def row_costs(parts: Instance, chosen: PartRows) -> Array:
         return parts.evaluate([aim.formula], chosen)[0]
 
-    def is_least(chosen: Rows) -> bool:
+    def is_least(chosen: PartRows) -> bool:
         return aim.is_met(instance.assemblies(chosen), lower_bound)
 
     packing = SetPacking.of(instance, _TOTAL_COLUMNS, budget.portion(1 / 3))
@@ -216,7 +222,7 @@ def _least_total(instance: Instance, aim: Aim, rows: Rows, lower_bound: float, b
     return rows, max(lower_bound, bound / len(rows))
 
 
-def _cheapest(instance: Instance, goal: Goal, rows: Rows, budget: Budget) -> Rows:
+def _cheapest(instance: Instance, goal: Goal, rows: PartRows, budget: Budget) -> PartRows:
     """The cheapest rows, by an integer programme, if there are few enough good assemblies."""
     if _score(instance, goal, rows) <= goal.lower_bound:
         return rows
@@ -224,14 +230,14 @@ def _cheapest(instance: Instance, goal: Goal, rows: Rows, budget: Budget) -> Row
     if packing is None or len(packing) > _DISTANCE_COLUMNS:
         return rows
 
-    def row_costs(parts: Instance, chosen: Rows) -> Array:
+    def row_costs(parts: Instance, chosen: PartRows) -> Array:
         return goal.costs(np.zeros(len(chosen)), parts.evaluate(goal.formulas, chosen))
 
     goal.refocus(instance.evaluate(goal.formulas, rows), budget.generator)
     return _best(instance, goal, rows, packing.cheapest(row_costs, rows, budget.deadline)[0])
 
 
-def break_ties(instance: Instance, rows: Rows, budget: Budget) -> Rows:
+def break_ties(instance: Instance, rows: PartRows, budget: Budget) -> PartRows:
     """With the aims held where they are, see to the targets, and then to the rows that set no aim's loss."""
     goal, held, chosen = Aims(instance.acceptance), instance, [np.arange(count) for count in instance.counts]
     for aim in goal.aims:

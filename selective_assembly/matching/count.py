@@ -9,7 +9,7 @@ from selective_assembly.assignment.patience import Patience
 from selective_assembly.matching.bounds import upper_bound
 from selective_assembly.matching.budget import Budget, gap_share
 from selective_assembly.matching.goals import Goodness
-from selective_assembly.matching.instance import Instance, Rows
+from selective_assembly.matching.instance import Instance, PartRows
 from selective_assembly.matching.methods.construction import construct
 from selective_assembly.matching.methods.large_neighbourhood import large_neighbourhood_search
 from selective_assembly.matching.methods.meet_in_the_middle import rows_from_spares
@@ -29,7 +29,7 @@ _FORGETTING = 0.3  # the weight of a method's last try in its record of gains
 _LEAST_GAIN = 0.05  # is added to each, so that no method is given up
 
 
-def most_rows(instance: Instance, budget: Budget) -> tuple[Rows, int]:
+def most_rows(instance: Instance, budget: Budget) -> tuple[PartRows, int]:
     """Good rows, and a proven bound on how many any matching has, up to those wanted."""
     if len(instance.places) == 1:
         rows = instance.good_rows(np.arange(instance.possible)[:, None])
@@ -63,7 +63,7 @@ def most_rows(instance: Instance, budget: Budget) -> tuple[Rows, int]:
     return _persist(instance, rows, bound, budget), bound
 
 
-def _idle_tries(rows: Rows, bound: int, budget: Budget) -> int:
+def _idle_tries(rows: PartRows, bound: int, budget: Budget) -> int:
     """How many tries in vain the gap is worth."""
     seconds = 0.0 if budget.deadline.passed else gap_share(len(rows), bound) * budget.seconds
     tries = int(seconds / _TRY_SECONDS)
@@ -71,24 +71,24 @@ def _idle_tries(rows: Rows, bound: int, budget: Budget) -> int:
     return min(tries, max(tries * _MANY_ROWS // (len(rows) + 1), _FEW_TRIES))
 
 
-def _by_meeting_in_the_middle(instance: Instance, rows: Rows, bound: int, budget: Budget) -> Rows:
+def _by_meeting_in_the_middle(instance: Instance, rows: PartRows, bound: int, budget: Budget) -> PartRows:
     while _idle_tries(rows, bound, budget) and len(more := rows_from_spares(instance, rows, budget)):
         rows = np.vstack([rows, more[:1]])
     return rows
 
 
-def _by_set_packing(instance: Instance, rows: Rows, bound: int, budget: Budget) -> tuple[Rows, int]:
+def _by_set_packing(instance: Instance, rows: PartRows, bound: int, budget: Budget) -> tuple[PartRows, int]:
     most = int(min(_COLUMNS_A_SECOND * budget.seconds, _MOST_COLUMNS))
     instance = Instance(instance.acceptance, instance.values, bound)
     packing = SetPacking.of(instance, most, budget.portion(1 / 2))
     return (rows, bound) if packing is None else packing.most(rows, budget.portion(3 / 4))
 
 
-def _persist(instance: Instance, rows: Rows, bound: int, budget: Budget) -> Rows:
+def _persist(instance: Instance, rows: PartRows, bound: int, budget: Budget) -> PartRows:
     """Take turns at tabu search and large-neighbourhood search, until none has gained for a while."""
     if not _idle_tries(rows, bound, budget):
         return rows
-    methods: list[Callable[[Rows], Rows]] = [large_neighbourhood_search(instance, budget).step]
+    methods: list[Callable[[PartRows], PartRows]] = [large_neighbourhood_search(instance, budget).step]
     if instance.has_sets:
         methods.append(large_neighbourhood_search(instance, budget, nearby=True).step)
     methods.append(partial(_by_tabu_search, PartTabuSearch(instance, Goodness(), budget), bound=bound, extra=1))
@@ -102,7 +102,7 @@ def _persist(instance: Instance, rows: Rows, bound: int, budget: Budget) -> Rows
     return rows
 
 
-def _by_tabu_search(tabu: PartTabuSearch, rows: Rows, bound: int, extra: int) -> Rows:
+def _by_tabu_search(tabu: PartTabuSearch, rows: PartRows, bound: int, extra: int) -> PartRows:
     """Add up to ``extra`` rows of spare parts and swap until they are good. Where that fails, add fewer."""
     instance = tabu.instance
     while (extra := min(extra, bound - len(rows))) and not tabu.budget.deadline.passed:

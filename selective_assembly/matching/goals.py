@@ -8,7 +8,7 @@ from typing import Protocol, Self, TypeAlias
 import numpy as np
 
 from selective_assembly.arrays import Array, Assemblies
-from selective_assembly.matching.instance import Instance, Rows, scatter
+from selective_assembly.matching.instance import Instance, PartRows, scatter
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.formula import Formula
 from selective_assembly.model.functions import EPSILON
@@ -113,7 +113,7 @@ class Aim:
     def loss(self, values: Array) -> float:
         return float(sum((side * values).max() for side in self.sides) if self.sides else values.mean())
 
-    def loss_of(self, instance: Instance, rows: Rows) -> float:
+    def loss_of(self, instance: Instance, rows: PartRows) -> float:
         return self.loss(instance.evaluate([self.formula], rows)[0])
 
     def resolution(self, assemblies: Assemblies) -> float:
@@ -147,7 +147,7 @@ class Ties:
 
     lower_bound = -math.inf
 
-    def __init__(self, instance: Instance, rows: Rows) -> None:
+    def __init__(self, instance: Instance, rows: PartRows) -> None:
         self._nearness, self._aims = Nearness(instance), [aim for aim in Aims(instance.acceptance).aims if aim.sides]
         self.formulas: Sequence[Formula] = [*self._nearness.formulas, *(aim.formula for aim in self._aims)]
         values = instance.evaluate(self.formulas, rows)[len(self._nearness.formulas) :]

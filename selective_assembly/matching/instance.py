@@ -14,7 +14,7 @@ from selective_assembly.model.study import places_of
 from selective_assembly.scoring.acceptance import Acceptance
 from selective_assembly.scoring.conditions import Condition
 
-Rows: TypeAlias = Array  # assembly by place: each part's index among its component's
+PartRows: TypeAlias = Array  # assembly by place: each part's index among its component's
 
 _FAR = 1e6  # an undefined value lies so many standard deviations out
 _NEAREST = 1e-300  # and one that fails is never right on its limit
@@ -39,7 +39,7 @@ class Instance:
         self.wanted = self.possible if count is None else min(count, self.possible)
 
     @property
-    def no_rows(self) -> Rows:
+    def no_rows(self) -> PartRows:
         return np.empty((0, len(self.places)), dtype=int)
 
     @property
@@ -62,22 +62,22 @@ class Instance:
         """For each component, a number for each part, from 0 and rising. Parts that read alike are one *kind*."""
         return [np.append(0, np.diff(readings).any(axis=0).cumsum()) for readings in self.values]
 
-    def assemblies(self, rows: Rows) -> list[Array]:
+    def assemblies(self, rows: PartRows) -> list[Array]:
         return [readings.take(rows[..., place], axis=1) for place, readings in enumerate(self.candidates)]
 
-    def evaluate(self, formulas: Sequence[Formula], rows: Rows) -> list[Array]:
+    def evaluate(self, formulas: Sequence[Formula], rows: PartRows) -> list[Array]:
         assemblies = self.assemblies(rows)
         return [np.broadcast_to(evaluate(formula, assemblies), len(rows)) for formula in formulas]
 
-    def good(self, rows: Rows) -> Array:
+    def good(self, rows: PartRows) -> Array:
         return np.broadcast_to(self.acceptance.passes(self.assemblies(rows)), rows.shape[:-1])
 
-    def good_rows(self, rows: Rows) -> Rows:
+    def good_rows(self, rows: PartRows) -> PartRows:
         """The rows that are good, and no more than are wanted."""
-        kept: Rows = rows[self.good(rows)][: self.wanted]
+        kept: PartRows = rows[self.good(rows)][: self.wanted]
         return kept
 
-    def spares(self, rows: Rows) -> list[Array]:
+    def spares(self, rows: PartRows) -> list[Array]:
         """For each component, the parts that are in none of these rows."""
         spares = []
         for count, places in zip(self.counts, self.places_of, strict=True):
@@ -86,7 +86,7 @@ class Instance:
             spares.append(np.flatnonzero(free))
         return spares
 
-    def completed(self, rows: Rows, total: int | None = None) -> Rows:
+    def completed(self, rows: PartRows, total: int | None = None) -> PartRows:
         """These rows, then more from the spare parts, like with like, up to ``total`` or all that are possible."""
         count = (self.possible if total is None else total) - len(rows)
         more = np.empty((count, len(self.places)), dtype=int)
@@ -100,12 +100,12 @@ class Instance:
         values = [readings.take(parts, axis=1) for readings, parts in zip(self.values, chosen, strict=True)]
         return Instance(self.acceptance, values, count)
 
-    def to_part(self, chosen: Sequence[Array], rows: Rows) -> Rows:
+    def to_part(self, chosen: Sequence[Array], rows: PartRows) -> PartRows:
         """Rows of this instance as rows of ``part_of(chosen)``."""
         by_place = zip(self.places, rows.T, strict=True)
         return np.stack([np.searchsorted(chosen[component], parts) for component, parts in by_place], axis=1)
 
-    def from_part(self, chosen: Sequence[Array], rows: Rows) -> Rows:
+    def from_part(self, chosen: Sequence[Array], rows: PartRows) -> PartRows:
         """The rows of ``part_of(chosen)`` as rows of this instance."""
         return np.stack([chosen[component][parts] for component, parts in zip(self.places, rows.T, strict=True)], 1)
 

@@ -13,7 +13,7 @@ from selective_assembly.matching.budget import Budget
 from selective_assembly.matching.catalogue.picks import match_catalogues
 from selective_assembly.matching.count import most_rows
 from selective_assembly.matching.goals import Aim, Aims, Nearness
-from selective_assembly.matching.instance import Instance, Rows
+from selective_assembly.matching.instance import Instance, PartRows
 from selective_assembly.matching.margins import Attempt, with_best_margin
 from selective_assembly.matching.methods.pairs import cheapest_pairs, is_dense
 from selective_assembly.matching.picks import Picks, aim_results, search_notes
@@ -32,7 +32,7 @@ class Matching:
     ``lower_bounds`` has, for each aim, a loss that no matching of as many rows gets below.
     """
 
-    rows: Rows
+    rows: PartRows
     bound: int
     lower_bounds: list[float]
 
@@ -95,7 +95,7 @@ def match_parts(
 def picks_of(
     instance: Instance,
     lot: Lot,
-    rows: Rows,
+    rows: PartRows,
     orders: list[Array],
     bound: int,
     aim_bounds: list[float],
@@ -147,29 +147,29 @@ def search(instance: Instance, budget: Budget) -> Matching:
     return Matching(break_ties(instance, rows, budget), bound, lower_bounds)
 
 
-def _best_run(instance: Instance, aim: Aim) -> Rows:
+def _best_run(instance: Instance, aim: Aim) -> PartRows:
     """The best parts where an assembly is one part. For any aim, they are neighbours in the order of their values."""
     rows = np.flatnonzero(instance.acceptance.passes(instance.values))[:, None]
     (values,) = instance.evaluate([aim.formula], rows)
     order = np.argsort(values, kind="stable")
     lows, highs = values[order[: len(order) - instance.wanted + 1]], values[order[instance.wanted - 1 :]]
     start = int(np.argmin(sum(highs if side > 0 else -lows for side in aim.sides or [1])))
-    chosen: Rows = rows[order[start : start + instance.wanted]]
+    chosen: PartRows = rows[order[start : start + instance.wanted]]
     return chosen
 
 
-def _in_file_order(instance: Instance, rows: Rows, orders: list[Array]) -> Rows:
+def _in_file_order(instance: Instance, rows: PartRows, orders: list[Array]) -> PartRows:
     """Order rows as the parts lie on the bench: within each set whose order is free, then by their first parts."""
     rows = rows.copy()
     for component, places in enumerate(instance.places_of):
         if len(places) > 1 and not order_matters(instance.study, component):
             sets = rows[:, places]
             rows[:, places] = np.take_along_axis(sets, np.argsort(orders[component][sets]), axis=1)
-    ordered: Rows = rows[np.argsort(orders[0][rows[:, 0]])]
+    ordered: PartRows = rows[np.argsort(orders[0][rows[:, 0]])]
     return ordered
 
 
-def _leftovers(instance: Instance, rows: Rows, usable: list[Parts], orders: list[Array]) -> dict[str, Parts]:
+def _leftovers(instance: Instance, rows: PartRows, usable: list[Parts], orders: list[Array]) -> dict[str, Parts]:
     leftovers = {}
     for name, parts, order, places in zip(instance.study.names, usable, orders, instance.places_of, strict=True):
         unused = np.ones(len(parts), dtype=bool)

@@ -6,11 +6,13 @@ from selective_assembly.arrays import Array
 from selective_assembly.assignment.thresholds import Thresholds, threshold_search
 from selective_assembly.matching.budget import Budget
 from selective_assembly.matching.goals import Aim
-from selective_assembly.matching.instance import Rows
+from selective_assembly.matching.instance import PartRows
 from selective_assembly.matching.methods.set_packing import SetPacking
 
 
-def settle_aim(packing: SetPacking, aim: Aim, rows: Rows, lower_bound: float, budget: Budget) -> tuple[Rows, float]:
+def settle_aim(
+    packing: SetPacking, aim: Aim, rows: PartRows, lower_bound: float, budget: Budget
+) -> tuple[PartRows, float]:
     """Rows no worse than ``rows``, and a bound on the loss. ``packing`` holds all that a better matching could use."""
     (values,) = packing.instance.evaluate([aim.formula], packing.examples)
     oracle = _WholeMatchings(packing, aim, rows, budget)
@@ -19,7 +21,7 @@ def settle_aim(packing: SetPacking, aim: Aim, rows: Rows, lower_bound: float, bu
 
 
 class _WholeMatchings:
-    def __init__(self, packing: SetPacking, aim: Aim, rows: Rows, budget: Budget) -> None:
+    def __init__(self, packing: SetPacking, aim: Aim, rows: PartRows, budget: Budget) -> None:
         self.packing, self.aim, self.budget, self.cutoff = packing, aim, budget, math.inf
         self._keep_if_better(rows)
 
@@ -31,7 +33,7 @@ class _WholeMatchings:
         self._keep_if_better(rows)
         return 0.0
 
-    def _keep_if_better(self, rows: Rows) -> None:
+    def _keep_if_better(self, rows: PartRows) -> None:
         instance = self.packing.instance
         cutoff = self.aim.loss_of(instance, rows) - self.aim.resolution(instance.assemblies(rows)) / 2
         if cutoff < self.cutoff:

@@ -185,7 +185,8 @@ class Lot:
 def require_readings(lot: Lot, job: str, remedy: str) -> None:
     """Refuse a ``job`` that tells one part from another by its size, if some parts have only grades."""
     if lot.graded:
-        raise InputError(f"{job} needs each part's reading, and {', '.join(lot.graded)} has only grades. {remedy}")
+        names = ", ".join(lot.graded)
+        raise InputError(f"{job} needs each part's reading, and the parts of {names} have only grades. {remedy}")
 
 
 def check_part_count(name: str, count: int) -> None:

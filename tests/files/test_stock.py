@@ -157,3 +157,8 @@ def test_a_catalogues_grades_are_exact_sizes(read):
     lot = read(study, "mark,n\nS,2\nL,1\nM,0\n", grade_column="mark", quantity_column="n")
     picks = sa.match_parts(study, lot, count=2)
     assert (picks.moves, [(bought.size, bought.quantity) for bought in picks.buy["shim"]]) == (3, [(4, 1)])
+
+
+def test_a_refused_table_of_counts_names_the_options_that_read_it(read):
+    with pytest.raises(sa.InputError, match=r"--quantity-column 'count' instead; and --grade-column"):
+        read(study_of("a - b", "ab", upper=1), "component,grade,count\na,1,120\na,2,30\nb,1,60\nb,2,90\n")

@@ -13,7 +13,7 @@ from selective_assembly.files.parts.names import closeness, find, fold, without_
 from selective_assembly.files.parts.options import ReadOptions, column_names
 from selective_assembly.files.parts.readings import Readings, Series
 from selective_assembly.files.parts.texts import field_as_series
-from selective_assembly.files.parts.vocabulary import ROLES, is_among, kind_of
+from selective_assembly.files.parts.vocabulary import QUANTITIES, ROLES, is_among, kind_of
 from selective_assembly.model.component import Component, Dimension
 from selective_assembly.model.study import Study
 
@@ -257,7 +257,12 @@ def _ambiguous(dimension: Dimension, rivals: Sequence[Series], index: NameIndex,
     is_one_column = len({series.place_form for series in rivals}) == 1
     has_ids = any(series.ids is not None for series in rivals)
     has_plain_names = readings.named_by_row and all(len(series.names) == 1 for series in rivals)
-    if is_one_column and not has_ids and (readings.is_wide or has_plain_names):
+    if counts := [name for series in rivals for name in series.names[-1:] if is_among(name, QUANTITIES)]:
+        rest += (
+            f" If a row stands for many parts, give --quantity-column {quote(counts[0])} instead; and --grade-column, "
+            "if the parts are known only by grade."
+        )
+    elif is_one_column and not has_ids and (readings.is_wide or has_plain_names):
         rest += ' If each row is a part of its own, give --dimension-column "".'
     elif is_one_column and readings.is_wide:
         rest += " If each row is a part of its own, name the columns that tell them apart, as in --id-column Tray,Slot."

@@ -6,7 +6,7 @@ import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.matching.budget import Budget
-from selective_assembly.matching.instance import Instance, Rows
+from selective_assembly.matching.instance import Instance, PartRows
 from selective_assembly.matching.methods.lookup import by_lookup
 from selective_assembly.matching.methods.rearrangement import Rearrangement, neighbouring_sets, single_parts
 from selective_assembly.matching.methods.reassignment import Reassignment
@@ -16,7 +16,7 @@ from selective_assembly.scoring.deviation import target_scales
 SLICE = 8_000  # rows; slices of a large lot fit the processor's cache, and make the time linear
 
 
-def construct(instance: Instance, bound: int, budget: Budget) -> Rows:
+def construct(instance: Instance, bound: int, budget: Budget) -> PartRows:
     """Good rows, up to ``bound``: like with like, by look-up, or large with small, whichever makes most."""
     alike = max(instance.good_rows(instance.completed(instance.no_rows)), rows_of_runs(instance), key=len)
     if budget.deadline.passed or (len(alike) >= bound and not target_scales(instance.study)):
@@ -26,7 +26,7 @@ def construct(instance: Instance, bound: int, budget: Budget) -> Rows:
     return max(_rearranged(instance, bound, len(alike), budget), alike, key=len)
 
 
-def _rearranged(instance: Instance, bound: int, to_beat: int, budget: Budget) -> Rows:
+def _rearranged(instance: Instance, bound: int, to_beat: int, budget: Budget) -> PartRows:
     """Rearrange one slice for each characteristic and each way of pooling; go on with the one that does best."""
     slices = _slices(instance, budget.generator)
     count = None if instance.wanted == instance.possible else math.ceil(instance.wanted / len(slices))

@@ -7,10 +7,10 @@ import numpy as np
 from selective_assembly.arrays import Array
 from selective_assembly.assignment.large_neighbourhood import LargeNeighbourhoodSearch, Repair
 from selective_assembly.matching.budget import Budget
-from selective_assembly.matching.instance import Instance, Rows
+from selective_assembly.matching.instance import Instance, PartRows
 from selective_assembly.matching.methods.set_packing import SetPacking
 
-RowCosts = Callable[[Instance, Rows], Array]
+RowCosts = Callable[[Instance, PartRows], Array]
 _FIRST_SIZE = 8.0  # rows
 _COLUMNS = 3_000  # assemblies, which can be packed in about a tenth of a second
 _LISTED = 30_000  # at most
@@ -32,16 +32,16 @@ class _SubInstances:
         self.instance, self.budget, self.nearby, self.row_costs = instance, budget, nearby, row_costs
         self._spares: list[Array] = []  # each component's, in the order in which this step takes them
 
-    def in_freeing_order(self, rows: Rows) -> Rows:
+    def in_freeing_order(self, rows: PartRows) -> PartRows:
         instance = self.instance
         spares = instance.spares(rows)
         distances = [self._distances(component, spare) for component, spare in enumerate(spares)]
         self._spares = [spare[np.argsort(distance[spare])] for spare, distance in zip(spares, distances, strict=True)]
         largest = max(range(len(spares)), key=lambda component: len(instance.places_of[component]))
-        ordered: Rows = rows[np.argsort(distances[largest][rows[:, instance.places_of[largest][0]]])]
+        ordered: PartRows = rows[np.argsort(distances[largest][rows[:, instance.places_of[largest][0]]])]
         return ordered
 
-    def repair(self, freed: Rows, kept: Rows, size: int) -> Repair:
+    def repair(self, freed: PartRows, kept: PartRows, size: int) -> Repair:
         instance = self.instance
         chosen = [
             np.union1d(freed[:, places], spare[: size * len(places)])
@@ -58,7 +58,7 @@ class _SubInstances:
             found, _ = packing.cheapest(self.row_costs, known, self.budget.deadline, prove=False)
         return Repair(instance.from_part(chosen, found), was_small=len(packing) < _COLUMNS)
 
-    def cost(self, rows: Rows) -> float:
+    def cost(self, rows: PartRows) -> float:
         return -len(rows) if self.row_costs is None else float(self.row_costs(self.instance, rows).sum())
 
     def _distances(self, component: int, spare: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from selective_assembly.arrays import Array, turns
 from selective_assembly.assignment.patience import Patience
 from selective_assembly.matching.budget import Budget
-from selective_assembly.matching.instance import Instance, Rows
+from selective_assembly.matching.instance import Instance, PartRows
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.formula import variables
 from selective_assembly.scoring.conditions import Condition
@@ -20,7 +20,7 @@ _WORTHWHILE = 2000  # a gain of less than one in so many good rows is not worth 
 _PATIENCE = 8  # rounds without such a gain
 
 
-def by_lookup(instance: Instance, bound: int, budget: Budget) -> Rows:
+def by_lookup(instance: Instance, bound: int, budget: Budget) -> PartRows:
     """Good rows, up to ``bound``; none unless the lot is large and has several two-sided limits."""
     conditions = [
         condition
@@ -64,7 +64,7 @@ class _LookupGrid:
         assemblies[place] = instance.candidates[place]
         self.effects = [evaluate(condition.formula, assemblies) for condition in self.conditions]
 
-    def dealt(self, rows: Rows, spare: Array) -> tuple[Array, Array]:
+    def dealt(self, rows: PartRows, spare: Array) -> tuple[Array, Array]:
         """A part for each row, and the parts that are then spare. A row that finds none keeps its own if it can."""
         parts = np.append(rows[:, self.place], spare)
         if not self.conditions or not len(rows):
@@ -81,7 +81,7 @@ class _LookupGrid:
         chosen[robbed], left = np.split(self.generator.permutation(np.flatnonzero(free)), [len(robbed)])
         return parts[chosen], parts[left]
 
-    def _cells(self, rows: Rows, parts: Array) -> Array:
+    def _cells(self, rows: PartRows, parts: Array) -> Array:
         """A number for the cell of what each row lacks, and then of each part. The grid lies elsewhere every time."""
         cells = np.zeros(len(rows) + len(parts), dtype=np.int64)
         values = self.instance.evaluate([condition.formula for condition in self.conditions], rows)

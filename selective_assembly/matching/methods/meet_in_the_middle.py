@@ -10,7 +10,7 @@ import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.matching.budget import Budget
-from selective_assembly.matching.instance import Instance, Rows
+from selective_assembly.matching.instance import Instance, PartRows
 from selective_assembly.scoring.convolution.terms import CONSTANT, Window, are_finite, windows
 
 _HALVES = 2**15  # drawn for each side in one try
@@ -18,7 +18,7 @@ _LEAST_ASSEMBLIES = 10**6  # that the spare parts can make; fewer are soon enume
 _TRIES_A_SECOND = 0.5  # in vain, for each second of the time limit
 
 
-def rows_from_spares(instance: Instance, kept: Rows, budget: Budget) -> Rows:
+def rows_from_spares(instance: Instance, kept: PartRows, budget: Budget) -> PartRows:
     """Good rows of parts that are not in ``kept``. They may share parts with each other. None, if this gives up."""
     spares = instance.spares(kept)
     sets = zip(spares, instance.places_of, strict=True)
@@ -49,7 +49,7 @@ def _narrowest_window(instance: Instance) -> Window | None:
     return min(found, key=share, default=None)
 
 
-def _joined_halves(instance: Instance, spares: list[Array], window: Window, generator: np.random.Generator) -> Rows:
+def _joined_halves(instance: Instance, spares: list[Array], window: Window, generator: np.random.Generator) -> PartRows:
     """Each first half with the second half that brings its sum nearest the window's middle, if that is inside."""
     cut = len(instance.places) // 2
     sides: tuple[list[Array], list[Array]] = [], []

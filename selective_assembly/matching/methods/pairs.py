@@ -12,7 +12,7 @@ from selective_assembly.assignment.capping import with_costs_capped
 from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.matching.budget import Budget
 from selective_assembly.matching.goals import Goal
-from selective_assembly.matching.instance import Instance, Rows
+from selective_assembly.matching.instance import Instance, PartRows
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.formula import Variable, variables
 from selective_assembly.model.monotonicity import direction
@@ -34,7 +34,7 @@ def is_dense(instance: Instance, budget: Budget, *, larger: bool = False) -> boo
     )
 
 
-def cheapest_pairs(instance: Instance, goal: Goal) -> Rows:
+def cheapest_pairs(instance: Instance, goal: Goal) -> PartRows:
     """The most good pairs that are wanted, and of those the ones of least cost, by one linear assignment."""
     assemblies = [instance.values[0][:, :, None], instance.values[1][:, None]]
     good = np.broadcast_to(instance.acceptance.passes(assemblies), instance.counts)
@@ -47,7 +47,7 @@ def cheapest_pairs(instance: Instance, goal: Goal) -> Rows:
     unwanted = (0, instance.possible - instance.wanted)
     blanks = [(0, 0), unwanted] if instance.counts[0] <= instance.counts[1] else [unwanted, (0, 0)]
 
-    def solve(capped: Array) -> tuple[Rows, float]:
+    def solve(capped: Array) -> tuple[PartRows, float]:
         # No sum of costs outweighs one more pair.
         table, scale = np.ones(instance.counts), (capped.max() or 1.0) * (instance.possible + 1)
         table[good] = capped / scale
@@ -59,7 +59,7 @@ def cheapest_pairs(instance: Instance, goal: Goal) -> Rows:
     return with_costs_capped(solve, costs - costs.min())
 
 
-def most_pairs(instance: Instance, deadline: Deadline) -> tuple[Rows, bool]:
+def most_pairs(instance: Instance, deadline: Deadline) -> tuple[PartRows, bool]:
     """Good pairs of a large lot, and whether they are proven the most."""
     rows = monotone_pairs(instance)
     if rows is None:
@@ -71,7 +71,7 @@ def most_pairs(instance: Instance, deadline: Deadline) -> tuple[Rows, bool]:
     return max((rows[instance.good(rows)] for rows in candidates), key=len), False
 
 
-def monotone_pairs(instance: Instance) -> Rows | None:
+def monotone_pairs(instance: Instance) -> PartRows | None:
     """The most good pairs; None unless these are pairs, and every formula is proven monotone in one of the two."""
     if instance.places != (0, 1):
         return None
@@ -88,7 +88,7 @@ def _proven_monotone(instance: Instance, place: int) -> bool:
     )
 
 
-def _by_intervals(instance: Instance, place: int) -> Rows:
+def _by_intervals(instance: Instance, place: int) -> PartRows:
     """Match pairs in which each other part fits a run of this place's sorted parts.
 
     The run that ends first is served first (Glover 1967).
@@ -138,7 +138,7 @@ def _run(instance: Instance, place: int, criterion: Criterion) -> tuple[Array, A
     return start, end
 
 
-def _by_graph(instance: Instance, deadline: Deadline) -> Rows | None:
+def _by_graph(instance: Instance, deadline: Deadline) -> PartRows | None:
     def good_with(firsts: Array) -> Array:
         return instance.acceptance.passes([instance.values[0][:, firsts, None], instance.values[1][:, None]])
 

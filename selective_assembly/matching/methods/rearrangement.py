@@ -12,7 +12,7 @@ from scipy.optimize import isotonic_regression
 
 from selective_assembly.arrays import Array
 from selective_assembly.matching.budget import Budget
-from selective_assembly.matching.instance import Instance, Rows
+from selective_assembly.matching.instance import Instance, PartRows
 from selective_assembly.matching.methods.runs import first_fits
 from selective_assembly.model.evaluation import evaluate
 from selective_assembly.model.formula import variables
@@ -102,7 +102,7 @@ class Rearrangement:
         target = target.simplified()
         return target.lower if target.formula == self.condition.formula else self.middle
 
-    def most_rows(self, guess: int, *, upwards: bool = True) -> Rows:
+    def most_rows(self, guess: int, *, upwards: bool = True) -> PartRows:
         """The most rows that meet the condition, by galloping from ``guess`` and then halving."""
         best = self.instance.no_rows
         low, high = 0, self.most + 1
@@ -123,7 +123,7 @@ class Rearrangement:
                 break
         return best
 
-    def fit(self, count: int, target: float, leeway: float = 0.0) -> Rows:
+    def fit(self, count: int, target: float, leeway: float = 0.0) -> PartRows:
         """``count`` rows as near ``target`` as they will go.
 
         Where the lot cannot get there, they are sent up to ``leeway`` the other way. The few rows that could

@@ -10,7 +10,7 @@ from selective_assembly.arrays import Array, Assemblies
 from selective_assembly.assignment.patience import Patience
 from selective_assembly.matching.budget import Budget
 from selective_assembly.matching.goals import Goal
-from selective_assembly.matching.instance import Instance, Rows
+from selective_assembly.matching.instance import Instance, PartRows
 from selective_assembly.model.evaluation import evaluate
 
 _BLOCK = 120  # rows in one linear assignment
@@ -28,7 +28,7 @@ class Reassignment:
     A step takes a *cut*, some places' parts, out of a block of rows, adds spare ones, and deals them out anew.
     """
 
-    def __init__(self, instance: Instance, rows: Rows, budget: Budget) -> None:
+    def __init__(self, instance: Instance, rows: PartRows, budget: Budget) -> None:
         self.instance, self.rows = instance, rows.copy()
         self.deadline, self.generator = budget.deadline, budget.generator
         self.spare = instance.spares(rows)
@@ -38,7 +38,7 @@ class Reassignment:
             # Two components that one characteristic ties together can only move together.
             self.cuts += [first + second for first, second in combinations(instance.places_of, 2)]
 
-    def most(self, bound: int) -> Rows:
+    def most(self, bound: int) -> PartRows:
         """Reassign for more good rows, and return them once there are ``bound`` or the gains die away."""
         good, size = self.instance.good(self.rows).copy(), _BLOCK
         most_idle = max(min(_PATIENCE, _STEPS_A_ROW * len(good)), _ROUNDS * len(self.cuts))
@@ -56,10 +56,10 @@ class Reassignment:
             good[block] = now
             patience.record(count, worthwhile)
             step += 1
-        rows: Rows = self.rows[good][:bound]
+        rows: PartRows = self.rows[good][:bound]
         return rows
 
-    def polish(self, goal: Goal) -> Rows:
+    def polish(self, goal: Goal) -> PartRows:
         """Lower the costs of rows that are all good already."""
 
         def costs(assemblies: Assemblies) -> Array:

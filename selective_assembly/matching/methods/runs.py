@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from selective_assembly.arrays import Array
-from selective_assembly.matching.instance import Instance, Rows
+from selective_assembly.matching.instance import Instance, PartRows
 from selective_assembly.matching.methods.running_totals import alike_terms
 from selective_assembly.model.formula import Call
 from selective_assembly.model.functions import FUNCTIONS
@@ -38,7 +38,7 @@ def runs(instance: Instance) -> Iterator[tuple[int, Array]]:
             yield instance.places[place], order[first_fits(spans <= condition.upper, size)]
 
 
-def rows_of_runs(instance: Instance) -> Rows:
+def rows_of_runs(instance: Instance) -> PartRows:
     """Good rows whose sets are runs, with the other components' parts like with like."""
     best = instance.no_rows
     for component, sets in runs(instance):

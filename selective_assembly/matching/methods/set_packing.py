@@ -14,7 +14,7 @@ from selective_assembly.assignment.deadline import Deadline
 from selective_assembly.assignment.highs import integer_columns
 from selective_assembly.assignment.packing import PROOF, Effort, Packed, Packing, Relaxation, decimal_unit, least
 from selective_assembly.matching.budget import Budget, gap_share
-from selective_assembly.matching.instance import Instance, Rows
+from selective_assembly.matching.instance import Instance, PartRows
 from selective_assembly.matching.methods.enumeration import enumerate_good
 
 _FIXED = 0.15  # the share of what is left that each step of a dive settles
@@ -53,12 +53,12 @@ class SetPacking:
         return SetPacking(self.instance, self.columns[chosen])
 
     @property
-    def examples(self) -> Rows:
+    def examples(self) -> PartRows:
         """A row for each column, which has its readings but may repeat parts."""
-        rows: Rows = np.searchsorted(self.kinds, self.columns) - self._starts
+        rows: PartRows = np.searchsorted(self.kinds, self.columns) - self._starts
         return rows
 
-    def most(self, known: Rows, budget: Budget, *, needed: int = 0, prove: bool = True) -> tuple[Rows, int]:
+    def most(self, known: PartRows, budget: Budget, *, needed: int = 0, prove: bool = True) -> tuple[PartRows, int]:
         """Rows at least as many as ``known``, and a bound on how many any matching has, up to those wanted.
 
         Fewer rows than ``needed`` are of no interest. Without ``prove``, the search ends with the dive.
@@ -85,8 +85,13 @@ class SetPacking:
         return known, bound
 
     def cheapest(
-        self, row_costs: Callable[[Instance, Rows], Array], known: Rows, deadline: Deadline, *, prove: bool = True
-    ) -> tuple[Rows, float]:
+        self,
+        row_costs: Callable[[Instance, PartRows], Array],
+        known: PartRows,
+        deadline: Deadline,
+        *,
+        prove: bool = True,
+    ) -> tuple[PartRows, float]:
         """As many rows as ``known`` at no greater sum of costs, and a bound on that sum."""
         listed = self.where(self._distinct(row_costs(self.instance, self.examples)))
         offered = SetPacking(self.instance, np.vstack([self.kinds[known + self._starts], listed.columns]))
@@ -123,7 +128,7 @@ class SetPacking:
                 needs[:, places] += self.columns[:, places] == self.columns[:, [place]]
         return needs
 
-    def _dive(self, relaxation: Relaxation, deadline: Deadline) -> Rows:
+    def _dive(self, relaxation: Relaxation, deadline: Deadline) -> PartRows:
         """Settle the columns that the relaxation uses most, relax what is left, and so on."""
         taken: list[int] = []
         left, capacities = np.arange(len(self)), self.capacities.copy()
@@ -162,10 +167,12 @@ class SetPacking:
         flow = maximum_flow(coo_array((widths, (tails, heads)), shape=(sink + 1, sink + 1)).tocsr(), source, sink).flow
         return Packed(np.arange(len(self)), np.asarray(flow[self.columns[:, 0], self.columns[:, 1]]).ravel())
 
-    def _rows(self, packed: Packed) -> Rows:
+    def _rows(self, packed: Packed) -> PartRows:
         """Turn columns into rows of parts. The n-th call for a kind gets its n-th part."""
         calls = np.repeat(self.columns[packed.columns], packed.amounts, axis=0).ravel()
-        rows: Rows = (np.searchsorted(self.kinds, calls) + turns(calls)).reshape(-1, len(self._starts)) - self._starts
+        rows: PartRows = (np.searchsorted(self.kinds, calls) + turns(calls)).reshape(
+            -1, len(self._starts)
+        ) - self._starts
         return rows
 
 

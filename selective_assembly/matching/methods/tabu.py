@@ -8,7 +8,7 @@ from selective_assembly.arrays import Array
 from selective_assembly.assignment.patience import Patience
 from selective_assembly.matching.budget import Budget
 from selective_assembly.matching.goals import NEGLIGIBLE, Goal, Values
-from selective_assembly.matching.instance import Instance, Rows
+from selective_assembly.matching.instance import Instance, PartRows
 from selective_assembly.matching.methods.running_totals import RunningTotals
 from selective_assembly.model.formula import in_binary
 
@@ -46,7 +46,7 @@ class PartTabuSearch:
         self.roles = np.unique(lines, axis=1, return_inverse=True)[1].ravel()
         self.movable = [component for component, kinds in enumerate(instance.kinds) if kinds[-1]]
 
-    def improve(self, rows: Rows, seconds: float) -> Rows:
+    def improve(self, rows: PartRows, seconds: float) -> PartRows:
         """The best rows seen, once they reach the goal's lower bound or so many seconds' worth of work gains little."""
         seconds *= min(rows.size * max(self.instance.counts) / _FEW_SWAPS, 1)
         lower_bound = self.goal.lower_bound
@@ -64,7 +64,7 @@ class PartTabuSearch:
                 patience.record(-least, _WORTHWHILE * way, work)
         return best
 
-    def _start(self, rows: Rows) -> None:
+    def _start(self, rows: PartRows) -> None:
         self.rows, self.clock = rows.copy(), 0
         shape = (len(self.instance.counts), max(self.instance.counts))  # component by part
         self.row_of, self.barred_until = np.full(shape, _SPARE), np.zeros(shape, dtype=int)

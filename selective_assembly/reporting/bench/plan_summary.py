@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
+from selective_assembly.assignment.costs import MAX_TABLE
 from selective_assembly.design.review import Review
 from selective_assembly.model.component import Component
 from selective_assembly.model.decimals import decimals_for
@@ -71,9 +72,10 @@ def _findings(study: Study, plan: Plan) -> Iterator[str]:
         yield f"The {plan.objective}{meaning} is {_figure(plan.value)}."
     if plan.afresh_assemblies is None:
         yield _proof(plan) + _split_hint(plan)
+        axes = len(plan.edges)  # without a table, the plan's own note says why there is no proof
         if plan.algorithm == "exact" and not plan.optimal and plan.split and plan.min_share:
             yield "With --min-share, a split plan goes on to a proof only with --algorithm exact, if time allows."
-        elif plan.algorithm == "exact" and not plan.optimal:
+        elif plan.algorithm == "exact" and not plan.optimal and (plan.split or plan.bins**axes <= MAX_TABLE):
             sampled = plan.shares == "sampled" or not counts_good(plan.objective)
             cause = "The proof did not finish, or sampling leaves it open" if sampled else "The proof did not finish"
             yield f"{cause}. A longer --time-limit may find a better plan."
