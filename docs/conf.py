@@ -43,7 +43,6 @@ smartquotes = False  # it would turn the -- of an option into a dash
 
 add_module_names = False
 autodoc_typehints = "none"
-autodoc_preserve_defaults = True
 autosummary_context = {"public_members": PUBLIC_MEMBERS}
 napoleon_use_ivar = True
 napoleon_use_rtype = False

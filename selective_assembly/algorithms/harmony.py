@@ -31,7 +31,9 @@ def check_bandwidth(name: str, value: Any) -> Any:
 
 
 class HarmonySearch(PermutationAlgorithm):
-    """The harmony search of Mahalingam et al. (Appl. Sci. 2021, 11, 9213), with its settings as defaults.
+    """Harmony search as in the 2021 paper on the clutch, with that paper's settings as defaults.
+
+    The paper is Mahalingam et al., Appl. Sci. 2021, 11, 9213.
 
     Each iteration makes one harmony for each slot of the memory, and the best of old and new survive; with several
     objectives, by rank and crowding. What is said of a permutation's blocks holds for other variables one by one.

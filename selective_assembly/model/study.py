@@ -20,7 +20,9 @@ from selective_assembly.model.schema import check_keys
 
 @dataclass(frozen=True)
 class Study:
-    """What is assembled. Get one from ``load_study`` or ``Study.from_mapping``.
+    """The description of an assembly: its components, and the limits that it must meet.
+
+    Get one from ``load_study`` or ``Study.from_mapping``.
 
     Attributes:
         name: The title of its reports.
