@@ -42,7 +42,7 @@ class SpreadHarmonySearch(sa.HarmonySearch):
 # runs are kept and only new ones are made.
 
 names = ["sphere", "ackley", "griewank", "rastrigin", "rosenbrock", "zakharov"]
-cases = [Case(name, get_problem(name, n_var=10), optimum=0) for name in names]
+cases = [Case(name, get_problem(name, n_var=10), optimum=0, encoding="real") for name in names]
 algorithms = {"mine": SpreadHarmonySearch(), "HS": "hs", "IHS": "ihs", "GHS": "ghs"}
 comparison = compare(cases, algorithms, seeds=5, budget=2000)
 

@@ -110,7 +110,8 @@ def compare(
                 kept.keep_callbacks(replace(grid, algorithms=later))
     results = [ended[key] for key in keys]
     runs = [result for result in results if isinstance(result, Run)]
-    return judged(grid, runs, [result for result in results if isinstance(result, Failure)], references)
+    comparison = judged(grid, runs, [result for result in results if isinstance(result, Failure)], references)
+    return replace(comparison, doubts=tuple(f"{name}: {doubt}" for name, doubt in doubts.items() if doubt))
 
 
 def _key(run: Run | Task) -> RunKey:

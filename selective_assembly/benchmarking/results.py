@@ -183,12 +183,17 @@ class Failure:
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """The result of ``compare``: its grid, its runs (by case, then algorithm, then seed), and the runs that failed."""
+    """The result of ``compare``: its grid, its runs (by case, then algorithm, then seed), and the runs that failed.
+
+    Attributes:
+        doubts: A warning for each case whose variables an algorithm may have taken for another kind.
+    """
 
     grid: Grid
     runs: list[Run]
     failures: list[Failure]
     _known: dict[str, Reference]
+    doubts: tuple[str, ...] = ()
 
     @cached_property
     def references(self) -> dict[str, Reference]:

@@ -10,6 +10,7 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 
 import selective_assembly as sa
 from selective_assembly.benchmarking import Case, RandomKeys, compare
+from selective_assembly.reporting import write_comparison
 from tests.support import clutch
 
 
@@ -90,3 +91,10 @@ def test_every_backend_gives_the_same_results(backend):
     with parallel_config(backend=backend, n_jobs=2):
         assert results() == alone
     assert len(alone[0]) == 6
+
+
+def test_the_page_repeats_a_doubt_about_the_variables(tmp_path):
+    with pytest.warns(UserWarning, match="permutations"):
+        comparison = compare(Case("sphere", Bowls(n_var=4, xl=0, xu=1)), ["ga", "hs"], 1, budget=60)
+    write_comparison(comparison, tmp_path)
+    assert "makes permutations, and the variables of" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -162,3 +162,13 @@ def test_a_catalogues_grades_are_exact_sizes(read):
 def test_a_refused_table_of_counts_names_the_options_that_read_it(read):
     with pytest.raises(sa.InputError, match=r"--quantity-column 'count' instead; and --grade-column"):
         read(study_of("a - b", "ab", upper=1), "component,grade,count\na,1,120\na,2,30\nb,1,60\nb,2,90\n")
+
+
+def test_components_may_share_a_column_of_grades_and_a_total_can_be_left_out(run):
+    Path("fit.toml").write_text(FIT)
+    Path("stock.csv").write_text("Class,Bores,Pins\nA,120,\nB,3,0\n1,0,100\n2,,40\nTotal,123,140\n")
+    line = (
+        "plan fit.toml --parts stock.csv --grade-column Class --quantity-column bore=Bores --quantity-column pin=Pins"
+    )
+    assert "--missing 'Total'" in run(line, status=2).stderr
+    assert run(f"{line} --missing Total --json")["counts"] == {"bore": [120, 3], "pin": [100, 40]}

@@ -104,7 +104,7 @@ class Collector(ABC):
             kept = {series: self.filter.apply(series, readings, notes) for series in every}
             for entry in selected:
                 if entry.graded:
-                    kept[entry.repeats[0]] = grade_numbers(kept[entry.repeats[0]], entry.graded, options.missing)
+                    kept[entry.repeats[0]] = grade_numbers(kept[entry.repeats[0]], entry.graded, options)
             numbers = numbers_for(list(kept.values()), readings, options, notes)
             for label, repeats, dimension, _ in selected:
                 own = [kept[series] for series in repeats]

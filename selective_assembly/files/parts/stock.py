@@ -1,6 +1,6 @@
 """Stock as a storeroom counts it: a row that stands for several parts, and parts known only by their grade."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -106,17 +106,24 @@ def graded_series(readings: Readings, component: Component, others: Sequence[Com
     return readings.series[found[0]] if found else None
 
 
-def grade_numbers(series: Series, component: Component, missing: Collection[str]) -> Series:
+def grade_numbers(series: Series, component: Component, options: ReadOptions) -> Series:
     """The series with a number for each grade: its size in a catalogue, or else the middle of its bin."""
     numbers = dict(zip(_grades_of(component), _sizes_of_grades(component).tolist(), strict=True))
-    found = dict.fromkeys(("", *missing), np.nan) | numbers
+    found = dict.fromkeys(("", *options.missing), np.nan) | numbers
     texts = list(map(text_of, series.cells))
+    # Components may share a column of grades, where each has no parts of the others' grades.
+    if (name := options.columns.get("quantity")) and (counts := series.field(name)) is not None:
+        texts = [
+            "" if text not in found and text_of(count) in ("", "0") else text
+            for text, count in zip(texts, counts, strict=True)
+        ]
     for position, text in enumerate(texts):
         if text not in found:
             if len(meant := [grade for grade in numbers if is_spelling_of(grade, text)]) != 1:
                 raise InputError(
                     f"{series.place(series.places[position])}: {quote(text)} is no grade of {component.name}, which "
-                    f"has {listing(numbers)}. Correct it, or the study's `grades`."
+                    f"has {listing(numbers)}. Correct it, or the study's `grades`. If the row is a total or a "
+                    f"remark, give --missing {quote(text)}."
                 )
             found[text] = numbers[meant[0]]
     return replace(series, cells=np.array([found[text] for text in texts], dtype=float))

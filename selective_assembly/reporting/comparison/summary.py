@@ -32,7 +32,8 @@ def summarise_comparison(comparison: Comparison, analysis: Analysis) -> Summary:
     tables = comparison_tables(comparison, analysis)
     versions = sorted({", ".join(map(" ".join, run.versions.items())) for run in comparison.runs})
     tests = [f"A block is one case with one seed; there are {analysis.blocks:,}.", *_verdicts(analysis)]
-    sections = [_failures(comparison), Section("Ranks", tests, tables["ranks"])]
+    doubts = Section("Check these cases", list(comparison.doubts), page_only=True)  # the terminal has had warnings
+    sections = [_failures(comparison), doubts, Section("Ranks", tests, tables["ranks"])]
     if analysis.pairs:
         pairs = "Wilcoxon's signed-rank test, two-sided. The effect is the chance that the first beats the second."
         diagram = Picture(
