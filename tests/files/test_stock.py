@@ -172,3 +172,9 @@ def test_components_may_share_a_column_of_grades_and_a_total_can_be_left_out(run
     )
     assert "--missing 'Total'" in run(line, status=2).stderr
     assert run(f"{line} --missing Total --json")["counts"] == {"bore": [120, 3], "pin": [100, 40]}
+
+
+def test_a_component_may_be_written_once_or_in_any_letter_case(run):
+    Path("fit.toml").write_text(FIT)
+    Path("stock.csv").write_text("component,grade,count\nBore,A,120\nbore,B,3\npin,1,100\n,2,40\n")
+    assert run(f"plan fit.toml {BY_GRADE} --json")["counts"] == {"bore": [120, 3], "pin": [100, 40]}

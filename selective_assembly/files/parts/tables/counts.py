@@ -9,11 +9,11 @@ import numpy as np
 
 from selective_assembly.arrays import Array
 from selective_assembly.errors import InputError, quote
-from selective_assembly.files.parts.names import carried_down, find
+from selective_assembly.files.parts.names import find
 from selective_assembly.files.parts.options import ReadOptions
 from selective_assembly.files.parts.readings import Readings, Series
 from selective_assembly.files.parts.tables.columns import choose_column, role_columns
-from selective_assembly.files.parts.tables.grouping import Grouping
+from selective_assembly.files.parts.tables.grouping import Grouping, coded
 from selective_assembly.files.parts.tables.series import ValueColumn, side_columns
 from selective_assembly.files.parts.tables.table import Table, pick
 
@@ -55,10 +55,12 @@ def read_grades(table: Table, options: ReadOptions) -> Readings | None:
     if options.only and "component" not in options.columns and components is not None:
         components = components if find([options.only], list(dict.fromkeys(table.texts(components)))) else None
     ids = next((column for column in role_columns(table, options, "id") if column not in (grades, components)), None)
-    owners = np.array([""] * len(table.rows) if components is None else carried_down(table.texts(components)))
+    owners, codes = [""], np.zeros(len(table.rows), dtype=int)
+    if components is not None:
+        owners, codes = coded(table, components, is_written_once=True, is_verbatim=False)
     series = []
-    for owner in dict.fromkeys(owners.tolist()):
-        positions = np.flatnonzero(owners == owner)
+    for code in dict.fromkeys(codes.tolist()):
+        owner, positions = owners[code], np.flatnonzero(codes == code)
         if components is not None and not owner:
             raise InputError(f"row {table.rows[positions[0]]} does not say what it is of. Name its component.")
         series.append(

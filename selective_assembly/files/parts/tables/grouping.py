@@ -57,18 +57,18 @@ class Grouping:
             return [([], np.arange(len(table.rows)))]
         if not len(table.rows):
             return []
-        coded = [
-            _coded(table, column, self._is_written_once(table, column), self.is_verbatim) for column in self.columns
+        by_column = [
+            coded(table, column, self._is_written_once(table, column), self.is_verbatim) for column in self.columns
         ]
-        codes = coded[0][1]
-        for texts, by_row in coded[1:]:
+        codes = by_column[0][1]
+        for texts, by_row in by_column[1:]:
             codes = np.unique(codes * len(texts) + by_row, return_inverse=True)[1]
         sizes = np.bincount(codes)
         if len(sizes) > MAX_NAMES:
             raise InputError(f"it names over {MAX_NAMES:,} components and dimensions. Check its columns' names.")
         order = np.argsort(codes.astype(np.min_scalar_type(len(sizes))), kind="stable")  # a radix sort, for small types
         groups = sorted(filter(len, np.split(order, np.cumsum(sizes)[:-1])), key=lambda positions: positions[0])
-        return [([texts[by_row[positions[0]]] for texts, by_row in coded], positions) for positions in groups]
+        return [([texts[by_row[positions[0]]] for texts, by_row in by_column], positions) for positions in groups]
 
     def _is_written_once(self, table: Table, column: int) -> bool:
         """Whether a column's text is written once for several rows, as a feature is beside its first axis."""
@@ -81,7 +81,7 @@ class Grouping:
         )
 
 
-def _coded(table: Table, column: int, is_written_once: bool, is_verbatim: bool) -> tuple[list[str], Array]:
+def coded(table: Table, column: int, is_written_once: bool, is_verbatim: bool) -> tuple[list[str], Array]:
     """The distinct texts, and which of them each cell is. "Bore" and "bore" are one; "D" and "d" are two."""
     cells = carried_down(table.columns[column]) if is_written_once else table.columns[column]
     keys: dict[str, int] = {}
