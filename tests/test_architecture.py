@@ -52,6 +52,7 @@ def imports_of(package):
                 yield from (prefix + alias.name.split(".") for alias in node.names)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("package", ALLOWED)
 def test_imports_run_one_way(package):
     used = {names[1] for names in imports_of(package) if names[0] == "selective_assembly"}
@@ -63,12 +64,14 @@ def test_the_model_knows_nothing_of_pymoo_files_or_plots():
     assert not {names[0] for names in imports_of("model")} & {"pymoo", "matplotlib", "csv", "pathlib", "openpyxl"}
 
 
+@pytest.mark.slow
 def test_importing_loads_no_plotting_command_or_workbook_library():
     code = "import sys, selective_assembly.benchmarking, selective_assembly.reporting; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True).stdout
     assert not set(loaded.split()) & {"matplotlib", "typer", "rich", "openpyxl", "jinja2", "distributed"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", ["--help", "--version", "plan --help", "plan", "match clutch --nonsense"])
 def test_help_and_usage_errors_load_no_numerical_library(words):
     command = [sys.executable, "-X", "importtime", "-m", "selective_assembly", *words.split()]
@@ -78,6 +81,7 @@ def test_help_and_usage_errors_load_no_numerical_library(words):
     assert not loaded & {"numpy", "scipy", "pymoo"}
 
 
+@pytest.mark.slow
 def test_a_plain_plan_loads_no_statistics_plots_or_workbooks():
     command = [sys.executable, "-X", "importtime", "-m", "selective_assembly", "plan", "clutch", "--bins", "3"]
     report = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stderr
@@ -93,6 +97,7 @@ def source_files():
     return {".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path for path in paths}
 
 
+@pytest.mark.slow
 def test_no_file_imports_itself_by_way_of_others():
     """Imports inside functions and those for annotations count too. The package's own __init__ only lists names."""
     files, graph = source_files(), {}

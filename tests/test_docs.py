@@ -18,6 +18,7 @@ def text_of(page):
     return PAGES[page].read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(text_of(page))])
 def test_examples(page, run):
     namespace, printed = {}, []

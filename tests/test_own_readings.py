@@ -113,6 +113,7 @@ def variants(kind, seed):
     return [case, replace(case, unit=1000), wild, replace(wild, unit=1000)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(len(LOSSES)))
 @pytest.mark.parametrize("kind", KINDS)
 def test_picks_and_proofs_are_those_of_exact_arithmetic(kind, seed):
@@ -127,6 +128,7 @@ def test_picks_and_proofs_are_those_of_exact_arithmetic(kind, seed):
             assert aim.value == aim.bound == pytest.approx(expected, rel=1e-9, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("kind", BINNED)
 def test_a_plans_shares_are_those_of_exact_arithmetic(kind, seed):
@@ -140,6 +142,7 @@ def test_a_plans_shares_are_those_of_exact_arithmetic(kind, seed):
             assert row.good == pytest.approx(share * row.quantity)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("wild", [-9.9e37, 99999.0])
 @pytest.mark.parametrize(
     ("formula", "components", "size"),
@@ -164,6 +167,7 @@ def test_a_part_that_fits_nothing_changes_no_proof_in_a_large_lot(formula, compo
     assert np.abs(spoilt.values["y"]).max() <= 0.02 + 1e-12
 
 
+@pytest.mark.slow
 def test_overloads_in_two_components_leave_the_bound_near():
     study, generator = study_of("a + b - c", "abc", target=10.05, tolerance=0.002), np.random.default_rng(1)
     readings = {name: generator.normal(10, 0.05, 3000).round(4) for name in "abc"}

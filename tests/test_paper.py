@@ -1,10 +1,12 @@
 import numpy as np
+import pytest
 
 import selective_assembly as sa
 from experiments.paper import TABLE_15, candidate_of
 from selective_assembly.benchmarking.paper import study_of
 
 
+@pytest.mark.slow
 def test_table_15_agrees_under_rank_mating():
     misses = []
     for (combination, limit), (plan, printed) in TABLE_15.items():

@@ -14,6 +14,7 @@ print(*(signal.SIGINT in mask for mask in [*masks, signal.pthread_sigmask(signal
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(signal, "pthread_sigmask"), reason="Windows has no signal masks")
 def test_only_the_main_process_hears_ctrl_c():
     printed = subprocess.run([sys.executable, "-c", BLOCKED], cwd=ROOT, capture_output=True, text=True, check=True)

@@ -38,6 +38,7 @@ def solve(kind, budget=200, seed=1, **options):
     return minimize(problem(), kind(), ("n_eval", budget), seed=seed, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tolerance", CLUTCH_OPTIMA)
 def test_it_finds_the_optimum_of_three_bins(kind, tolerance):
     if kind.keywords:
@@ -51,6 +52,7 @@ def test_it_finds_the_optimum_of_three_bins(kind, tolerance):
     assert problem(3, tolerance).decode(result.X).assemblies == pytest.approx(CLUTCH_OPTIMA[tolerance][3][0], abs=0.5)
 
 
+@pytest.mark.slow
 def test_a_seed_fixes_the_run_and_the_global_state_is_left_alone(kind):
     before = np.random.get_state()[1].copy(), np.random.get_state()[2]  # noqa: NPY002
     first, again, other = (solve(kind, 60, seed).pop.get("X").tolist() for seed in (1, 1, 2))
@@ -59,6 +61,7 @@ def test_a_seed_fixes_the_run_and_the_global_state_is_left_alone(kind):
     assert np.random.get_state()[2] == before[1]  # noqa: NPY002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", [1, 7, 133])
 def test_the_budget_is_exact(kind, budget):
     seen = []
@@ -69,6 +72,7 @@ def test_the_budget_is_exact(kind, budget):
     assert result.F[0] == min(seen)
 
 
+@pytest.mark.slow
 def test_ask_and_tell_equal_minimize(kind):
     algorithm = kind().setup(problem(), termination=("n_eval", 200), seed=1)
     while algorithm.has_next():
@@ -79,6 +83,7 @@ def test_ask_and_tell_equal_minimize(kind):
     assert algorithm.result().pop.get("X").tolist() == solve(kind).pop.get("X").tolist()
 
 
+@pytest.mark.slow
 def test_a_pickled_run_resumes_exactly(kind):
     algorithm = kind().setup(problem(), termination=("n_eval", 200), seed=1)
     for _ in range(2):
@@ -86,6 +91,7 @@ def test_a_pickled_run_resumes_exactly(kind):
     assert pickle.loads(pickle.dumps(algorithm)).run().pop.get("X").tolist() == solve(kind).pop.get("X").tolist()
 
 
+@pytest.mark.slow
 def test_callback_history_and_output_see_every_iteration(kind, capsys):
     seen = []
     result = solve(
@@ -123,6 +129,7 @@ class ConstrainedRows(Problem):
         out["F"], out["G"] = np.abs(X[:, :5] - X[:, 5:]).sum(axis=1), (X[:, 5:] * (X[:, :5] == 3)).sum(axis=1)
 
 
+@pytest.mark.slow
 def test_feasible_comes_before_good(kind):
     result = minimize(ConstrainedRows(), kind(), ("n_eval", 800), seed=1)
     assert (result.G[0], result.F[0]) == (0, 6)
@@ -135,11 +142,13 @@ def test_a_space_of_one_candidate_ends(kind):
     assert minimize(problem(1), kind(), ("n_eval", 100), seed=1).X.tolist() == [0] * 4
 
 
+@pytest.mark.slow
 def test_identical_starting_rows_are_used_and_left_behind(kind):
     start = np.tile(np.arange(6.0), (50, 4))
     assert problem().evaluate(start[0]) > minimize(problem(), kind(sampling=start), ("n_eval", 200), seed=1).F
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("other", [FlowshopScheduling, TravelingSalesman])
 def test_it_solves_pymoos_own_problems(kind, other):
     generator = np.random.default_rng(1)
@@ -162,6 +171,7 @@ def test_settings_are_checked(kind):
         kind(**{own.get(kind.func, "par"): 1.5})
 
 
+@pytest.mark.slow
 def test_several_objectives_are_searched_or_refused(kind):
     both = sa.BinCombinationProblem(*clutch(), 3, objective=("yield", "spread"))
     if kind.func.several_objectives:

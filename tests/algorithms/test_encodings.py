@@ -72,6 +72,7 @@ def ending(result):
     return [numbers(x).tolist() for x in result.pop.get("X")]
 
 
+@pytest.mark.slow
 def test_candidates_are_valid_the_budget_is_exact_and_the_optimum_is_neared(kind, name):
     problem = Distance(name)
     result = minimize(problem, kind(), ("n_eval", 613), seed=1)
@@ -97,6 +98,7 @@ def test_a_seed_fixes_a_run_whether_it_is_minimised_asked_or_pickled(kind, name)
     assert ending(pickle.loads(pickle.dumps(algorithm)).run()) == whole
 
 
+@pytest.mark.slow
 def test_feasible_comes_before_good(kind, name):
     assert 1 <= minimize(Distance(name, n_ieq_constr=1), kind(), ("n_eval", 200), seed=1).F[0] <= 2
 

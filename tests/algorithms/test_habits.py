@@ -211,6 +211,7 @@ def test_a_repair_must_be_one_and_keep_permutations(kind):
         minimize(Displacement(), kind(repair=Breaks()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("several", [False, True])
 def test_tuning(kind, several):
     options = {"termination": ("n_eval", 40)}
@@ -308,6 +309,7 @@ def test_custom_output_and_archive(kind, capsys):
     assert result.algorithm.archive.get("F").min() == result.F[0]
 
 
+@pytest.mark.slow
 def test_constraints_as_a_penalty_and_by_a_shrinking_tolerance(kind):
     problem = Displacement(n_ieq_constr=1)
     assert minimize(ConstraintsAsPenalty(problem, penalty=100.0), kind(), ("n_eval", 400), seed=1).X[0] == 3

@@ -38,12 +38,14 @@ def trail(algorithm, budget=1500):
     return str(problem.seen)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [sa.AdaptiveHarmonySearch, sa.TabuSearch, sa.IteratedLocalSearch])
 def test_a_tour_is_mostly_ordered_without_tuning(kind):
     lengths = [minimize(Ring(), kind(), ("n_eval", 4000), seed=seed).F[0] for seed in range(5)]
     assert np.median(lengths) == pytest.approx(Ring().shortest)
 
 
+@pytest.mark.slow
 def test_every_setting_changes_the_search():
     algorithms = [
         *(sa.TabuSearch(tenure=tenure) for tenure in (2, 5)),
@@ -54,12 +56,14 @@ def test_every_setting_changes_the_search():
     assert len(set(map(trail, algorithms))) == len(algorithms)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["hs", "ihs", "ghs", "ahs", "hybrid", "ga", "sa", "tabu", "ils"])
 def test_every_move_changes_the_search(name):
     kind = sa.algorithms.ALGORITHMS[name]
     assert len({trail(kind(move=move), 200) for move in ("swap", "insert", "invert", "adaptive")}) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [sa.TabuSearch, sa.IteratedLocalSearch, sa.AdaptiveHarmonySearch])
 def test_a_local_optimum_is_left(kind):
     """The identity beats each of its neighbours, and every candidate but one rotation."""
@@ -88,6 +92,7 @@ def test_tabu_search_leaves_moved_items_alone_for_its_tenure():
     assert (np.diff(Ring().evaluate(np.array(walk))[:, 0]) > 1e-9).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("penalty", [1e3, 1e6, 1e12])
 def test_penalties_do_not_set_the_temperature(penalty):
     for seed in range(5):

@@ -115,6 +115,7 @@ def test_pairings_are_the_same_with_and_without_a_table():
         assert (found.values == costs.values[tuple(np.moveaxis(rows, -1, 0))]).all()
 
 
+@pytest.mark.slow
 def test_a_search_keeps_to_its_work_and_returns_distinct_plans_in_order():
     costs = Counting(GENERATOR.random((20,) * 3))
     search(costs, 1, Deadline(), SearchSettings(work_an_index=400))

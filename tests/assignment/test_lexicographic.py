@@ -9,6 +9,7 @@ from selective_assembly.assignment.highs import Constraints
 from selective_assembly.assignment.lexicographic import least_in_order
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_costs_are_least_in_turn_where_the_relaxation_is_fractional(seed):
     generator = np.random.default_rng(seed)

@@ -63,6 +63,7 @@ def test_a_penalty_sets_no_scale():
     assert memory_of(np.where(table > 0.9, 1e12, table)).spread == pytest.approx(0.9 / 12**0.5, rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(1, 1, 1), (6, 6), (5, 5, 5), (4, 4, 4, 4), (2,) * 7])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_wide_beam_is_exact_and_a_narrow_ones_bound_is_true(shape, seed):
@@ -118,6 +119,7 @@ def test_improvising_joins_rows_that_no_remembered_plan_had_together():
     assert table[tuple(new.T)].sum(axis=0).min() == 0 < table[tuple(plans.T)].sum(axis=0).min()
 
 
+@pytest.mark.slow
 def test_the_memory_is_what_solves_a_table_that_defeats_the_descent():
     table = np.random.default_rng(1).integers(0, 1000, (14, 14, 14))
     costs, least = TableCosts(table.ravel(), [np.ones(14, dtype=int)] * 3, Sum()), sa.solve_assignment(table).cost

@@ -15,6 +15,7 @@ from selective_assembly.assignment.rules import Mean, Range
 EVERY_PLAN = np.array([np.transpose([range(4), *orders]) for orders in product(permutations(range(4)), repeat=2)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", [Mean(), Range()], ids=["mean", "range"])
 @pytest.mark.parametrize("seed", range(14))
 def test_the_proof_finds_the_best_plan_that_makes_enough(seed, rule):

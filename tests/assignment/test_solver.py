@@ -52,6 +52,7 @@ def assert_consistent(found, costs):
     json.dumps([found.cost, found.bound, found.optimal])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(1, 1, 1), (7, 7), (6, 6, 6), (4, 4, 4, 4), (2,) * 7])
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_optimum_is_that_of_enumeration(kind, shape):
@@ -64,6 +65,7 @@ def test_the_optimum_is_that_of_enumeration(kind, shape):
         assert found.optimal
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["real", "whole", "tens and a few units", "far from zero"])
 def test_the_default_solves_a_rough_table_that_defeats_the_descent(kind):
     costs = KINDS[kind](np.random.default_rng(1), (11, 11, 11))
@@ -82,6 +84,7 @@ def test_large_whole_costs_are_not_proven_one_short():
     assert found.cost == found.bound == round(exact.fun)
 
 
+@pytest.mark.slow
 def test_on_a_smooth_table_the_bound_is_at_least_the_linear_relaxation():
     costs = objective_of(sa.BinCombinationProblem(*clutch(0.5), 7)).fill().values.reshape((7,) * 4)
     found = sa.solve_assignment(costs)
@@ -89,6 +92,7 @@ def test_on_a_smooth_table_the_bound_is_at_least_the_linear_relaxation():
     assert found.cost == pytest.approx(-CLUTCH_OPTIMA[0.5][7][0] / 144, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_default_proves_a_small_smooth_table_whose_relaxation_is_loose():
     costs = objective_of(sa.BinCombinationProblem(*clutch(0.5), 6)).fill().values.reshape((6,) * 4)
     found = sa.solve_assignment(costs)
@@ -105,6 +109,7 @@ def test_roughness_is_one_for_random_costs_and_follows_its_formula_on_a_ramp():
     assert of(np.add.outer(np.arange(9.0), np.arange(9.0))) == pytest.approx(1 / 15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["hs", "ga", "sa"])
 def test_a_baseline_keeps_its_own_plan_and_gets_a_true_bound(algorithm):
     costs = np.random.default_rng(1).integers(0, 100, (10, 10, 10))
@@ -191,6 +196,7 @@ def least_of_unequal_axes(costs):
     return min(costs[tuple(map(list, indices))].sum() for indices in product(*choices))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(2, 5), (5, 2), (3, 3, 6), (5, 3, 4), (4, 3, 2, 3), (1, 4, 4), (4, 4, 4)])
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("forbidden", [0, 0.5, 0.85])
@@ -217,6 +223,7 @@ def test_what_only_solve_assignment_takes_is_refused_elsewhere_with_the_remedy()
         sa.solve_assignment(np.ones((2, 3)), algorithm="hs")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(12,) * 5, (12, 12, 14, 12)])
 def test_the_search_of_subtables_finds_a_planted_optimum(shape):
     generator = np.random.default_rng(1)
@@ -229,6 +236,7 @@ def test_the_search_of_subtables_finds_a_planted_optimum(shape):
     assert [len(set(indices)) for indices in rows.T] == [12] * len(shape)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stage", ["before the programme", "after it"])
 @pytest.mark.parametrize("seed", range(3))
 def test_the_solver_turns_to_subtables_where_the_programme_is_too_weak(monkeypatch, stage, seed):

@@ -35,6 +35,7 @@ def instance(kind, seed, priced):
     return Thresholds(terms), prices, losses.min()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("priced", [False, True])
 @pytest.mark.parametrize("kind", SIDES)
 def test_it_finds_and_proves_the_least_loss(kind, priced):

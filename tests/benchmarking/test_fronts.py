@@ -51,6 +51,7 @@ def test_a_front_is_the_best_of_all_that_was_evaluated_within_the_budget():
     assert run.value == run.curve[-1][2]
 
 
+@pytest.mark.slow
 def test_pymoos_algorithms_by_name_reach_the_true_front_and_are_stored(tmp_path):
     comparison = compare(Case("case", TwoWeights(), encoding="permutation"), seeds=1, budget=300, store=tmp_path)
     true_front = pareto_points(np.array(list(permutations(range(5)))))
@@ -65,6 +66,7 @@ def test_pymoos_algorithms_by_name_reach_the_true_front_and_are_stored(tmp_path)
     pyplot.close("all")
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_run_of_nsga3_where_infeasible_parents_tie():
     runs = [
         compare(Case("case", TwoWeights(), encoding="permutation"), ["nsga3"], 2, budget=100).runs for _ in range(4)
@@ -72,6 +74,7 @@ def test_one_seed_gives_one_run_of_nsga3_where_infeasible_parents_tie():
     assert len({str([[point[::2] for point in run.curve] for run in repeat]) for repeat in runs}) == 1
 
 
+@pytest.mark.slow
 def test_the_command_sets_yield_against_spread(run):
     grid = "--bins 4 --size 200 --algorithms nsga2 --seeds 1 --budget 100 --jobs 1"
     (row,) = run(f"compare clutch --tolerance 0.5 --objective yield,spread {grid} --out out --json")["runs"]

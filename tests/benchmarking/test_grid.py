@@ -97,6 +97,7 @@ class Failing(sa.HarmonySearch):
         return super().propose(count)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("algorithm", "error"), [(Failing(), "unlucky"), (Failing(par=0), "Terminated")])
 def test_one_failing_run_is_reported_and_the_rest_are_kept(algorithm, error, tmp_path):
     comparison = compare(cases()[:1], {"mine": algorithm}, 3, budget=60, store=tmp_path, n_jobs=2)
@@ -170,6 +171,7 @@ def test_a_beaten_optimum_and_an_unspent_budget_are_pointed_out():
     assert "stock stopped by itself" in early
 
 
+@pytest.mark.slow
 def test_a_stored_bound_is_tried_again_with_more_time(tmp_path):
     kinds = [
         compare(study_cases(*clutch(), 7), "hs", 1, budget=20, time_limit=limit, store=tmp_path).rows()[0][

@@ -46,6 +46,7 @@ def files(store):
     return {path: path.read_bytes() for path in store.glob("runs/*.json")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_any_sequence_of_calls_reports_what_a_fresh_call_would(seed, tmp_path):
     generator = np.random.default_rng(seed)
@@ -72,6 +73,7 @@ def grow(store, own):
         compare(replace(CASES[own], name=f"{own}-{number}"), {f"{own}": "hs", "both": "ga"}, 1, budget=20, store=store)
 
 
+@pytest.mark.slow
 def test_two_calls_at_once_each_keep_their_own_runs(tmp_path):
     Parallel(2)(delayed(grow)(tmp_path, own) for own in (0, 2))
     runs = load_comparison(tmp_path).runs

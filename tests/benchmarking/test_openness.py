@@ -41,6 +41,7 @@ def test_the_baselines_reach_the_optimum_within_an_exact_budget(kind):
     assert compare(Case("small", sa.AssignmentProblem(COSTS)), {"it": kind}, 1, budget=99).runs[0].evaluations == 99
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", ["ils", lambda problem: sa.TabuSearch(), RandomKeys(DE(20))])
 def test_any_entry_solves_an_assignment(entry):
     found = sa.solve_assignment(COSTS, algorithm=entry)
@@ -62,6 +63,7 @@ def test_edges_of_ones_own():
         sa.BinCombinationProblem(study, lot, edges={"a": [3, 0]})
 
 
+@pytest.mark.slow
 def test_the_papers_suite():
     cases = suite("paper")
     study = study_of("3213").with_tolerance(0.25)

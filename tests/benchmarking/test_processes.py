@@ -29,6 +29,7 @@ def wait_until(condition):
         time.sleep(0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")
 @pytest.mark.parametrize(("name", "status"), [("SIGKILL", -9), ("SIGINT", 130)])
 def test_a_killed_grid_goes_on_to_the_same_rows(run, folder, name, status):
@@ -74,6 +75,7 @@ def cluster(tmp_path):
         yield scheduler.scheduler_address, workers
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_rows_even_when_a_worker_is_killed(cluster):
     address, workers = cluster
 

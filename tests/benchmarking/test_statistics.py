@@ -46,6 +46,7 @@ def test_effect_size():
     assert effect_size(np.array([1, 2]), np.array([2, 3])) == 3.5 / 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("gaps", "remark"),
     [

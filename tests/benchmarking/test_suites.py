@@ -19,6 +19,7 @@ cases_of = cache(suite)
 FUNCTIONS = {"sqrt": np.sqrt, "acos": np.arccos, "degrees": np.degrees}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("version", "digest"), [("assembly-1", "4e5e9ca7f3d912dd"), ("assignment-1", "f8681a3632ddbb78")]
 )

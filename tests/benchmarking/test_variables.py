@@ -60,6 +60,7 @@ def test_what_cannot_suit_a_case_is_refused_before_any_run(tmp_path):
 MIXED = {"a": Real(bounds=(0, 4)), "b": Integer(bounds=(0, 9)), "c": Binary(), "d": Choice(options=[3, 1, 8])}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keywords", "least"),
     [
@@ -75,6 +76,7 @@ def test_the_named_algorithms_for_several_objectives_search_the_cases_own_variab
     assert [run.front[0].values[0] for run in comparison.runs] == pytest.approx([least] * 4, abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["multiprocessing", "threading", "sequential"])
 @pytest.mark.filterwarnings("ignore:.*fork")
 def test_every_backend_gives_the_same_results(backend):

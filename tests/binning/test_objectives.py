@@ -12,6 +12,7 @@ TWO = (2, 3), ([12, 67, 260, 370, 256, 35], [5, 111, 448, 331, 98, 7])
 THREE = (2, 2.5, 3), ([9, 50, 175, 375, 256, 135],) * 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "split", "least"), [(TWO, True, 11), (TWO, False, 10), (THREE, True, 10), (THREE, False, 8)]
 )
@@ -38,6 +39,7 @@ def test_a_worst_case_that_is_not_at_the_corners_is_pointed_out():
     assert "not monotone" in sa.plan_bins(bowl, normal_lot(bowl, 60, 1), 3, objective="spread").notes[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("bins", "optimal", "equal"), [(3, 0.3803, 0.4135), (4, 0.2350, 0.2789), (6, 0.1160, 0.1613)])
 def test_optimal_edges_are_the_lloyd_max_quantisers(bins, optimal, equal):
     study = study_of("x - y", "xy", target=0)
@@ -46,6 +48,7 @@ def test_optimal_edges_are_the_lloyd_max_quantisers(bins, optimal, equal):
     assert sa.plan_bins(study, lot, bins, objective="loss", binning="optimal").loss == pytest.approx(optimal, rel=0.02)
 
 
+@pytest.mark.slow
 def test_optimal_edges_gain_yield_and_show_their_overfitting():
     equal, optimal = (sa.plan_bins(*clutch(), 3, binning=binning) for binning in ("equal-count", "optimal"))
     assert optimal.assemblies > equal.assemblies + 10

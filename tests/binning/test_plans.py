@@ -20,6 +20,7 @@ from tests.support import (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("tolerance", "bins"), [*product(CLUTCH_OPTIMA, (3, 6)), (0.5, 7), (0.25, 9)])
 def test_exact_and_split_plans_reach_the_known_optima(tolerance, bins):
     plans = (
@@ -38,6 +39,7 @@ def test_the_default_is_near_the_optimum_and_its_bound_is_above(tolerance, unsor
     assert plan.unsorted == pytest.approx(unsorted, abs=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["yield", "spread", "loss"])
 @pytest.mark.parametrize("seed", range(8))
 def test_exact_equals_enumeration(objective, seed):
@@ -100,6 +102,7 @@ def test_the_claim_agrees_with_a_simulation_of_the_printed_plan(split):
     assert plan.assemblies == pytest.approx(good, abs=3)
 
 
+@pytest.mark.slow
 def test_the_sweep_does_not_depend_on_the_jobs():
     one, two = (sa.plan_bins(*clutch(), range(3, 7), algorithm="hs", n_jobs=jobs) for jobs in (1, 2))
     assert one == two

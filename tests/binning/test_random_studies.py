@@ -70,6 +70,7 @@ def assert_agrees_with_itself(plan, lot):
     assert {type(plan.optimal), type(plan.bound), type(plan.value), type(plan.assemblies)} == {bool, float}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["yield", "loss", "spread"])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_exact_is_the_best_of_all_plans_and_every_bound_holds(seed, objective):
@@ -92,6 +93,7 @@ def test_exact_is_the_best_of_all_plans_and_every_bound_holds(seed, objective):
             assert plan.built >= 0.95 * most
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_split_plans_are_the_best_and_are_announced(seed):
     study, lot, options, function, target = case(seed)

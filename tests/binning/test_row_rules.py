@@ -61,6 +61,7 @@ RULES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("seed", range(12))
 def test_the_plans_are_the_best_of_all_that_keep_the_rule(seed, rule):
@@ -75,6 +76,7 @@ def test_the_plans_are_the_best_of_all_that_keep_the_rule(seed, rule):
     assert split.assemblies == pytest.approx(most_by_splitting(shares, counts))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("split", [False, True])
 @pytest.mark.parametrize("seed", range(12))
 def test_a_guaranteed_plan_makes_no_bad_assembly_of_any_lot(seed, split, tmp_path):
@@ -90,6 +92,7 @@ def test_a_guaranteed_plan_makes_no_bad_assembly_of_any_lot(seed, split, tmp_pat
             assert all(map(is_good, product(*bins_of_row(result, parts, row))))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_the_least_loss_is_among_plans_that_build_nearly_the_most_that_is_sure(seed):
     study, make_lot, is_good = small_case(4 * seed)
@@ -119,6 +122,7 @@ def test_the_clutchs_guaranteed_plans(limit, bins, known):
     assert ("No row is sure to be good" in str(plans[0].notes)) == (known == (0, 0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0.9, 0.999, 1])
 def test_no_built_row_is_below_the_least_share_where_shares_are_convolved(share):
     plan = sa.plan_bins(*clutch(0.5), 9, min_share=share, split=True)

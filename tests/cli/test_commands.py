@@ -49,6 +49,7 @@ def test_a_simulated_file_plans_as_the_simulated_lot_does(run):
     assert (read["rows"], read["rejects"]) == (simulated["rows"], simulated["rejects"])
 
 
+@pytest.mark.slow
 def test_plan_and_apply(run):
     result = run("plan hole-shaft --bins 3-4 --out out --json")
     assert {"assemblies", "possible", "bound", "optimal", "edges", "rows", "sweep", "spread", "loss"} <= result.keys()
@@ -96,6 +97,7 @@ def test_match_says_when_ids_are_row_numbers_and_when_nothing_is_good(run):
     assert "clearance runs from 0.008 to 0.009" in printed
 
 
+@pytest.mark.slow
 def test_every_part_ends_in_one_file_and_leftovers_can_be_pooled(run):
     result = run("match clutch --tolerance 0.25 --size 300 --out out --json")
     picks, others = read_rows("out/picks.csv"), read_rows("out/leftovers.csv") + read_rows("out/rejects.csv")
@@ -134,6 +136,7 @@ def test_awkward_ids_come_back_from_our_leftovers_whatever_the_gauges_format(run
     assert (lot.parts["hole"].ids, lot.parts["shaft"].ids) == (IDS[:5] + IDS[6:], ["ž"])
 
 
+@pytest.mark.slow
 def test_chart_design_and_compare(run):
     cell = run("chart main-bearing --choose shell --out out --json")["cells"][0]
     assert (cell["bins"], cell["fits"]) == ({"bore": 1, "journal": 1}, [3])

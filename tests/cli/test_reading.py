@@ -98,6 +98,7 @@ def test_a_draft_of_our_own_parts_has_the_studys_names(run, study):
     assert {name: list(keys.get("dimensions", [""])) for name, keys in drafted.items()} == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "given", "remedy"),
     [

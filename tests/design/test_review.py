@@ -213,6 +213,7 @@ def plain(value):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "family"), list(enumerate(FAMILIES, 10)))
 def test_results_hold_plain_values_and_agree_with_one_another(seed, family):
     case = random_case(family, seed, size=8, gauge_sigma=0.001 * (seed % 4 == 0))

@@ -33,6 +33,7 @@ def test_a_broken_study_names_its_remedy(folder, text, message):
         sa.load_study("study.toml")
 
 
+@pytest.mark.slow
 def test_a_plan_comes_back_whole(folder):
     study = sa.load_study("cell-pack")
     plan = sa.plan_bins(study, sa.simulate_lot(study, 50), 2, binning="optimal")

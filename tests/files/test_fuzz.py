@@ -108,6 +108,7 @@ def damaged(data, generator):
     return data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", READERS)
 def test_damage(name, tmp_path):
     (reader, sample), generator, path = READERS[name], random.Random(1), tmp_path / "input"

@@ -28,6 +28,7 @@ def parts_in(lot):
     return {name: (list(parts.ids), parts.readings.tolist()) for name, parts in lot.parts.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", SEEDS)
 def test_a_table_gives_its_parts_and_its_rows_add_up(seeds):
     for sample in map(sample_of, seeds):
@@ -39,6 +40,7 @@ def test_a_table_gives_its_parts_and_its_rows_add_up(seeds):
             assert shares[0] + shares[1] == len(sample.parts), sample.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", SEEDS)
 def test_a_side_column_never_changes_the_parts_unless_it_warns(seeds):
     for seed in seeds:
@@ -48,6 +50,7 @@ def test_a_side_column_never_changes_the_parts_unless_it_warns(seeds):
         assert parts_in(after) == parts_in(before) or set(after.notes) - set(before.notes), wider.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", SEEDS)
 def test_inspect_shows_what_a_study_gets(seeds):
     for sample in map(sample_of, seeds):
@@ -68,6 +71,7 @@ def test_the_options_give_the_same_parts_as_a_right_guess():
         assert sample.is_read_as(parts_in(lot)), sample.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", range(len(KINDS)), ids=[kind.__name__ for kind in KINDS])
 def test_an_awkward_table_gives_its_parts(kind):
     for sample in map(awkward_sample_of, range(kind, 60 * len(KINDS), len(KINDS))):

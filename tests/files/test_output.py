@@ -37,6 +37,7 @@ def test_a_failure_at_any_step_leaves_the_earlier_set(folder, monkeypatch, faili
     assert contents(folder) == {"edges.csv": "new", "plan.csv": "new", "plan.xlsx": "new"}
 
 
+@pytest.mark.slow
 def test_a_workbook_that_is_open_elsewhere_is_named(run, folder, monkeypatch):
     run("match hole-shaft --size 20 --out out")
     move = os.replace

@@ -64,6 +64,7 @@ def contents(*groups):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", [range(40), range(40, 80)])
 def test_leftovers_and_rejects_read_back_equal(seeds):
     checked = 0

@@ -40,6 +40,7 @@ LAYOUTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("seed", range(6))
 def test_a_row_with_a_quantity_equals_that_row_repeated(read, layout, seed):
@@ -94,6 +95,7 @@ def test_a_column_that_is_headed_like_quantities_is_pointed_out(read):
         read(study, "component,value,count\na,1.5,20\na,2.5,40\n", quantity_column="cuont")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("widths", "counts", "least"),
     [
@@ -127,6 +129,7 @@ def test_a_share_is_that_of_even_spreads_however_few_the_parts(read, count):
     assert sa.plan_bins(study, lot, min_share=0.9).built == 0
 
 
+@pytest.mark.slow
 def test_from_a_storerooms_counts_to_a_guaranteed_plan_and_on_to_the_next(run):
     Path("fit.toml").write_text(FIT)
     Path("stock.csv").write_text(STOCK)

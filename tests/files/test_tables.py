@@ -20,6 +20,7 @@ LABELS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("label", LABELS)
 def test_a_labelled_row_is_no_part_above_below_or_among_the_parts(label):
     row, many = f"{label},12.01,12.0\n", "".join(f"B{number},12,12\n" for number in range(30))

@@ -95,6 +95,7 @@ def random_head(seed, most):
     return generator.integers(20, 290, count).tolist(), olds, spares
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_purchases_and_moves_are_those_of_a_linear_assignment(seed):
     gaps, olds, spares = random_head(seed, 40)
@@ -128,6 +129,7 @@ def by_enumeration(spaces, fitted, spares, sizes, stack, tolerance, count=None, 
     return min(results)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_stacks_are_the_best_of_all_stacks(seed):
     generator = np.random.default_rng(seed)
@@ -149,6 +151,7 @@ def test_stacks_are_the_best_of_all_stacks(seed):
 AIM_COSTS = {"high": lambda values: -min(values), "low": max, "equal": np.ptp, "least-total": sum}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("aim", AIM_COSTS)
 @pytest.mark.parametrize("seed", range(6))
 def test_an_aim_comes_after_the_count_and_before_the_purchases(aim, seed):
@@ -261,6 +264,7 @@ def test_a_programme_that_drops_options_proves_nothing_by_them(monkeypatch):
     check_the_lines(picks, olds, spares)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_the_assignment_for_large_lots_agrees_with_the_programme(seed, monkeypatch):
     gaps, olds, spares = random_head(seed, 25)
@@ -285,6 +289,7 @@ def test_a_lot_that_is_assigned_in_blocks_is_sound_and_not_called_best(monkeypat
     check_the_lines(picks, olds, spares)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spare_count", [0, 2])
 @pytest.mark.parametrize(("first", "second"), list(product(AIM_COSTS, repeat=2)))
 def test_several_aims_are_weighed_by_their_scatter(first, second, spare_count):
@@ -330,6 +335,7 @@ def test_measured_parts_are_dealt_to_suit_an_aim():
     assert picks.aims[0].value <= 12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_pieces_on_hand_are_used_even_if_the_programme_finds_nothing(seed, monkeypatch):
     gaps, olds, spares = random_head(seed, 30)

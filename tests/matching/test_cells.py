@@ -10,6 +10,7 @@ from selective_assembly.matching.methods.lookup import by_lookup
 from selective_assembly.scoring.acceptance import Acceptance
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("per_assembly", [1, 2])
 @pytest.mark.parametrize("decimals", [2, 6])
 def test_a_shuffled_lot_of_good_assemblies_is_mostly_put_together_again(per_assembly, decimals):

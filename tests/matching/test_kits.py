@@ -57,6 +57,7 @@ def test_a_kit_gives_the_fewest_pieces_and_then_the_nearest(directly, seed):
         assert picks.proven[-1] == "target"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("listed", [False, True])
 @pytest.mark.parametrize("seed", range(8))
 def test_a_target_with_no_limits_means_the_nearest(request, seed, listed):
@@ -70,6 +71,7 @@ def test_a_target_with_no_limits_means_the_nearest(request, seed, listed):
     assert (picks.aims[0].aim, picks.aims[0].optimal) == ("nearest", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_hosts_that_share_a_kit_claim_no_more_than_the_whole_list_shows(seed, request):
     units, _ = kit(seed)

@@ -88,6 +88,7 @@ def test_two_components_make_a_maximum_bipartite_matching(seed, dense, monkeypat
     check_picks(study, lot, picks, lambda *parts: holds(function(*parts), limits))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_small_lots_of_three_equal_an_integer_programme(seed):
     (formula, function), limits = list(TRIPLES.items())[seed % 4], LIMITS[seed // 4]
@@ -120,6 +121,7 @@ def test_among_equals_the_nearest_to_the_target(seed):
     assert (picks.assemblies, (picks.values["y"] ** 2).sum()) == (-count, pytest.approx(distance))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("tolerance", "bound"), [(0.25, 966), (0.5, 1008), (0.75, 1008)])
 def test_the_off_centre_clutch_comes_near_its_bound(tolerance, bound):
     picks = sa.match_parts(*clutch(tolerance))
@@ -127,6 +129,7 @@ def test_the_off_centre_clutch_comes_near_its_bound(tolerance, bound):
     check_picks(*clutch(tolerance), picks, lambda *parts: abs(angle(*parts) - 7.0124) <= tolerance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [1000, 20_000])
 def test_a_tight_limit_on_another_lot(size):
     study = sa.load_study("clutch").with_tolerance(0.1)

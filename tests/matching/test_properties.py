@@ -43,6 +43,7 @@ def test_the_count_is_the_most_and_its_picks_the_nearest(seed):
         assert ours == pytest.approx(all_others.min(), abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_one_aim_is_followed_to_its_best(seed):
     aim, wanted = list(LOSSES)[seed % 4], [None, 2][seed // 20]
@@ -58,6 +59,7 @@ def test_one_aim_is_followed_to_its_best(seed):
     check_plain(picks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_no_matching_is_better_in_both_aims_and_none_beats_a_bound(seed):
     aims = list(LOSSES)[seed % 4], list(LOSSES)[seed // 4]
@@ -70,6 +72,7 @@ def test_no_matching_is_better_in_both_aims_and_none_beats_a_bound(seed):
         assert result.bound is None or (-result.bound if result.aim == "high" else result.bound) <= least + 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(45))
 def test_the_bound_for_large_lots_holds_and_every_good_tuple_is_listed(seed):
     case = random_case(seed, scale=2, share=[0.05, 0.3][seed % 2])

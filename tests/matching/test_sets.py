@@ -28,6 +28,7 @@ def cells(count, seed):
     return np.random.default_rng(seed).normal(2100, 100, count).round()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("groups", "size", "spare"), [(4, 5, 6), (13, 4, 0), (14, 10, 9), (30, 20, 0)])
 def test_the_weakest_group_is_at_least_as_strong_as_greedy_with_swaps_makes_it(groups, size, spare):
     pile = cells(groups * size + spare, groups)
@@ -81,6 +82,7 @@ def test_a_rotor_is_balanced(blades, keys, most):
     assert unbalance(rotor) <= most
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("listed", [True, False])
 def test_quads_under_two_tight_limits(listed, monkeypatch):
     """Without the list of all good tuples, swaps and packing again in part must come near."""
@@ -164,11 +166,13 @@ def test_a_count_must_be_a_whole_number_from_one(count):
         match_pile("sum(a)", 5, cells(12, 1), count, aim="equal")
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_result():
     first, second = (match_pile("std(a) + sum(a)", 6, cells(50, 1), 7, time_limit=4, aim="equal")[1] for _ in range(2))
     assert (first == second).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limits", [{"aim": "low"}, {"upper": 0}])
 @pytest.mark.parametrize("seed", range(3))
 def test_one_set_with_an_exact_sum_is_found_in_a_pile(seed, limits):
@@ -181,6 +185,7 @@ def test_one_set_with_an_exact_sum_is_found_in_a_pile(seed, limits):
     assert all(aim.optimal for aim in picks.aims)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("listed", [500_000, 0])
 def test_the_least_total_of_triples_is_that_of_a_plain_programme(listed, monkeypatch):
     """With none listed, it is left to large-neighbourhood search."""

@@ -46,6 +46,7 @@ def promise_holds(case):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_parts_that_are_asked_for_make_what_is_promised(family):
     assert sum(promise_holds(random_case(family, seed, size=7)) for seed in range(3))

@@ -34,6 +34,7 @@ def test_equal_widths_span_the_tolerance_or_else_the_readings():
     assert edges_of([1.0, 1.1], 2, "equal-width", nominal=1, tolerance=0.2).tolist() == [0.8, 1.0, 1.2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("binning", ["equal-count", "equal-width", "optimal"])
 def test_edges_fall_on_the_steps_of_the_gauge(binning):
     keys = {"nominal": 10, "tolerance": 0.05, "resolution": 0.002}

@@ -36,6 +36,7 @@ def test_every_candidate_scores_as_by_hand(aim, count):
     assert problem.evaluate(EVERY) == pytest.approx(np.array(expected))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("aim", LOSSES)
 def test_compare_measures_from_the_best_of_all_orders(aim):
     cases = [Case(name, sa.MatchingProblem(*study_and_lot(aim), objective=name)) for name in ("good", "gap")]

@@ -45,6 +45,7 @@ def type_into(page, typed):
     return json.loads(html.unescape(re.search(r"<title>(.*?)</title>", dumped, re.DOTALL)[1]))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(BROWSER is None, reason="there is no Chromium on PATH, so the page's look-up is not tried")
 def test_awkward_ids_are_found(run):
     Path("study.toml").write_text(STUDY)

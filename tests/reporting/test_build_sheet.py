@@ -32,6 +32,7 @@ def match_pile(run, formula):
     return ids, printed, Path("out/report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formula", ["sum", "unbalance"])
 def test_every_view_of_the_picks_agrees(run, formula):
     ids, printed, page = match_pile(run, formula)

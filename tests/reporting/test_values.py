@@ -87,6 +87,7 @@ def test_plots_show_errors_on_a_log_scale_and_never_pool_them_with_percentages()
         plot_gaps(mixed(), ["zero", "shop"])
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_latex_compiles_whatever_the_names(tmp_path):
     names = [

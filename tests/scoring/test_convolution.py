@@ -65,6 +65,7 @@ def limits_of(lower, upper):
     return {key: limit for key, limit in (("lower", lower), ("upper", upper)) if np.isfinite(limit)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("decimals", [1, 2, 9])
 @pytest.mark.parametrize("formula", FORMULAS)
 def test_shares_are_within_a_thousandth_of_a_count(formula, decimals):
@@ -116,6 +117,7 @@ def true_sizes(readings, lot_readings, sigma):
     return lot_readings.mean() + reliability * (readings - lot_readings.mean()), reliability * sigma**2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("taken", [1, 2])
 @pytest.mark.parametrize("guard", [0, 0.2])
 @pytest.mark.parametrize("decimals", [1, 9])
@@ -217,6 +219,7 @@ def test_one_bin_too_small_for_two_sets_is_enough_to_leave_them_to_sampling():
     assert convolved(study, {"a": np.arange(180.0) / 2, "b": np.arange(90.0)}, 2)[0] is not None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_a_lump_in_any_bin_keeps_the_shares_true_or_gives_them_up(seed):
     """A gauge at the end of its range, or one that sticks at some reading, puts a lump right on a limit."""

@@ -129,6 +129,7 @@ def test_a_plans_false_accepts(guard_band):
     assert plan.assemblies == pytest.approx(good, rel=0.01)
 
 
+@pytest.mark.slow
 def test_picks_allow_for_the_gauge():
     study, lot, true, _ = gauged(10_000)
 

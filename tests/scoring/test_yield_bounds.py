@@ -44,6 +44,7 @@ def relaxed_yield(objective):
     return -linprog(table.quantities * table.values, A_eq=uses, b_eq=np.ones(len(uses))).fun
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", [range(7), range(7, 14), range(14, 21)])
 def test_no_plan_of_the_whole_table_passes_a_bound_and_the_certified_one_is_close(seeds):
     tried = 0
@@ -76,6 +77,7 @@ def test_the_greatest_excess_is_that_of_all_pairs(seed):
     assert greatest_excess(*sides, prices, 0.1, 1e-3, Deadline(0)).most >= excesses.max()
 
 
+@pytest.mark.slow
 def test_past_the_limit_exact_gives_a_close_bound_and_every_plan_a_bound():
     study = study_of("a + b + c + d + e + f + g", "abcdefg", target=0, tolerance=0.4)
     lot = normal_lot(study, 210, 1)
@@ -84,6 +86,7 @@ def test_past_the_limit_exact_gives_a_close_bound_and_every_plan_a_bound():
     assert (default.algorithm, exact.optimal, "bound holds for all" in exact.notes[-1]) == ("auto", False, True)
 
 
+@pytest.mark.slow
 def test_exact_says_where_its_bound_is_rough_and_why_it_has_none():
     names = "abcdefghijklm"
     study = study_of(" + ".join(names), names, target=0, tolerance=0.3)
