@@ -169,7 +169,7 @@ def _paired_settings(stored: Grid, given: Grid) -> Iterator[tuple[str, dict[str,
 
 
 def _compared(old: dict[str, str], new: dict[str, str], same_version: bool) -> list[str]:
-    """The settings that both sides have.
+    """The settings by which a stored entry is compared with the call's.
 
     One that only one side has comes from another version of this package or of pymoo, and is let be.
     """

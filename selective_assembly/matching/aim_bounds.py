@@ -59,7 +59,7 @@ def up_to(instance: Instance, aim: Aim, side: int, level: float) -> Instance:
 
 
 def _least_anywhere(instance: Instance, aim: Aim, side: int) -> float:
-    """The least loss that any assembly could have, by interval arithmetic."""
+    """The least that any assembly's value times ``side`` could be, by interval arithmetic."""
     reach = enclose(aim.formula, *instance.extremes)
     return float(np.fmax(reach.low if side > 0 else -reach.high, -math.inf))
 

@@ -41,7 +41,7 @@ def to_csv(sheet: Sheet) -> str:
 
 
 def _written(cells: Iterable[Any], decimals: int | None) -> Iterator[Any]:
-    """Yield a sheet's rows one by one, so that a large sheet is not held a second time."""
+    """Yield a column's cells as they are written, one by one, so that a large sheet is not held a second time."""
     escaped = (f"'{cell}" if looks_like_formula(cell) else cell for cell in cells)
     if decimals is None:
         return escaped

@@ -114,7 +114,7 @@ def _before_and_after(study: Study, review: Review) -> Section:
 
 
 def _ppm(figure: Distribution) -> float | None:
-    """Parts per million as text. An estimate gets no more figures than it deserves."""
+    """The parts per million outside the limits. An estimate gets no more figures than it deserves."""
     if figure.counted or figure.ppm_outside is None:
         return figure.ppm_outside
     return float(f"{figure.ppm_outside:.{_FIGURES}g}")
