@@ -76,7 +76,7 @@ def compare(
     cases = _checked_cases(cases)
     entries = named_entries(algorithms, [case.stated_problem for case in cases])
     grid = _grid(cases, entries, seeds, budget, seconds, stored=store is not None)
-    doubts = {case.name: check_variables(case, entries) for case in cases}
+    doubts = {case.name: f"{case.name}: {doubt}" for case in cases if (doubt := check_variables(case, entries))}
     keys = list(product((case.name for case in cases), entries, grid.seeds))
     report = progress or (lambda done, total: None)
     with workers_at(scheduler, n_jobs) as workers:
@@ -88,9 +88,9 @@ def compare(
         missing = [key for key in keys if key not in ended]
         report(len(ended), len(keys))
         unfinished = {name for name, *_ in missing}
-        for name in filter(unfinished.__contains__, doubts):
-            if doubts[name]:
-                warnings.warn(f"{name}: {doubts[name]}", stacklevel=2)
+        for name, doubt in doubts.items():
+            if name in unfinished:
+                warnings.warn(doubt, stacklevel=2)
         stored = kept.references(grid) if kept else {}
         problems, references = _prepare(cases, unfinished, time_limit, workers, kept, stored)
         budgets, encodings = grid.budgets, {case.name: case.encoding for case in cases}
@@ -111,7 +111,7 @@ def compare(
     results = [ended[key] for key in keys]
     runs = [result for result in results if isinstance(result, Run)]
     comparison = judged(grid, runs, [result for result in results if isinstance(result, Failure)], references)
-    return replace(comparison, doubts=tuple(f"{name}: {doubt}" for name, doubt in doubts.items() if doubt))
+    return replace(comparison, doubts=tuple(doubts.values()))
 
 
 def _key(run: Run | Task) -> RunKey:

@@ -18,7 +18,7 @@ from selective_assembly.model.lot import Lot
 from selective_assembly.model.plan import Plan
 from selective_assembly.model.study import Study
 from selective_assembly.scoring.averages import Averages
-from selective_assembly.scoring.objectives import OBJECTIVES, Objective
+from selective_assembly.scoring.objectives import Objective, counts_good
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,8 @@ def plan_with_optimal_edges(
 ) -> Plan:
     """Plan with a search of the edges too. It is never worse than on ``edges``, nor for yield than on equal widths."""
     plan = plan_for_edges(study, lot, edges, settings, deadline.portion(0.2))
-    starts, counts_good = [(edges, plan)], OBJECTIVES[settings.objective].counts_good
-    if (counts_good or settings.rule) and not deadline.passed:
+    starts = [(edges, plan)]
+    if (counts_good(settings.objective) or settings.rule) and not deadline.passed:
         counts = {name: len(ends) - 1 for name, ends in zip(study.names, edges, strict=True)}
         widths = place_edges(study, lot, counts, "equal-width")
         if (other := plan_for_edges(study, lot, widths, settings, deadline.portion(0.25))).assemblies > plan.assemblies:

@@ -42,7 +42,7 @@ def reuse_plan(study: Study, lot: Lot, plan: Plan) -> Plan:
     if plan.split or rule:
         shares, method = row_shares(averages, acceptance, rows, objective.convolved)
     if rule:
-        shares = RowJudge(rule, averages).shares(rows, shares, counted=method == "counted" and not lot.graded)
+        shares = RowJudge(rule, averages).shares(rows, shares, counted=method == "counted")
         was_built = np.array([row.quantity > 0 for row in plan.rows], dtype=bool)
         if barred := int((was_built & (averages.bins.quantities(rows) > 0) & (shares == 0)).sum()):
             fault = "is not sure to be good" if rule.guaranteed else f"has a share below {rule.min_share:g}"

@@ -8,12 +8,12 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from selective_assembly.arrays import Array
 from selective_assembly.assignment import highs
 from selective_assembly.assignment.costs import all_rows
 from selective_assembly.assignment.deadline import Deadline
+from selective_assembly.assignment.packing import Packing
 from selective_assembly.model.bins import Bins
 from selective_assembly.model.decimals import decimals_for, decimals_in
 from selective_assembly.model.edges import edges_at
@@ -61,8 +61,7 @@ class _Worth:
         if not len(rows):
             return 0.0
         uses, limits = rows + np.cumsum([0, *bins.shape[:-1]]), np.concatenate(bins.capacities)
-        columns = np.arange(len(rows)).repeat(rows.shape[1])
-        matrix = csc_array((np.ones(uses.size), (uses.ravel(), columns)), shape=(len(limits), len(rows)))
+        matrix = Packing(uses, limits).matrix(np.arange(len(rows)))
         gains = np.ones(len(rows)) if self.split else bins.quantities(rows)
         constraints = highs.Constraints(matrix, limits if self.split else np.ones(len(limits)), limits < 0)
         optimum = highs.solve_linear(-gains, constraints, self.deadline, interior_point=False)

@@ -203,6 +203,11 @@ def can_split(plan: Plan) -> bool:
     return plan.mating != "rank" and _combinations(list(plan.edges.values()), split=True) <= MAX_TABLE
 
 
+def has_table(plan: Plan) -> bool:
+    """Whether the plan's combinations of bins are few enough for a table of them, which a proof needs."""
+    return _combinations(list(plan.edges.values()), plan.split) <= MAX_TABLE
+
+
 def bin_counts(study: Study, bins: BinCounts) -> list[int | Mapping[str, int]]:
     """The bin counts to try, the fewest first."""
     if isinstance(bins, Mapping):

@@ -37,7 +37,7 @@ class Outcomes:
 
 def unsorted_outcomes(study: Study, lot: Lot) -> Outcomes:
     """Usable parts put together at random."""
-    contents = [parts.ascending if parts.graded_as else parts.values for parts in usable_parts(study, lot)]
+    contents = [parts.sizes for parts in usable_parts(study, lot)]
     return _at_random(study, contents, _sample_size(study), np.random.default_rng(0))
 
 

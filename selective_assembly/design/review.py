@@ -47,8 +47,7 @@ def review_result(
     study: Study, lot: Lot, result: Plan | Picks, *, deadline: Deadline, seed: int = DEFAULT_SEED, ways: bool = False
 ) -> Review:
     """Work the side figures out by ``deadline``. ``ways`` asks for the other ways of assembling too."""
-    unsorted = None if study.catalogues else unsorted_outcomes(study, lot)
-    built = picked_outcomes(result) if isinstance(result, Picks) else planned_outcomes(study, lot, result)
+    unsorted, built = before_and_after(study, lot, result)
     statistics = Statistics(distributions(study, unsorted), distributions(study, built), capabilities(study, lot))
     if isinstance(result, Plan):
         statistics = _agreeing(statistics, study, result)
@@ -56,6 +55,12 @@ def review_result(
     centring = centring_advice(study, lot, result, time_limit=seconds) if seconds else []
     compared = compare_ways(study, lot, result, seed, deadline) if ways else None
     return Review(unsorted, built, statistics, centring, compared, cut_short=side_seconds(deadline, lot) is None)
+
+
+def before_and_after(study: Study, lot: Lot, result: Plan | Picks) -> tuple[Outcomes | None, Outcomes | None]:
+    """The lot's unsorted assemblies, and those that the result builds. Either is None where there are none."""
+    unsorted = None if study.catalogues else unsorted_outcomes(study, lot)
+    return unsorted, _picked(result) if isinstance(result, Picks) else planned_outcomes(study, lot, result)
 
 
 def _agreeing(statistics: Statistics, study: Study, plan: Plan) -> Statistics:
@@ -71,7 +76,7 @@ def _agreeing(statistics: Statistics, study: Study, plan: Plan) -> Statistics:
     return replace(statistics, unsorted=unsorted, sorted=with_share(statistics.sorted, plan.assemblies, plan.built))
 
 
-def picked_outcomes(picks: Picks) -> Outcomes | None:
+def _picked(picks: Picks) -> Outcomes | None:
     """The picked assemblies, all weighing alike; None if there are none."""
     if not picks.assemblies:
         return None

@@ -79,6 +79,11 @@ class Parts:
         """The ``values`` of the parts with no wild reading."""
         return self.values[:, self.ordinary_positions] if self.wild.any() else self.values
 
+    @property
+    def sizes(self) -> Array:
+        """The sizes to draw assemblies from: ``values``, or their stand-ins if the parts have only grades."""
+        return self.ascending if self.graded_as else self.values
+
     @cached_property
     def ascending(self) -> Array:
         """``values`` in the order of ``readings``. Parts that have only grades have several stand-ins each."""

@@ -255,11 +255,9 @@ class Parser:
 
     def disc_in(self, formula: Formula) -> Disc | None:
         """The disc of the first ``unbalance`` in the formula that has one."""
-        return (
-            next((self.discs[id(node)] for node in nodes(formula) if id(node) in self.discs), None)
-            if self.discs
-            else None
-        )
+        if not self.discs:  # a formula may be large, so it is walked only where that can find one
+            return None
+        return next((self.discs[id(node)] for node in nodes(formula) if id(node) in self.discs), None)
 
     def part_by_part(self, name: str, arguments: list[tuple[Formula, ...]], node: ast.expr) -> tuple[Formula, ...]:
         """Line sets up place by place, with any single value repeated for every part."""

@@ -43,7 +43,7 @@ class Acceptance:
     @classmethod
     def for_lot(cls, study: Study, lot: Lot) -> Self:
         """The study's limits, with typical assemblies drawn from this lot."""
-        values = [parts.ascending if parts.graded_as else parts.values for parts in usable_parts(study, lot)]
+        values = [parts.sizes for parts in usable_parts(study, lot)]
         typical = random_assemblies(study, lot, TYPICAL_ASSEMBLIES)
         return cls(study, typical, ranges_of([values[index] for index in study.places]))
 

@@ -64,7 +64,7 @@ def score_plan(
     shares, method = row_shares(averages, acceptance, rows, convolved)
     judge = RowJudge(rule, averages)
     if rule:
-        shares = judge.shares(rows, shares, counted=method == "counted" and not lot.graded)
+        shares = judge.shares(rows, shares, counted=method == "counted")
         quantities = np.where(shares > 0, quantities, 0)
     if drop_futile:
         quantities = np.where(shares < FUTILE_SHARE, 0, quantities)

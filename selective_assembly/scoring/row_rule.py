@@ -65,7 +65,7 @@ class RowJudge:
         shares = np.where(self._bins.quantities(rows) > 0, estimates, 0.0)
         if self.rule.guaranteed:
             shares[shares > 0] *= self._between_edges.always_fits(rows[shares > 0])
-        elif not counted:
+        elif not counted or self._bins.lot.graded:  # a count of stand-ins is only an estimate
             nearly = np.flatnonzero(shares >= _NEARLY_ALL)
             all_good = False if self._gauge_errs else self._between_readings.always_fits(rows[nearly])
             shares[nearly] = np.where(all_good, 1.0, np.minimum(shares[nearly], 1 - 2 * _ROUNDING))

@@ -51,7 +51,7 @@ def test_summaries_and_sheets_of_random_lots(seed, family):
     }
 
     tables = [
-        section.table for section in [*sections.values(), shortage_section(study, picks.shortage)] if section.table
+        section.table for section in [*sections.values(), shortage_section(study, picks.shortage, lot)] if section.table
     ]
     columns = [column.texts for table in tables for column in table.columns]
     columns += [[line[heading] for line in lines] for lines in sheets.values() if lines for heading in lines[0]]

@@ -1,5 +1,6 @@
 """Stock as a storeroom counts it: a row that stands for several parts, and parts known only by their grade."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -76,7 +77,7 @@ def _quantities_by_id(component: Component, extracts: Sequence[Extract], duplica
     for extract in extracts:
         quantities = () if extract.quantities is None else extract.quantities.tolist()
         for position, (key, quantity) in enumerate(zip(map(str, extract.keys.tolist()), quantities, strict=False)):
-            if quantity != quantity:
+            if math.isnan(quantity):
                 blank.setdefault(key, extract.place(position))
             elif duplicates == "last":
                 of_id[key] = quantity
@@ -85,8 +86,8 @@ def _quantities_by_id(component: Component, extracts: Sequence[Extract], duplica
                     f"{extract.place(position)}: the quantity of {component.name} {quote(key)} is {quantity:g} here, "
                     f"and {of_id[key]:g} in an earlier row. Correct one of them."
                 )
-    for key in (key for key in blank if key not in of_id):
-        raise InputError(f"{blank[key]}: its quantity is empty. Write how many there are, or 0 for none.")
+    if unknown := [place for key, place in blank.items() if key not in of_id]:
+        raise InputError(f"{unknown[0]}: its quantity is empty. Write how many there are, or 0 for none.")
     return of_id
 
 

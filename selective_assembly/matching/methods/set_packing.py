@@ -170,9 +170,8 @@ class SetPacking:
     def _rows(self, packed: Packed) -> PartRows:
         """Turn columns into rows of parts. The n-th call for a kind gets its n-th part."""
         calls = np.repeat(self.columns[packed.columns], packed.amounts, axis=0).ravel()
-        rows: PartRows = (np.searchsorted(self.kinds, calls) + turns(calls)).reshape(
-            -1, len(self._starts)
-        ) - self._starts
+        parts = np.searchsorted(self.kinds, calls) + turns(calls)
+        rows: PartRows = parts.reshape(-1, len(self._starts)) - self._starts
         return rows
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from selective_assembly.assignment.costs import MAX_TABLE
+from selective_assembly.binning.sweep import has_table
 from selective_assembly.design.review import Review
 from selective_assembly.model.component import Component
 from selective_assembly.model.decimals import decimals_for
@@ -72,10 +72,9 @@ def _findings(study: Study, plan: Plan) -> Iterator[str]:
         yield f"The {plan.objective}{meaning} is {_figure(plan.value)}."
     if plan.afresh_assemblies is None:
         yield _proof(plan) + _split_hint(plan)
-        axes = len(plan.edges)  # without a table, the plan's own note says why there is no proof
         if plan.algorithm == "exact" and not plan.optimal and plan.split and plan.min_share:
             yield "With --min-share, a split plan goes on to a proof only with --algorithm exact, if time allows."
-        elif plan.algorithm == "exact" and not plan.optimal and (plan.split or plan.bins**axes <= MAX_TABLE):
+        elif plan.algorithm == "exact" and not plan.optimal and has_table(plan):  # otherwise its own note says why
             sampled = plan.shares == "sampled" or not counts_good(plan.objective)
             cause = "The proof did not finish, or sampling leaves it open" if sampled else "The proof did not finish"
             yield f"{cause}. A longer --time-limit may find a better plan."
@@ -114,12 +113,11 @@ def _figure(value: float | None) -> str:
 
 
 def _proof(plan: Plan) -> str:
-    rivals = f"no {'split' if plan.split else 'one-to-one'} plan on these edges"
-    rivals = (
-        rivals.replace("no ", "no guaranteed ")
-        if plan.guaranteed
-        else rivals + " with such rows" * bool(plan.min_share)
-    )
+    kind = "split" if plan.split else "one-to-one"
+    if plan.guaranteed:
+        rivals = f"no guaranteed {kind} plan on these edges"
+    else:
+        rivals = f"no {kind} plan on these edges" + (" with such rows" if plan.min_share else "")
     if plan.optimal:
         within = " within the sampling error" if plan.shares == "sampled" else ""
         return f"Proven optimal{within}: {rivals} does better."

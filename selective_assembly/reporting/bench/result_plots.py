@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from selective_assembly.design.outcomes import Outcomes, planned_outcomes, unsorted_outcomes
-from selective_assembly.design.review import picked_outcomes
+from selective_assembly.design.review import before_and_after
 from selective_assembly.errors import check_choice
 from selective_assembly.matching.picks import Picks
 from selective_assembly.model.lot import Lot
@@ -54,9 +53,8 @@ def plot_assemblies(
     """
     by_name = {one.name: one for one in study.characteristics}
     check_choice("characteristic", name := characteristic or next(iter(by_name)), by_name)
-    unsorted: Outcomes | None = None if study.catalogues else unsorted_outcomes(study, lot)
-    built = picked_outcomes(result) if isinstance(result, Picks) else planned_outcomes(study, lot, result)
-    lot_plots.plot_before_and_after(by_name[name], unsorted, built, ax := prepared(ax, "", ""))
+    ax = prepared(ax, "", "")
+    lot_plots.plot_before_and_after(by_name[name], *before_and_after(study, lot, result), ax)
     return ax
 
 

@@ -24,7 +24,7 @@ def review_sections(study: Study, review: Review) -> list[Section]:
     return [_before_and_after(study, review), _capability(review), _ways(review), _centring(review)]
 
 
-def shortage_section(study: Study, shortage: Shortage | None, lot: Lot | None = None) -> Section:
+def shortage_section(study: Study, shortage: Shortage | None, lot: Lot) -> Section:
     """The sizes that would use the leftovers up, and what that assumes. A simulated ``lot`` gets fewer decimals."""
     if shortage is None:
         return Section("")
@@ -49,12 +49,12 @@ def shortage_section(study: Study, shortage: Shortage | None, lot: Lot | None = 
     return Section("What would use the leftovers up", lines, SummaryTable(columns))
 
 
-def _ranges_in_words(study: Study, lot: Lot | None, label: str, ranges: list[tuple[float, float]]) -> list[str]:
+def _ranges_in_words(study: Study, lot: Lot, label: str, ranges: list[tuple[float, float]]) -> list[str]:
     """Ranges of sizes in words. A dimension with `values` gets the texts that fall in each range, if any does."""
     index, row = study.locate(label)
     dimension = study.components[index].dimensions[row]
     decimals = max(decimals_in(end) for pair in ranges for end in pair)
-    if lot and lot.simulated:
+    if lot.simulated:
         decimals = min(decimals, simulated_decimals(dimension, lot.parts[study.names[index]].values[row]))
     return [
         " or ".join(text for text, number in dimension.values if lower <= number <= upper)

@@ -137,9 +137,7 @@ class RuledYield(Yield):
         Costs.__init__(self, self.capacities)
 
     def _judged(self, rows: Combinations, estimates: Array) -> Array:
-        shares = self.judge.shares(
-            rows, estimates, counted=not (self.convolved or self.sampled or self.bins.lot.graded)
-        )
+        shares = self.judge.shares(rows, estimates, counted=not (self.convolved or self.sampled))
         for row in self.barred:
             shares[(rows == row).all(axis=1)] = 0.0
         return -shares

@@ -122,7 +122,7 @@ class Table:
 
     def has_gap(self, first: int, second: int) -> bool:
         """Whether an empty column stands between two, as between tables that are side by side."""
-        between = set(range(min(first, second) + 1, max(first, second))) - {self.closed or 0}
+        between = set(range(min(first, second) + 1, max(first, second))) - {self.closed}
         return any(not self.header[column] and not self._first_filled(column) for column in between)
 
     def _first_filled(self, column: int) -> list[Any]:
